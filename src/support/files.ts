@@ -1,0 +1,56 @@
+import { createReadStream } from "node:fs";
+import { hasCode, messageOf, ProfinetError } from "./errors.js";
+
+/** Reads a user's file whole. It stops at `limit` bytes, so a wrong path such as a device file cannot hang it. */
+export async function readUserFile(path: string, limit: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  try {
+    for await (const chunk of createReadStream(path, { end: limit, highWaterMark: 1 << 20 }))
+      chunks.push(chunk as Buffer);
+  } catch (cause) {
+    const why = hasCode(cause, "ENOENT")
+      ? "no such file"
+      : hasCode(cause, "EISDIR")
+        ? "it is a folder"
+        : messageOf(cause);
+    throw new ProfinetError("invalid-file", `cannot read ${path}: ${why}`, { cause });
+  }
+  const bytes = Buffer.concat(chunks);
+  if (bytes.length > limit) throw new ProfinetError("invalid-file", `${path} is larger than ${limit / 2 ** 20} MiB`);
+  return bytes;
+}
+
+/** UTF-16 by its byte-order mark or by the zero bytes of its first character, which is ASCII in our formats. */
+function utf16Of(bytes: Buffer): string | undefined {
+  const [first, second] = bytes;
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
+  return undefined;
+}
+
+// Some Node versions decode windows-1252 as ISO-8859-1, which loses these characters (0x80 to 0x9f).
+const WINDOWS_1252 = "€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ";
+
+function decodeLegacy(bytes: Buffer, declared = "windows-1252"): string {
+  try {
+    const decoder = new TextDecoder(declared);
+    if (!/^(utf|windows-1252)/.test(decoder.encoding)) return decoder.decode(bytes);
+  } catch {
+    // An unknown label says as little as a missing one.
+  }
+  return bytes.toString("latin1").replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]!);
+}
+
+/**
+ * Decodes text by what the bytes show, since editors save a file anew without touching its declaration:
+ * UTF-16, then valid UTF-8, then the declared code page, then Windows-1252.
+ */
+export function decodeText(bytes: Buffer, declared?: string): string {
+  const utf16 = utf16Of(bytes);
+  if (utf16) return new TextDecoder(utf16).decode(bytes);
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    return decodeLegacy(bytes, declared);
+  }
+}

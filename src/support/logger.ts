@@ -1,0 +1,30 @@
+type Log = (details: object, message: string) => void;
+
+/** The part of pino's interface that the stack uses. */
+export interface Logger {
+  debug: Log;
+  info: Log;
+  warn: Log;
+  error: Log;
+}
+
+const ignore: Log = () => {};
+export const silentLogger: Logger = { debug: ignore, info: ignore, warn: ignore, error: ignore };
+
+const LINES_PER_SECOND = 100;
+
+/** The network decides how often the stack logs, so cap it. The next line that passes counts what was dropped. */
+export function rateLimited(logger: Logger, now: () => number): Logger {
+  const limit = (level: keyof Logger): Log => {
+    let windowStart = -Infinity;
+    let lines = 0;
+    let dropped = 0;
+    return (details, message) => {
+      if (now() - windowStart >= 1000) [windowStart, lines] = [now(), 0];
+      if (++lines > LINES_PER_SECOND) return void dropped++;
+      logger[level](dropped ? { ...details, dropped } : details, message);
+      dropped = 0;
+    };
+  };
+  return { debug: limit("debug"), info: limit("info"), warn: limit("warn"), error: limit("error") };
+}

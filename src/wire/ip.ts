@@ -1,0 +1,70 @@
+// ARP and UDP over IPv4: for address probes, for the in-memory wire and for reading captures.
+import { MalformedError } from "./cursor.js";
+import { EtherType } from "./ethernet.js";
+import { constant, decode, encode, type Infer, ipv4, mac, padding, struct, u16, u8 } from "./schema.js";
+
+export const ArpOperation = { request: 1, reply: 2 } as const;
+
+export const arpPacket = struct({
+  hardware: constant(u16, 1),
+  protocol: constant(u16, EtherType.ipv4),
+  macLength: constant(u8, 6),
+  ipLength: constant(u8, 4),
+  operation: u16,
+  senderMac: mac,
+  senderIp: ipv4,
+  targetMac: mac,
+  targetIp: ipv4,
+});
+export type ArpPacket = Infer<typeof arpPacket>;
+
+const ipHeader = struct({
+  versionAndWords: u8,
+  service: padding(1),
+  totalLength: u16,
+  identification: padding(2),
+  fragment: u16,
+  timeToLive: u8,
+  protocol: u8,
+  checksum: padding(2),
+  sourceIp: ipv4,
+  destinationIp: ipv4,
+});
+const udpHeader = struct({ sourcePort: u16, destinationPort: u16, length: u16, checksum: padding(2) });
+
+const [UDP, IP_HEADER, UDP_HEADER] = [17, 20, 8];
+const [DONT_FRAGMENT, IS_FRAGMENT] = [0x4000, 0x3fff];
+
+export interface UdpDatagram {
+  sourceIp: string;
+  sourcePort: number;
+  destinationIp: string;
+  destinationPort: number;
+  data: Buffer;
+}
+
+/** Undefined for IP packets that are not a whole UDP datagram. */
+export function decodeUdp(packet: Buffer): UdpDatagram | undefined {
+  const { versionAndWords, fragment, protocol, sourceIp, destinationIp } = decode(ipHeader, packet);
+  if (protocol !== UDP || fragment & IS_FRAGMENT) return undefined;
+  const segment = packet.subarray((versionAndWords & 15) * 4);
+  const { sourcePort, destinationPort, length } = decode(udpHeader, segment);
+  if (length < UDP_HEADER || length > segment.length) throw new MalformedError(`a UDP length of ${length}`);
+  return { sourceIp, sourcePort, destinationIp, destinationPort, data: segment.subarray(UDP_HEADER, length) };
+}
+
+export function encodeUdp(datagram: UdpDatagram): Buffer {
+  const length = UDP_HEADER + datagram.data.length;
+  const header = encode(ipHeader, {
+    ...datagram,
+    versionAndWords: 0x45,
+    totalLength: IP_HEADER + length,
+    fragment: DONT_FRAGMENT,
+    timeToLive: 64,
+    protocol: UDP,
+  });
+  let sum = 0;
+  for (let at = 0; at < IP_HEADER; at += 2) sum += header.readUInt16BE(at);
+  header.writeUInt16BE(0xffff - (sum % 0xffff || 0xffff), 10);
+  return Buffer.concat([header, encode(udpHeader, { ...datagram, length }), datagram.data]);
+}
