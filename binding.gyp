@@ -1,0 +1,26 @@
+{
+  "targets": [
+    {
+      "target_name": "profinet",
+      "sources": [
+        "native/addon.cc",
+        "native/engine.cc",
+        "native/engine_binding.cc",
+        "native/interface.cc",
+        "native/packet_socket.cc",
+        "native/packet_socket_binding.cc",
+        "native/relation.cc",
+        "native/watcher.cc"
+      ],
+      "include_dirs": ["<!(node -p \"require('node-addon-api').include_dir\")"],
+      "defines": [
+        "NAPI_VERSION=8",
+        "NAPI_CPP_EXCEPTIONS",
+        "NODE_ADDON_API_CPP_EXCEPTIONS_ALL",
+        "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS"
+      ],
+      "cflags_cc!": ["-fno-exceptions"],
+      "cflags_cc": ["-Wall", "-Wextra", "-Wno-psabi", "-fvisibility=hidden"]
+    }
+  ]
+}

@@ -1,0 +1,10 @@
+#include "binding.h"
+
+static Napi::Object initialise(Napi::Env env, Napi::Object exports) {
+  profinet::exportEngine(env, exports);
+  profinet::exportInterface(env, exports);
+  profinet::exportPacketSocket(env, exports);
+  return exports;
+}
+
+NODE_API_MODULE(profinet, initialise)

@@ -1,0 +1,144 @@
+#include <algorithm>
+#include <optional>
+
+#include "binding.h"
+#include "engine.h"
+#include "watcher.h"
+
+namespace profinet {
+namespace {
+
+constexpr uint16_t kProfinetEtherType = 0x8892;
+
+Nanoseconds ticks(Napi::Value value) { return integer(value) * kTick; }
+
+ProviderSettings providerFrom(Napi::Object from) {
+  auto header = typedArray<uint8_t>(from.Get("header"), kSentHeaderBytes);
+  auto offsets = typedArray<uint16_t>(from.Get("statusOffsets"));
+  ProviderSettings settings{};
+  std::copy_n(header.Data(), kSentHeaderBytes, settings.header.begin());
+  settings.length = integer(from.Get("length"));
+  settings.period = ticks(from.Get("periodTicks"));
+  settings.offset = ticks(from.Get("offsetTicks"));
+  settings.statusOffsets.assign(offsets.Data(), offsets.Data() + offsets.ElementLength());
+  settings.staleStatus = static_cast<uint8_t>(integer(from.Get("staleStatus")));
+  return settings;
+}
+
+ConsumerSettings consumerFrom(Napi::Object from) {
+  ConsumerSettings settings{};
+  settings.frameId = static_cast<uint16_t>(integer(from.Get("frameId")));
+  settings.firstSource = from.Get("firstSource").As<Napi::Number>().Int64Value();
+  settings.lastSource = from.Get("lastSource").As<Napi::Number>().Int64Value();
+  settings.length = integer(from.Get("length"));
+  settings.period = ticks(from.Get("periodTicks"));
+  settings.hold = ticks(from.Get("holdTicks"));
+  return settings;
+}
+
+class JsEngine : public Napi::ObjectWrap<JsEngine> {
+ public:
+  explicit JsEngine(const Napi::CallbackInfo& info) : ObjectWrap(info) {
+    const auto from = info[0].As<Napi::Object>();
+    EngineSettings settings{};
+    settings.priority = integer(from.Get("priority"));
+    settings.applicationTimeout = static_cast<Nanoseconds>(number(from.Get("applicationTimeoutMs")) * 1e6);
+    engine_ = std::make_unique<Engine>(settings);
+    watcher_.emplace(engine_->eventFd(), info[1].As<Napi::Function>(), [this] { shutDown(); });
+  }
+
+  void setFilter(const Napi::CallbackInfo& info) {
+    auto program = typedArray<uint8_t>(info[0]);
+    engine().socket().setFilter(program.Data(), program.ByteLength());
+  }
+
+  void bind(const Napi::CallbackInfo& info) { engine().socket().bind(integer(info[0]), kProfinetEtherType); }
+
+  Napi::Value realTime(const Napi::CallbackInfo& info) { return Napi::Boolean::New(info.Env(), engine().realTime()); }
+
+  Napi::Value add(const Napi::CallbackInfo& info) {
+    auto added =
+        std::make_unique<Relation>(providerFrom(info[0].As<Napi::Object>()), consumerFrom(info[1].As<Napi::Object>()));
+    added->write(typedArray<uint8_t>(info[2], added->provider.length + 1).Data());
+    const size_t id = engine().add(std::move(added));
+    idLimit_ = std::max(idLimit_, id + 1);
+    return Napi::Number::New(info.Env(), static_cast<double>(id));
+  }
+
+  void remove(const Napi::CallbackInfo& info) { engine().remove(integer(info[0])); }
+
+  void write(const Napi::CallbackInfo& info) {
+    Relation& target = relation(info[0]);
+    target.write(typedArray<uint8_t>(info[1], target.provider.length + 1).Data());
+  }
+
+  void read(const Napi::CallbackInfo& info) {
+    Relation& source = relation(info[0]);
+    source.read(typedArray<uint8_t>(info[1], source.consumer.length + 1).Data());
+  }
+
+  void statistics(const Napi::CallbackInfo& info) {
+    const Relation& source = relation(info[0]);
+    auto values = typedArray<double>(info[1], kStatisticCount);
+    for (int which = 0; which < kStatisticCount; which++) values[which] = static_cast<double>(source.statistic(which));
+  }
+
+  // Fills the array with `id << 8 | events`, and returns how many entries there are.
+  Napi::Value takeEvents(const Napi::CallbackInfo& info) {
+    auto entries = typedArray<uint32_t>(info[0], kMaxRelations);
+    engine().acknowledgeEvents();
+    uint32_t count = 0;
+    for (uint32_t id = 0; id < idLimit_; id++) {
+      Relation* source = engine_->find(id);
+      if (const uint32_t events = source ? source->takeEvents() : 0) entries[count++] = id << 8 | events;
+    }
+    return Napi::Number::New(info.Env(), count);
+  }
+
+  void showLife(const Napi::CallbackInfo&) { engine().showLife(); }
+
+  void close(const Napi::CallbackInfo&) { shutDown(); }
+
+ private:
+  Engine& engine() {
+    if (!engine_) fail("engine", EBADF);
+    return *engine_;
+  }
+
+  Relation& relation(Napi::Value id) {
+    Relation* found = engine().find(integer(id));
+    if (!found) fail("relation", ENOENT);
+    return *found;
+  }
+
+  void shutDown() {
+    watcher_.reset();
+    engine_.reset();
+  }
+
+  std::unique_ptr<Engine> engine_;
+  std::optional<Watcher> watcher_;
+  size_t idLimit_ = 0;
+};
+
+}  // namespace
+
+void exportEngine(Napi::Env env, Napi::Object exports) {
+  using Js = JsEngine;
+  exports["Engine"] = Js::DefineClass(env, "Engine",
+                                      {
+                                          Js::InstanceMethod("setFilter", &Js::setFilter),
+                                          Js::InstanceMethod("bind", &Js::bind),
+                                          Js::InstanceMethod("realTime", &Js::realTime),
+                                          Js::InstanceMethod("add", &Js::add),
+                                          Js::InstanceMethod("remove", &Js::remove),
+                                          Js::InstanceMethod("write", &Js::write),
+                                          Js::InstanceMethod("read", &Js::read),
+                                          Js::InstanceMethod("statistics", &Js::statistics),
+                                          Js::InstanceMethod("takeEvents", &Js::takeEvents),
+                                          Js::InstanceMethod("showLife", &Js::showLife),
+                                          Js::InstanceMethod("close", &Js::close),
+                                      });
+}
+
+}  // namespace profinet

@@ -1,0 +1,126 @@
+#include "relation.h"
+
+#include <algorithm>
+#include <cstring>
+
+namespace profinet {
+namespace {
+
+constexpr uint16_t kCounterWindow = 61440;
+constexpr uint8_t kDataValid = 0x04, kIgnore = 0x80;
+
+uint64_t sourceOf(const uint8_t* frame) {
+  uint64_t mac = 0;
+  for (int at = 6; at < 12; at++) mac = mac << 8 | frame[at];
+  return mac;
+}
+
+}  // namespace
+
+Relation::Relation(ProviderSettings providerSettings, const ConsumerSettings& consumerSettings)
+    : provider(std::move(providerSettings)), consumer(consumerSettings) {
+  const auto inside = [this](uint16_t offset) { return offset < provider.length; };
+  if (provider.length > kMaxDataBytes || consumer.length > kMaxDataBytes || provider.period < kTick ||
+      consumer.period < kTick || provider.offset < 0 || consumer.hold < kTick ||
+      !std::all_of(provider.statusOffsets.begin(), provider.statusOffsets.end(), inside)) {
+    fail("relation settings", EINVAL);
+  }
+  std::copy(provider.header.begin(), provider.header.end(), frame_.begin());
+}
+
+void Relation::write(const uint8_t* image) {
+  memcpy(outgoing_.draft().data(), image, provider.length + 1);
+  outgoing_.publish();
+}
+
+void Relation::read(uint8_t* image) { memcpy(image, incoming_.newest().data(), consumer.length + 1); }
+
+// All relations count from the clock's zero, so that equal phases fall into one batch.
+void Relation::start(Nanoseconds now) {
+  nextSend_ = now - (now - provider.offset) % provider.period + provider.period;
+}
+
+uint8_t* Relation::takeDueFrame(Nanoseconds now, bool applicationAlive) {
+  // Cycles that have passed are skipped, never sent in a burst. The counter shows the gap.
+  const int64_t skipped = (now - nextSend_) / provider.period;
+  const Nanoseconds due = nextSend_ + skipped * provider.period;
+  nextSend_ = due + provider.period;
+  count(kLate, skipped);
+
+  const Image& image = outgoing_.newest();
+  uint8_t* data = frame_.data() + kSentHeaderBytes;
+  memcpy(data, image.data(), provider.length);
+  if (!applicationAlive) {
+    for (const uint16_t offset : provider.statusOffsets) data[offset] = provider.staleStatus;
+  }
+  const int64_t counter = due / kTick;
+  uint8_t* trailer = data + provider.length;
+  trailer[0] = static_cast<uint8_t>(counter >> 8);
+  trailer[1] = static_cast<uint8_t>(counter);
+  trailer[2] = image[provider.length];
+  return frame_.data();
+}
+
+bool Relation::accepts(const uint8_t* frame, size_t length) const {
+  if (timedOut_ || length != kReceivedHeaderBytes + consumer.length + kTrailerBytes) return false;
+  const uint64_t source = sourceOf(frame);
+  const uint8_t* trailer = frame + length - kTrailerBytes;
+  const uint16_t step = static_cast<uint16_t>(bigEndian16(trailer) - lastCounter_);
+  return source >= consumer.firstSource && source <= consumer.lastSource &&
+         (trailer[2] & (kDataValid | kIgnore)) == kDataValid && trailer[3] == 0 &&
+         (!heard_ || (step >= 1 && step <= kCounterWindow));
+}
+
+void Relation::measure(uint16_t counter, Nanoseconds timestamp) {
+  count(kReceived);
+  if (heard_) {
+    const Nanoseconds advance = static_cast<uint16_t>(counter - lastCounter_) * kTick;
+    const Nanoseconds interval = std::max<Nanoseconds>(timestamp - lastArrival_, 0);
+    count(kMissed, std::max<int64_t>(advance / consumer.period - 1, 0));
+    count(kIntervalSum, interval);
+    count(kLongestGap, std::max<Nanoseconds>(interval - statistic(kLongestGap), 0));
+  }
+  heard_ = true;
+  lastCounter_ = counter;
+  lastArrival_ = timestamp;
+}
+
+bool Relation::receive(const uint8_t* frame, size_t length, Nanoseconds timestamp, Nanoseconds now) {
+  if (!accepts(frame, length)) {
+    count(kRejected);
+    return false;
+  }
+  const uint8_t* data = frame + kReceivedHeaderBytes;
+  const uint8_t* trailer = data + consumer.length;
+  measure(bigEndian16(trailer), timestamp);
+  // From now, not from the timestamp: after a long stall of ours, the queue holds only the oldest frames.
+  watchdog_ = now + consumer.hold;
+  forgiven_ = false;
+
+  if (lastImage_[consumer.length] == trailer[2] && memcmp(lastImage_.data(), data, consumer.length) == 0) return false;
+  memcpy(lastImage_.data(), data, consumer.length);
+  lastImage_[consumer.length] = trailer[2];
+  memcpy(incoming_.draft().data(), lastImage_.data(), consumer.length + 1);
+  incoming_.publish();
+  events_ |= kImageChanged;
+  return true;
+}
+
+// What stalled us may also have held up the driver, or a peer on this machine. Time in which we could not
+// listen is not counted against the peer, once for each silence.
+void Relation::forgiveStall(Nanoseconds now, Nanoseconds lateness) {
+  if (watchdog_ == kNever || forgiven_ || lateness < consumer.period / 2) return;
+  forgiven_ = true;
+  watchdog_ = std::min(watchdog_ + lateness, now + consumer.hold);
+}
+
+bool Relation::judge(Nanoseconds now) {
+  if (now < watchdog_) return false;
+  // Falling silent tells the peer, even while JavaScript is too busy to send the abort.
+  timedOut_ = true;
+  watchdog_ = nextSend_ = kNever;
+  events_ |= kTimedOut;
+  return true;
+}
+
+}  // namespace profinet

@@ -1,0 +1,86 @@
+// The cyclic frames to and from one peer. It knows neither sockets nor threads; the engine hands it the time.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <vector>
+
+#include "posix.h"
+#include "triple_buffer.h"
+
+namespace profinet {
+
+constexpr Nanoseconds kTick = 31250;
+constexpr size_t kMaxDataBytes = 1440;
+constexpr size_t kSentHeaderBytes = 20;      // two MACs, tag, EtherType, frame ID
+constexpr size_t kReceivedHeaderBytes = 16;  // the kernel has removed the tag
+constexpr size_t kTrailerBytes = 4;
+
+// The data, followed by the data status byte.
+using Image = std::array<uint8_t, kMaxDataBytes + 1>;
+
+struct ProviderSettings {
+  std::array<uint8_t, kSentHeaderBytes> header;
+  size_t length;
+  Nanoseconds period, offset;
+  std::vector<uint16_t> statusOffsets;
+  uint8_t staleStatus;
+};
+
+struct ConsumerSettings {
+  uint16_t frameId;
+  uint64_t firstSource, lastSource;
+  size_t length;
+  Nanoseconds period, hold;
+};
+
+// In the order of STATISTICS in the TypeScript wrapper.
+enum Statistic { kSent, kLate, kReceived, kMissed, kRejected, kIntervalSum, kLongestGap, kStatisticCount };
+
+enum Event : uint32_t { kImageChanged = 1, kTimedOut = 2 };
+
+inline uint16_t bigEndian16(const uint8_t* bytes) { return static_cast<uint16_t>(bytes[0] << 8 | bytes[1]); }
+
+class Relation {
+ public:
+  Relation(ProviderSettings providerSettings, const ConsumerSettings& consumerSettings);
+
+  const ProviderSettings provider;
+  const ConsumerSettings consumer;
+
+  // For the JavaScript thread.
+  void write(const uint8_t* image);
+  void read(uint8_t* image);
+  uint32_t takeEvents() { return events_.exchange(0); }
+  int64_t statistic(int which) const { return statistics_[which].load(std::memory_order_relaxed); }
+
+  // For the engine. Those that return a bool say whether they raised an event.
+  void start(Nanoseconds now);
+  Nanoseconds nextSend() const { return nextSend_; }
+  Nanoseconds watchdog() const { return watchdog_; }
+  uint8_t* takeDueFrame(Nanoseconds now, bool applicationAlive);
+  size_t frameBytes() const { return kSentHeaderBytes + provider.length + kTrailerBytes; }
+  void countSend(bool sent) { count(sent ? kSent : kLate); }
+  bool receive(const uint8_t* frame, size_t length, Nanoseconds timestamp, Nanoseconds now);
+  void forgiveStall(Nanoseconds now, Nanoseconds lateness);
+  bool judge(Nanoseconds now);
+
+ private:
+  bool accepts(const uint8_t* frame, size_t length) const;
+  void measure(uint16_t counter, Nanoseconds timestamp);
+  void count(Statistic which, int64_t amount = 1) {
+    statistics_[which].store(statistic(which) + amount, std::memory_order_relaxed);
+  }
+
+  TripleBuffer<Image> outgoing_, incoming_;
+  std::atomic<uint32_t> events_{0};
+  std::atomic<int64_t> statistics_[kStatisticCount]{};
+
+  std::array<uint8_t, kSentHeaderBytes + kMaxDataBytes + kTrailerBytes> frame_{};
+  Image lastImage_{};
+  Nanoseconds nextSend_ = kNever, watchdog_ = kNever, lastArrival_ = 0;
+  uint16_t lastCounter_ = 0;
+  bool heard_ = false, forgiven_ = false, timedOut_ = false;
+};
+
+}  // namespace profinet

@@ -1,0 +1,24 @@
+// Compiles the addon. A failure leaves the package installed, with the features that need no network card,
+// unless --strict is given.
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+if (process.platform === "linux") {
+  const strict = process.argv.includes("--strict");
+  const nodeGyp = createRequire(import.meta.url).resolve("node-gyp/bin/node-gyp.js");
+  const prefix = dirname(dirname(process.execPath));
+  // Plant networks are often offline, so prefer the headers that came with Node to a download.
+  const headers = existsSync(join(prefix, "include/node/node_api.h")) ? [`--nodedir=${prefix}`] : [];
+  const build = spawnSync(process.execPath, [nodeGyp, "rebuild", "--jobs=max", "--loglevel=error", ...headers], {
+    cwd: fileURLToPath(new URL("..", import.meta.url)),
+    encoding: "utf8",
+  });
+  if (build.status !== 0 || /warning:/.test(build.stderr)) {
+    console.error(build.stderr);
+    if (build.status !== 0) console.error("The addon did not build. It needs: apt-get install g++ make python3");
+    if (strict) process.exit(1);
+  }
+}

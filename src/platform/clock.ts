@@ -1,0 +1,72 @@
+import { waitFor } from "../support/async.js";
+
+export interface Timer {
+  cancel(): void;
+}
+
+export interface Clock {
+  /** Milliseconds that never step back. */
+  now(): number;
+  /** The name lets a test say which timer was left behind. */
+  after(ms: number, name: string, callback: () => void): Timer;
+}
+
+export const systemClock: Clock = {
+  now: () => performance.now(),
+  after(ms, _name, callback) {
+    // Timers run before IO. After a stall, let the replies that have arrived be read before a timeout is believed.
+    let immediate: NodeJS.Immediate | undefined;
+    const timeout = setTimeout(() => (immediate = setImmediate(callback)), ms);
+    return {
+      cancel() {
+        clearTimeout(timeout);
+        clearImmediate(immediate);
+      },
+    };
+  },
+};
+
+/** One timer that is set again and again. */
+export class Countdown {
+  #timer: Timer | undefined;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly name: string,
+    private readonly expired: () => void,
+  ) {}
+
+  get running(): boolean {
+    return this.#timer !== undefined;
+  }
+
+  start(ms: number): void {
+    this.stop();
+    this.#timer = this.clock.after(ms, this.name, () => {
+      this.#timer = undefined;
+      this.expired();
+    });
+  }
+
+  stop(): void {
+    this.#timer?.cancel();
+    this.#timer = undefined;
+  }
+}
+
+/** Returns the function that stops it. */
+export function every(clock: Clock, ms: number, name: string, callback: () => void): () => void {
+  const countdown: Countdown = new Countdown(clock, name, () => {
+    countdown.start(ms);
+    callback();
+  });
+  countdown.start(ms);
+  return () => countdown.stop();
+}
+
+export function sleep(clock: Clock, ms: number, ...signals: (AbortSignal | undefined)[]): Promise<void> {
+  return waitFor(signals, (resolve) => {
+    const timer = clock.after(ms, "sleep", resolve);
+    return () => timer.cancel();
+  });
+}

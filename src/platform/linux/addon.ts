@@ -1,0 +1,98 @@
+// Loads the addon, and gives its errors words.
+import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
+import { getSystemErrorName } from "node:util";
+import { type ErrorCode, messageOf, ProfinetError } from "../../support/errors.js";
+
+interface NativeSocket {
+  setFilter(program: Buffer): void;
+  bind(interfaceIndex: number): void;
+  close(): void;
+}
+
+export interface NativePacketSocket extends NativeSocket {
+  join(interfaceIndex: number, mac: Buffer): void;
+  send(frame: Buffer): boolean;
+  receive(into: Buffer, time: Float64Array): number;
+}
+
+export interface NativeEngine extends NativeSocket {
+  realTime(): boolean;
+  add(provider: object, consumer: object, image: Buffer): number;
+  remove(id: number): void;
+  write(id: number, image: Buffer): void;
+  read(id: number, into: Buffer): void;
+  statistics(id: number, into: Float64Array): void;
+  takeEvents(into: Uint32Array): number;
+  showLife(): void;
+}
+
+export interface InterfaceDescription {
+  index: number;
+  enabled: boolean;
+  running: boolean;
+  ethernet: boolean;
+  mac: Buffer;
+}
+
+export interface Addon {
+  PacketSocket: new (readable: () => void) => NativePacketSocket;
+  Engine: new (settings: object, hasEvents: () => void) => NativeEngine;
+  describeInterface(name: string): InterfaceDescription;
+  linkSettings(name: string): { speed: number; fullDuplex: boolean; autoNegotiation: boolean } | undefined;
+  listInterfaces(): { name: string; ip?: number; netmask?: number }[];
+  changeAddress(add: boolean, interfaceIndex: number, ip: number, prefix: number): void;
+  openUdp(name: string, ip: number, port: number): number;
+}
+
+let loaded: Addon | undefined;
+
+export function addon(): Addon {
+  try {
+    const load = (): Addon =>
+      (createRequire(import.meta.url)("node-gyp-build") as (root: string) => Addon)(
+        fileURLToPath(new URL("../../..", import.meta.url)),
+      );
+    return (loaded ??= load());
+  } catch (cause) {
+    const advice =
+      process.platform === "linux"
+        ? "it is not built. Install g++, make and python3, then run: npm rebuild profinet-io"
+        : "it runs on Linux only";
+    throw new ProfinetError("unsupported", `this needs the native addon, but ${advice}`, { cause });
+  }
+}
+
+/** Such as "EPERM", for an error from the addon. */
+export function errnoOf(error: unknown): string | undefined {
+  const [, number] = /failed with errno (\d+)$/.exec(messageOf(error)) ?? [];
+  return number === undefined ? undefined : getSystemErrorName(-Number(number));
+}
+
+function privilegeAdvice(capability: string): string {
+  return (
+    `it needs ${capability}. Run as root (sudo), or give a service the capabilities with ` +
+    "AmbientCapabilities=CAP_NET_RAW CAP_NET_ADMIN CAP_SYS_NICE"
+  );
+}
+
+const CAUSES: Record<string, [ErrorCode, string]> = {
+  EADDRINUSE: ["conflict", "another program has that port"],
+  EADDRNOTAVAIL: ["interface", "the interface does not have that address"],
+  ENODEV: ["interface", "the interface is gone"],
+};
+
+/** Runs a native call. `action` completes "cannot ...". */
+export function systemCall<T>(action: string, capability: string, call: () => T): T {
+  try {
+    return call();
+  } catch (cause) {
+    const errno = errnoOf(cause);
+    if (!errno) throw cause;
+    const denied = errno === "EPERM" || errno === "EACCES";
+    const [code, why] = denied
+      ? ["permission" as const, privilegeAdvice(capability)]
+      : (CAUSES[errno] ?? ["interface", errno]);
+    throw new ProfinetError(code, `cannot ${action}: ${why}`, { cause });
+  }
+}

@@ -1,0 +1,79 @@
+// Classic BPF programs, so that the kernel drops what is not ours. It has removed any tag before they run.
+import { endianness } from "node:os";
+import { macToNumber } from "../../support/address.js";
+import { EtherType, FrameId } from "../../wire/ethernet.js";
+
+type Instruction = readonly [code: number, ifTrue: number, ifFalse: number, operand: number];
+
+const load32 = (offset: number): Instruction => [0x20, 0, 0, offset];
+const load16 = (offset: number): Instruction => [0x28, 0, 0, offset];
+const skipIfEqual = (value: number, ifTrue: number, ifFalse: number): Instruction => [0x15, ifTrue, ifFalse, value];
+const skipIfAtLeast = (value: number, ifTrue: number, ifFalse: number): Instruction => [0x35, ifTrue, ifFalse, value];
+const ACCEPT: Instruction = [0x06, 0, 0, 0xffff];
+const DROP: Instruction = [0x06, 0, 0, 0];
+
+const dropUnless = (value: number): Instruction[] => [skipIfEqual(value, 1, 0), DROP];
+const acceptIf = (value: number): Instruction[] => [skipIfEqual(value, 0, 1), ACCEPT];
+
+const [ETHER_TYPE, FRAME_ID] = [12, 14];
+const PACKET_TYPE = 0xfffff004;
+/** Frames for another station, and then our own outgoing ones, are the packet types from here up. */
+const OTHER_HOST = 3;
+
+function assemble(program: readonly Instruction[]): Buffer {
+  const view = new DataView(new ArrayBuffer(program.length * 8));
+  const littleEndian = endianness() === "LE";
+  program.forEach(([code, ifTrue, ifFalse, operand], index) => {
+    view.setUint16(index * 8, code, littleEndian);
+    view.setUint8(index * 8 + 2, ifTrue);
+    view.setUint8(index * 8 + 3, ifFalse);
+    view.setUint32(index * 8 + 4, operand, littleEndian);
+  });
+  return Buffer.from(view.buffer);
+}
+
+/** DCP, alarms and LLDP. */
+export function acyclicFilter(withArp: boolean): Buffer {
+  return assemble([
+    load32(PACKET_TYPE),
+    skipIfAtLeast(OTHER_HOST, 0, 1),
+    DROP,
+    load16(ETHER_TYPE),
+    ...acceptIf(EtherType.lldp),
+    ...(withArp ? acceptIf(EtherType.arp) : []),
+    ...dropUnless(EtherType.profinet),
+    load16(FRAME_ID),
+    skipIfAtLeast(FrameId.alarmHigh, 0, 1),
+    ACCEPT,
+    DROP,
+  ]);
+}
+
+/** The ranges that a sorted list of numbers covers. */
+function runsOf(sorted: readonly number[]): [first: number, last: number][] {
+  const runs: [number, number][] = [];
+  for (const value of sorted) {
+    const run = runs.at(-1);
+    if (run?.[1] === value - 1) run[1] = value;
+    else runs.push([value, value]);
+  }
+  return runs;
+}
+
+/** Frames to `mac` with one of these IDs. */
+export function cyclicFilter(mac: string, frameIds: readonly number[]): Buffer {
+  const address = macToNumber(mac);
+  return assemble([
+    load16(0),
+    ...dropUnless(Math.floor(address / 2 ** 32)),
+    load32(2),
+    ...dropUnless(address % 2 ** 32),
+    load16(FRAME_ID),
+    ...runsOf(frameIds.toSorted((a, b) => a - b)).flatMap(([first, last]) => [
+      skipIfAtLeast(first, 0, 2),
+      skipIfAtLeast(last + 1, 1, 0),
+      ACCEPT,
+    ]),
+    DROP,
+  ]);
+}

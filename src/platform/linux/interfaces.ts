@@ -1,0 +1,43 @@
+import { numberToIp } from "../../support/address.js";
+import { ProfinetError } from "../../support/errors.js";
+import { listed, quoted } from "../../support/text.js";
+import type { InterfaceAddress } from "../host.js";
+import { addon, errnoOf, type InterfaceDescription } from "./addon.js";
+
+export function describeInterface(name: string): InterfaceDescription | undefined {
+  try {
+    return addon().describeInterface(name);
+  } catch (error) {
+    if (errnoOf(error) === "ENODEV") return undefined;
+    throw error;
+  }
+}
+
+export function ethernetInterfaces(): string[] {
+  const names = new Set(
+    addon()
+      .listInterfaces()
+      .map(({ name }) => name),
+  );
+  // A name with a colon labels an address.
+  return [...names].filter((name) => !name.includes(":") && describeInterface(name)?.ethernet);
+}
+
+export function requireInterface(name: string): InterfaceDescription {
+  const description = describeInterface(name);
+  if (description?.ethernet) return description;
+  const problem = description
+    ? `${quoted(name)} is not an Ethernet interface`
+    : `there is no interface ${quoted(name)}`;
+  throw new ProfinetError("interface", `${problem}. The candidates are: ${listed(ethernetInterfaces())}`);
+}
+
+export function addressesOf(interfaceName: string): InterfaceAddress[] {
+  return addon()
+    .listInterfaces()
+    .flatMap(({ name, ip, netmask }) =>
+      name.split(":")[0] === interfaceName && ip !== undefined && netmask !== undefined
+        ? [{ ip: numberToIp(ip), netmask: numberToIp(netmask) }]
+        : [],
+    );
+}

@@ -1,0 +1,38 @@
+import { Topic } from "../../support/events.js";
+import type { Link, LinkState } from "../host.js";
+
+/** One end of a cable in memory. Whatever it is plugged into listens to `sent` and calls `deliver`. */
+export class MemoryLink implements Link {
+  readonly stateChanged = new Topic();
+  readonly received = new Topic<[Buffer, number]>();
+  readonly sent = new Topic<[Buffer]>();
+  state: LinkState = { up: true, speed: 100, fullDuplex: true, autoNegotiation: true };
+  #closed = false;
+
+  constructor(
+    readonly name: string,
+    readonly mac: string,
+  ) {}
+
+  send(frame: Buffer): void {
+    if (this.state.up && !this.#closed) this.sent.publish(frame);
+  }
+
+  deliver(frame: Buffer, time: number): void {
+    if (this.state.up && !this.#closed) this.received.publish(frame, time);
+  }
+
+  setUp(up: boolean): void {
+    if (up === this.state.up || this.#closed) return;
+    this.state = { ...this.state, up, speed: up ? 100 : undefined };
+    this.stateChanged.publish();
+  }
+
+  // It hears every frame that reaches it, so there is nothing to ask for.
+  join(): void {}
+  hearArp(): void {}
+
+  close(): void {
+    this.#closed = true;
+  }
+}

@@ -1,0 +1,56 @@
+import { isMulticast } from "../support/address.js";
+import { Topic, type Unsubscribe } from "../support/events.js";
+import type { Logger } from "../support/logger.js";
+import { MalformedError } from "../wire/cursor.js";
+import { decodeFrame, encodeFrame, type Frame, type FrameOf, type Payload } from "../wire/frame.js";
+import type { Link } from "./host.js";
+
+/** Runs a handler of network input. Whatever the input does to it, the process lives on. */
+export function guarded(log: Logger, what: string, handle: () => void): void {
+  try {
+    handle();
+  } catch (error) {
+    if (error instanceof MalformedError) log.debug({ cause: error.message }, `dropped a malformed ${what}`);
+    else log.error({ err: error }, `failed to handle a ${what}`);
+  }
+}
+
+/** A link in decoded form: it decodes each frame once and hands it to those who asked for its protocol. */
+export class Port {
+  readonly #topics = new Map<Frame["protocol"], Topic<[Frame]>>();
+  #arpListeners = 0;
+
+  constructor(
+    readonly link: Link,
+    log: Logger,
+  ) {
+    link.received.subscribe((bytes) =>
+      guarded(log, "frame", () => {
+        const frame = decodeFrame(bytes);
+        if (frame.source === link.mac || isMulticast(frame.source)) return;
+        if (frame.destination !== link.mac && !isMulticast(frame.destination)) return;
+        this.#topics.get(frame.protocol)?.publish(frame);
+      }),
+    );
+  }
+
+  get mac(): string {
+    return this.link.mac;
+  }
+
+  send(destination: string, payload: Payload, tag?: number): void {
+    this.link.send(encodeFrame({ destination, source: this.mac, tag, ...payload }));
+  }
+
+  on<Protocol extends Frame["protocol"]>(protocol: Protocol, handle: (frame: FrameOf<Protocol>) => void): Unsubscribe {
+    const topic = this.#topics.get(protocol) ?? new Topic<[Frame]>();
+    this.#topics.set(protocol, topic);
+    const unsubscribe = topic.subscribe(handle as (frame: Frame) => void);
+    if (protocol !== "arp") return unsubscribe;
+    if (this.#arpListeners++ === 0) this.link.hearArp(true);
+    return () => {
+      unsubscribe();
+      if (--this.#arpListeners === 0) this.link.hearArp(false);
+    };
+  }
+}

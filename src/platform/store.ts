@@ -1,0 +1,60 @@
+import { mkdir, open, readFile, rename } from "node:fs/promises";
+import { join } from "node:path";
+import { hasCode, messageOf, ProfinetError } from "../support/errors.js";
+
+/** One text that survives a restart. Writes must not overlap. */
+export interface Store {
+  /** For messages. */
+  readonly location: string;
+  read(): Promise<string | undefined>;
+  /** Once it resolves, the text survives a power cut. If it is cut short, the old text stays whole. */
+  write(text: string): Promise<void>;
+}
+
+export function memoryStore(text?: string): Store {
+  return {
+    location: "memory",
+    read: () => Promise.resolve(text),
+    write(newText) {
+      text = newText;
+      return Promise.resolve();
+    },
+  };
+}
+
+async function flush(path: string, text?: string): Promise<void> {
+  const file = await open(path, text === undefined ? "r" : "w");
+  try {
+    if (text !== undefined) await file.writeFile(text);
+    await file.sync();
+  } finally {
+    await file.close();
+  }
+}
+
+export function fileStore(folder: string): Store {
+  const location = join(folder, "state.json");
+  const failure = (verb: string, cause: unknown): ProfinetError =>
+    new ProfinetError("storage", `cannot ${verb} ${location}: ${messageOf(cause)}`, { cause });
+  return {
+    location,
+    async read() {
+      try {
+        return await readFile(location, "utf8");
+      } catch (error) {
+        if (hasCode(error, "ENOENT")) return undefined;
+        throw failure("read", error);
+      }
+    },
+    async write(text) {
+      try {
+        await mkdir(folder, { recursive: true });
+        await flush(`${location}.new`, text);
+        await rename(`${location}.new`, location);
+        await flush(folder);
+      } catch (error) {
+        throw failure("write", error);
+      }
+    },
+  };
+}
