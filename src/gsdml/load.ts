@@ -1,0 +1,48 @@
+// From a path to a catalogue, whatever form the file comes in.
+import { readdirSync } from "node:fs";
+import { basename } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { Catalogue } from "../model/catalogue.js";
+import { decodeText, readUserFile } from "../support/files.js";
+import { readCatalogue } from "./read.js";
+import { type Element, inFile, LineError, parseXml } from "./xml.js";
+
+const MAX_GSDML_BYTES = 64 * 2 ** 20;
+
+export function bundledGsdml(): string {
+  const folder = new URL("../../gsdml/", import.meta.url);
+  return fileURLToPath(
+    new URL(
+      readdirSync(folder).find((name) => name.startsWith("GSDML-"))!,
+      folder,
+    ),
+  );
+}
+
+export interface GsdmlDocument {
+  /** For messages. */
+  source: string;
+  fileName: string;
+  root: Element;
+}
+
+function parseBytes(bytes: Buffer): Element {
+  const [, declared] = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)/.exec(bytes.toString("latin1", 0, 200)) ?? [];
+  const text = decodeText(bytes, declared);
+  if (/^\s*</.test(text)) return parseXml(text);
+  const profibus = text.search(/#Profibus_DP/i);
+  if (profibus < 0)
+    throw new LineError(1, text.trim() ? "this is not XML, so it is not a GSDML file" : "the file is empty");
+  const advice = "this is a PROFIBUS GSD file. PROFINET needs the vendor's GSDML file, GSDML-V*.xml";
+  throw new LineError(text.slice(0, profibus).split("\n").length, advice);
+}
+
+export async function openGsdml(path: string): Promise<GsdmlDocument> {
+  const bytes = await readUserFile(path, MAX_GSDML_BYTES);
+  return { source: path, fileName: basename(path), root: inFile(path, () => parseBytes(bytes)) };
+}
+
+export async function loadGsdml(path = bundledGsdml(), language?: string): Promise<Catalogue> {
+  const { source, root } = await openGsdml(path);
+  return inFile(source, () => readCatalogue(root, language));
+}

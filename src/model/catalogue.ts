@@ -1,0 +1,115 @@
+// What a GSDML file describes: the kinds of access point, module and submodule that a device can have.
+import { invalidArgument } from "../support/errors.js";
+import { listed, quoted, suggestion } from "../support/text.js";
+import type { RtClass } from "../wire/cyclic.js";
+import type { DataLayout } from "./data-items.js";
+import type { ParameterRecord } from "./parameters.js";
+import type { Ranges } from "./ranges.js";
+
+export interface Named {
+  id: string;
+  ident: number;
+  name: string;
+  orderNumber: string;
+  info: string;
+}
+
+export interface SubmoduleType extends Named {
+  api: number;
+  input: DataLayout;
+  output: DataLayout;
+  /** In the order in which they are written. */
+  records: readonly ParameterRecord[];
+  profisafe: boolean;
+}
+
+/** Where a kind of module or submodule may go. `allowed` includes the other two. */
+export interface Placement<Type> {
+  type: Type;
+  allowed: Ranges;
+  byDefault: Ranges;
+  fixed: Ranges;
+}
+
+export interface ModuleType extends Named {
+  /** The built-in ones are those with fixed subslots. */
+  submodules: readonly Placement<SubmoduleType>[];
+}
+
+export type StartupMode = "legacy" | "advanced";
+
+export interface AccessPoint extends ModuleType {
+  slot: number;
+  modules: readonly Placement<ModuleType>[];
+  instance: number;
+  hardwareRelease: string;
+  softwareRelease: string;
+  /** In ticks of 31.25 µs, like the send clocks. */
+  minIntervalTicks: number;
+  sendClocks: Ranges;
+  reductionRatios: Ranges;
+  /** Empty for a device that speaks only IRT. */
+  rtClasses: readonly RtClass[];
+  startupModes: readonly StartupMode[];
+  multipleWrite: boolean;
+  maxRecordBytes: number;
+  maxInputBytes: number;
+  maxOutputBytes: number;
+  maxConnections: number;
+}
+
+export interface DiagnosisText {
+  text: string;
+  help: string | undefined;
+}
+
+export interface Catalogue {
+  vendorId: number;
+  deviceId: number;
+  vendorName: string;
+  family: string;
+  info: string;
+  languages: readonly string[];
+  accessPoints: readonly AccessPoint[];
+  modules: readonly ModuleType[];
+  /** By `diagnosisKey`. */
+  diagnosisTexts: ReadonlyMap<string, DiagnosisText>;
+}
+
+/** A profile's texts belong to its API; the vendor's own, under API 0, hold for all. */
+export function diagnosisKey(api: number, errorType: number, extendedType?: number): string {
+  return [api, errorType, extendedType].join("/");
+}
+
+const comparable = (text: string): string => text.replace(/\s+/g, "").toLowerCase();
+
+/** Those that a user's word names: by ID, else by ident number, order number or name. */
+export function matching<Type extends Named>(types: readonly Type[], word: string): Type[] {
+  const isNumber = /^(\d+|0x[0-9a-f]+)$/i.test(word);
+  const tests: ((type: Type) => boolean)[] = [
+    ({ id }) => id === word,
+    ({ ident }) => isNumber && ident === Number(word),
+    ({ id, orderNumber, name }) =>
+      word.trim() !== "" && [id, orderNumber, name].map(comparable).includes(comparable(word)),
+  ];
+  return tests.map((test) => types.filter(test)).find((found) => found.length > 0) ?? [];
+}
+
+export function findNamed<Type extends Named>(types: readonly Type[], word: string, what: string): Type {
+  const found = matching([...new Set(types)], word);
+  if (found.length === 1) return found[0]!;
+  if (found.length > 1) {
+    throw invalidArgument(
+      `${quoted(word)} fits more than one ${what}. Use an ID: ${listed(found.map(({ id }) => id))}`,
+    );
+  }
+  const names = [...types.map(({ id }) => id), ...types.flatMap(({ name, orderNumber }) => [name, orderNumber])];
+  throw invalidArgument(
+    `there is no ${what} ${quoted(word)}; ${suggestion(word, [...new Set(names)].filter(Boolean))}`,
+  );
+}
+
+/** The first one, unless the user names another. */
+export function findAccessPoint(catalogue: Catalogue, word: string | undefined): AccessPoint {
+  return word === undefined ? catalogue.accessPoints[0]! : findNamed(catalogue.accessPoints, word, "access point");
+}

@@ -1,0 +1,173 @@
+// Turns a user's choice of modules into the full list of what sits in each slot and subslot.
+import { z } from "zod";
+import { invalidArgument, ProfinetError } from "../support/errors.js";
+import { parseInteger } from "../support/quantities.js";
+import { quoted } from "../support/text.js";
+import { parsedBy, scalarText, settings } from "../support/validation.js";
+import { formatSubslot } from "./address.js";
+import {
+  type AccessPoint,
+  findNamed,
+  matching,
+  type ModuleType,
+  type Named,
+  type Placement,
+  type SubmoduleType,
+} from "./catalogue.js";
+import { findItem, type Value } from "./data-items.js";
+import { buildRecords } from "./parameters.js";
+import { formatRanges, inRanges, membersOf } from "./ranges.js";
+
+/** A submodule's GSDML ID, ident number, order number or name; or that with parameters. */
+export type SubslotChoice = string | number | { submodule?: string | number; parameters?: Record<string, Value> };
+
+/** A module's GSDML ID, ident number, order number or name; or that with submodules and parameters. */
+export type SlotChoice =
+  | string
+  | number
+  | { module?: string | number; submodules?: Record<number, SubslotChoice>; parameters?: Record<string, Value> };
+
+const position = parsedBy((key) => String(parseInteger(key, 0, 0xffff)));
+const parameters = z.record(z.string(), z.unknown()).optional();
+const orJustTheName = <T>(key: string, schema: z.ZodType<T>): z.ZodType<T> =>
+  z.preprocess((choice) => (typeof choice === "object" ? choice : { [key]: choice }), schema);
+
+const subslotChoice = orJustTheName("submodule", settings({ submodule: scalarText.optional(), parameters }));
+const slotChoice = orJustTheName(
+  "module",
+  settings({ module: scalarText.optional(), submodules: z.record(position, subslotChoice).optional(), parameters }),
+);
+export const slotChoices = z.record(position, slotChoice);
+export type ModuleChoice = z.output<typeof slotChoice>;
+
+export interface ConfiguredSubmodule {
+  subslot: number;
+  type: SubmoduleType;
+  /** Parameter records by index, in the order in which they are written. */
+  records: Map<number, Buffer>;
+}
+
+export interface ConfiguredModule {
+  slot: number;
+  type: ModuleType;
+  submodules: ConfiguredSubmodule[];
+}
+
+/** A mistake in one slot's choice. A configuration file can point at its line. */
+export class SlotError extends ProfinetError {
+  constructor(
+    readonly slot: number,
+    problem: string,
+  ) {
+    super("invalid-argument", `slot ${slot}: ${problem}`);
+  }
+}
+
+function inSlot<T>(slot: number, resolve: () => T): T {
+  try {
+    return resolve();
+  } catch (error) {
+    throw error instanceof ProfinetError ? new SlotError(slot, error.message) : error;
+  }
+}
+
+/** What is there without being chosen. As soon as the user chooses anything, defaults give way. */
+function standing<Type>(placements: readonly Placement<Type>[], withDefaults: boolean): Map<number, Type> {
+  const kinds = withDefaults ? (["byDefault", "fixed"] as const) : (["fixed"] as const);
+  return new Map(
+    kinds.flatMap((kind) =>
+      placements.flatMap((placement) => membersOf(placement[kind]).map((at) => [at, placement.type] as const)),
+    ),
+  );
+}
+
+function choose<Type extends Named>(
+  placements: readonly Placement<Type>[],
+  at: number,
+  word: string,
+  what: string,
+): Type {
+  const fitting = placements.filter(({ allowed }) => inRanges(allowed, at)).map(({ type }) => type);
+  // One order number often stands for several variants, of which only some fit here.
+  const type = findNamed(matching(fitting, word).length > 0 ? fitting : placements.map((one) => one.type), word, what);
+  const fixed = placements.find((placement) => inRanges(placement.fixed, at))?.type;
+  if (fixed && fixed !== type) throw invalidArgument(`${quoted(fixed.name)} is fixed here and cannot be replaced`);
+  if (fitting.includes(type)) return type;
+  const allowed = formatRanges(placements.flatMap((placement) => (placement.type === type ? placement.allowed : [])));
+  throw invalidArgument(`the ${what} ${quoted(type.name)} is allowed only in ${allowed}, not in ${at}`);
+}
+
+/** Hands each of a module's parameters to the one submodule that has it. */
+function parametersBySubslot(
+  types: Map<number, SubmoduleType>,
+  choice: ModuleChoice,
+): Map<number, Record<string, unknown>> {
+  const result = new Map(
+    [...types.keys()].map((subslot) => [subslot, { ...choice.submodules?.[subslot]?.parameters }]),
+  );
+  const all = [...types].flatMap(([subslot, { records }]) =>
+    records.flatMap((record) => record.parameters.map((parameter) => ({ ...parameter, subslot }))),
+  );
+  for (const [name, value] of Object.entries(choice.parameters ?? {})) {
+    const { subslot } = findItem(all, name, "parameter");
+    if (all.some((other) => other.name === name && other.subslot !== subslot)) {
+      throw invalidArgument(`several submodules have the parameter ${quoted(name)}. Set it under "submodules"`);
+    }
+    result.get(subslot)![name] = value;
+  }
+  return result;
+}
+
+export function configureModule(slot: number, type: ModuleType, choice: ModuleChoice = {}): ConfiguredModule {
+  const choices = Object.entries(choice.submodules ?? {});
+  const types = standing(type.submodules, !choices.some(([, { submodule }]) => submodule !== undefined));
+  for (const [key, { submodule }] of choices) {
+    const subslot = Number(key);
+    if (submodule !== undefined) types.set(subslot, choose(type.submodules, subslot, submodule, "submodule"));
+    if (!types.has(subslot))
+      throw invalidArgument(`subslot ${formatSubslot(subslot)} is empty: say which submodule it has`);
+  }
+  if (types.size === 0)
+    throw invalidArgument(`${quoted(type.name)} has no submodule by default: choose some under "submodules"`);
+  const changes = parametersBySubslot(types, choice);
+  const submodules = [...types]
+    .sort(([a], [b]) => a - b)
+    .map(([subslot, submodule]) => ({
+      subslot,
+      type: submodule,
+      records: buildRecords(submodule.records, changes.get(subslot)),
+    }));
+  return { slot, type, submodules };
+}
+
+/** The places of an access point, its own included. */
+export function placementsOf(accessPoint: AccessPoint): Placement<ModuleType>[] {
+  const own = [[accessPoint.slot, accessPoint.slot] as const];
+  return [{ type: accessPoint, allowed: own, byDefault: [], fixed: own }, ...accessPoint.modules];
+}
+
+export function configureSlot(
+  accessPoint: AccessPoint,
+  slot: number,
+  choice: ModuleChoice,
+  present?: ModuleType,
+): ConfiguredModule {
+  return inSlot(slot, () => {
+    const type =
+      choice.module === undefined ? present : choose(placementsOf(accessPoint), slot, choice.module, "module");
+    if (!type) throw invalidArgument("it is empty: say which module it has");
+    return configureModule(slot, type, choice);
+  });
+}
+
+/** Fixed modules and the chosen ones; or, where none is chosen, fixed and default modules. */
+export function configure(accessPoint: AccessPoint, choices: Record<string, ModuleChoice> = {}): ConfiguredModule[] {
+  const present = standing(
+    placementsOf(accessPoint),
+    Object.values(choices).every(({ module }) => module === undefined),
+  );
+  const slots = new Set([...present.keys(), ...Object.keys(choices).map(Number)]);
+  return [...slots]
+    .sort((a, b) => a - b)
+    .map((slot) => configureSlot(accessPoint, slot, choices[slot] ?? {}, present.get(slot)));
+}

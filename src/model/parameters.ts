@@ -1,0 +1,73 @@
+// Parameter records: what a controller writes to a submodule at start-up.
+import { invalidArgument } from "../support/errors.js";
+import { listed, quoted } from "../support/text.js";
+import { type DataItem, findItem, readItem, writeItem } from "./data-items.js";
+import { formatRanges, inRanges, type Ranges } from "./ranges.js";
+
+export interface Parameter extends DataItem {
+  allowed: Ranges | undefined;
+  /** Words for values, from the GSDML's value list. */
+  labels: ReadonlyMap<number, string> | undefined;
+  changeable: boolean;
+  visible: boolean;
+}
+
+export interface ParameterRecord {
+  index: number;
+  name: string;
+  defaults: Buffer;
+  parameters: readonly Parameter[];
+  /** False for a record that is only read or written on demand. */
+  atStartup: boolean;
+}
+
+function choicesOf({ allowed, labels }: Parameter): string[] {
+  return [...(labels ?? [])]
+    .filter(([value]) => !allowed || inRanges(allowed, value))
+    .map(([, label]) => quoted(label));
+}
+
+/** Says which parameter of a record is outside its allowed values, if one is. */
+export function parameterFault(record: ParameterRecord, data: Buffer): string | undefined {
+  for (const parameter of record.parameters) {
+    const { allowed } = parameter;
+    const value = readItem(parameter, data);
+    if (!allowed || typeof value === "string" || typeof value === "object") continue;
+    const bounds =
+      parameter.type === "Float32" ? allowed.map(([a, b]) => [Math.fround(a), Math.fround(b)] as const) : allowed;
+    // Some vendors' defaults lie outside their own lists.
+    if (inRanges(bounds, Number(value)) || value === readItem(parameter, record.defaults)) continue;
+    const choices = choicesOf(parameter);
+    const words = choices.length > 0 ? ` (${listed(choices)})` : "";
+    return `${quoted(parameter.name)} is ${value}, but must be ${formatRanges(allowed)}${words}`;
+  }
+  return undefined;
+}
+
+function valueFor(parameter: Parameter, given: unknown): unknown {
+  if (typeof given !== "string" || !parameter.labels) return given;
+  const wanted = given.trim().toLowerCase();
+  const matches = [...parameter.labels].filter(([, label]) => label.toLowerCase() === wanted).map(([value]) => value);
+  const match = matches.find((value) => inRanges(parameter.allowed ?? [], value)) ?? matches[0];
+  if (match !== undefined || !Number.isNaN(Number(given))) return match ?? given;
+  throw invalidArgument(`${quoted(parameter.name)} takes ${listed(choicesOf(parameter))}, not ${quoted(given)}`);
+}
+
+/** Each record's bytes by index: the defaults, with some parameters changed by name. */
+export function buildRecords(
+  records: readonly ParameterRecord[],
+  changes: Record<string, unknown> = {},
+): Map<number, Buffer> {
+  const built = new Map(records.map(({ index, defaults }) => [index, Buffer.from(defaults)]));
+  const all = records.flatMap(({ parameters }) => parameters);
+  for (const [name, given] of Object.entries(changes)) {
+    const parameter = findItem(all, name, "parameter");
+    const record = records.find(({ parameters }) => parameters.includes(parameter))!;
+    if (!parameter.changeable) throw invalidArgument(`the GSDML does not allow ${quoted(name)} to be changed`);
+    const data = built.get(record.index)!;
+    writeItem(parameter, data, valueFor(parameter, given));
+    const fault = parameterFault(record, data);
+    if (fault) throw invalidArgument(fault);
+  }
+  return built;
+}

@@ -1,0 +1,127 @@
+// One submodule's cyclic data in one direction. A device provides inputs and receives outputs; a controller
+// does the reverse.
+import { invalidArgument } from "../support/errors.js";
+import { type DataItem, type DataLayout, findItem, readItem, readItems, type Value, writeItem } from "./data-items.js";
+
+export interface ProcessData {
+  readonly length: number;
+  readonly items: readonly DataItem[];
+  /** A copy of the bytes. */
+  read(): Buffer;
+  get(name: string): Value;
+  values(): Record<string, Value>;
+}
+
+/** Data that we send. All that is written in one turn of the event loop travels in the same frame. */
+export interface ProvidedData extends ProcessData {
+  write(bytes: Uint8Array, offset?: number): void;
+  set(name: string, value: Value): void;
+  /** Set it to false to tell the peer not to use the data (IOPS). */
+  valid: boolean;
+  /** Whether the peer says that it uses the data (IOCS). */
+  readonly accepted: boolean;
+}
+
+export type InvalidReason = "disconnected" | "starting" | "stopped" | "bad" | "module-difference";
+
+/** Data that the peer sends. While it is invalid, it reads as the safe value. */
+export interface ReceivedData extends ProcessData {
+  readonly valid: boolean;
+  readonly reason: InvalidReason | undefined;
+}
+
+/** What invalid data reads as: zeros, the last valid data, or these bytes. */
+export type SafeValue = "zero" | "hold" | Buffer;
+
+abstract class Data implements ProcessData {
+  readonly length: number;
+  readonly items: readonly DataItem[];
+  readonly bytes: Buffer;
+
+  constructor(layout: DataLayout) {
+    this.length = layout.length;
+    this.items = layout.items;
+    this.bytes = Buffer.alloc(layout.length);
+  }
+
+  read(): Buffer {
+    return Buffer.from(this.bytes);
+  }
+
+  get(name: string): Value {
+    return readItem(findItem(this.items, name, "data item"), this.bytes);
+  }
+
+  values(): Record<string, Value> {
+    return readItems(this.items, this.bytes);
+  }
+}
+
+export class Provided extends Data implements ProvidedData {
+  accepted = false;
+  /** Set by the connection that carries the data. */
+  changed: (() => void) | undefined;
+  #valid = true;
+
+  get valid(): boolean {
+    return this.#valid;
+  }
+
+  set valid(valid: boolean) {
+    this.#valid = valid;
+    this.changed?.();
+  }
+
+  write(bytes: Uint8Array, offset = 0): void {
+    if (!(bytes instanceof Uint8Array)) throw invalidArgument("write takes a Buffer or a Uint8Array");
+    if (!Number.isInteger(offset) || offset < 0 || offset + bytes.length > this.length) {
+      throw invalidArgument(`${bytes.length} bytes at offset ${offset} do not fit into ${this.length} bytes of data`);
+    }
+    this.bytes.set(bytes, offset);
+    this.changed?.();
+  }
+
+  set(name: string, value: unknown): void {
+    writeItem(findItem(this.items, name, "data item"), this.bytes, value);
+    this.changed?.();
+  }
+}
+
+export class Received extends Data implements ReceivedData {
+  reason: InvalidReason | undefined = "disconnected";
+  #safeValue: SafeValue = "zero";
+
+  get valid(): boolean {
+    return this.reason === undefined;
+  }
+
+  get safeValue(): SafeValue {
+    return this.#safeValue;
+  }
+
+  set safeValue(value: SafeValue) {
+    this.#safeValue = value;
+    if (!this.valid) this.#makeSafe();
+  }
+
+  /** Takes valid data from a frame. Returns whether anything changed, as `invalidate` does. */
+  update(image: Buffer, offset: number): boolean {
+    const end = offset + this.length;
+    if (this.valid && this.bytes.compare(image, offset, end) === 0) return false;
+    image.copy(this.bytes, 0, offset, end);
+    this.reason = undefined;
+    return true;
+  }
+
+  invalidate(reason: InvalidReason): boolean {
+    if (this.reason === reason) return false;
+    this.reason = reason;
+    this.#makeSafe();
+    return true;
+  }
+
+  #makeSafe(): void {
+    if (this.#safeValue === "zero") this.bytes.fill(0);
+    else if (this.#safeValue !== "hold") this.#safeValue.copy(this.bytes);
+  }
+}
