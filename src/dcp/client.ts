@@ -1,0 +1,186 @@
+// Commissioning as a user thinks of it: find stations, name them, address them.
+import { sleep } from "../platform/clock.js";
+import type { Context } from "../platform/context.js";
+import { requireStationName } from "../model/station-name.js";
+import { isIpv4, isMulticast, NO_ADDRESS, parseIpSettings, parseMac } from "../support/address.js";
+import type { Abortable } from "../support/async.js";
+import { invalidArgument, ProfinetError } from "../support/errors.js";
+import { parseInteger } from "../support/quantities.js";
+import { listed, quoted, suggestion } from "../support/text.js";
+import { type DcpBlock, DcpError, dcpSelector, FLASH_ONCE, ResetMode } from "../wire/dcp.js";
+import { probeAddress, watchAddress } from "./arp.js";
+import { DcpRequester, linkHint, refusal } from "./requester.js";
+import { type Station, stationFrom } from "./station.js";
+
+export interface ScanOptions extends Abortable {
+  /** Only stations with this name. The empty name finds those that have none. */
+  name?: string;
+  /** Only stations behind a neighbour's port, such as `port-002.switch-1`. */
+  alias?: string;
+  /** Only stations of one type. Give both. */
+  vendorId?: number;
+  deviceId?: number;
+  /** Stations spread their replies over this many times 10 ms. 1 to 6400; 32 by default. */
+  delayFactor?: number;
+}
+
+export interface SetOptions extends Abortable {
+  /** Until the station restarts. This also clears the value that it had stored. */
+  temporary?: boolean;
+}
+
+export const RESET_MODES = ["communication", "application", "engineering", "all", "factory", "legacy"] as const;
+export type ResetKind = (typeof RESET_MODES)[number];
+
+/** A target is a MAC address in any usual spelling, a station name or an IP address. */
+export interface DcpClient extends AsyncDisposable {
+  scan(options?: ScanOptions): Promise<Station[]>;
+  get(target: string, options?: Abortable): Promise<Station>;
+  /** Like the methods below, it resolves to the station's MAC address. */
+  setName(target: string, name: string, options?: SetOptions): Promise<string>;
+  /** Takes `192.168.0.50/24`, and checks first that nobody else has it. `0.0.0.0` removes the address. */
+  setIp(target: string, address: string, options?: SetOptions & { gateway?: string }): Promise<string>;
+  flash(target: string, options?: Abortable): Promise<string>;
+  /** By default it resets the name and the address. */
+  reset(target: string, options?: Abortable & { mode?: ResetKind }): Promise<string>;
+  close(): Promise<void>;
+}
+
+const SCAN_DELAY_FACTOR = 32;
+const [PROBES, PROBE_INTERVAL_MS] = [3, 200];
+const MAX_FILTER_CHARACTERS = 255;
+const PROPERTIES = (["name", "ip", "deviceId", "stationType", "role", "instance"] as const).map(dcpSelector);
+
+function filtersFor({ name, alias, vendorId, deviceId }: ScanOptions): DcpBlock[] {
+  const filters: DcpBlock[] = [];
+  for (const [kind, value] of [
+    ["name", name],
+    ["alias", alias],
+  ] as const) {
+    if (value === undefined) continue;
+    if (value.length > MAX_FILTER_CHARACTERS) throw invalidArgument(`${quoted(value)} is too long for a station name`);
+    filters.push({ kind, value });
+  }
+  if (vendorId !== undefined && deviceId !== undefined) {
+    filters.push({
+      kind: "deviceId",
+      value: { vendorId: parseInteger(vendorId, 0, 0xffff), deviceId: parseInteger(deviceId, 0, 0xffff) },
+    });
+  } else if ((vendorId ?? deviceId) !== undefined) throw invalidArgument("the vendor ID and the device ID go together");
+  return filters.length > 0 ? filters : [{ kind: "all", value: undefined }];
+}
+
+export class Commissioner implements DcpClient {
+  readonly #requester: DcpRequester;
+
+  constructor(private readonly context: Context) {
+    this.#requester = new DcpRequester(context);
+  }
+
+  async scan(options: ScanOptions = {}): Promise<Station[]> {
+    const fewReplies = Boolean(options.name) || options.alias !== undefined;
+    const delayFactor = parseInteger(options.delayFactor ?? (fewReplies ? 1 : SCAN_DELAY_FACTOR), 1, 6400);
+    const stations = await this.#requester.identify(filtersFor(options), delayFactor, options.signal);
+    return stations.sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }) || a.mac.localeCompare(b.mac));
+  }
+
+  async get(target: string, { signal }: Abortable = {}): Promise<Station> {
+    const mac = await this.#macOf(target, signal);
+    return stationFrom(mac, await this.#requester.get(mac, PROPERTIES, signal));
+  }
+
+  async setName(target: string, name: string, { temporary, signal }: SetOptions = {}): Promise<string> {
+    requireStationName(name);
+    const mac = await this.#macOf(target, signal);
+    const other = name === "" ? undefined : (await this.scan({ name, signal })).find((station) => station.mac !== mac);
+    if (other) throw new ProfinetError("conflict", `${other.mac} has the name ${quoted(name)} already`);
+    await this.#requester.setName(mac, name, !temporary, signal);
+    return mac;
+  }
+
+  async setIp(target: string, address: string, options: SetOptions & { gateway?: string } = {}): Promise<string> {
+    const settings = parseIpSettings(address, options.gateway);
+    const mac = await this.#macOf(target, options.signal);
+    if (settings.ip !== NO_ADDRESS) await this.#requireFree(settings.ip, mac, options.signal);
+    await this.#requester.setIp(mac, settings, !options.temporary, options.signal);
+    return mac;
+  }
+
+  async flash(target: string, { signal }: Abortable = {}): Promise<string> {
+    const mac = await this.#macOf(target, signal);
+    await this.#requester.set(mac, { kind: "signal", prefix: 0, value: FLASH_ONCE }, "flash", signal);
+    return mac;
+  }
+
+  async reset(target: string, { mode, signal }: Abortable & { mode?: ResetKind } = {}): Promise<string> {
+    if (mode && !RESET_MODES.includes(mode))
+      throw invalidArgument(`there is no reset mode ${quoted(mode)}; ${suggestion(mode, RESET_MODES)}`);
+    const mac = await this.#macOf(target, signal);
+    const attempt = (kind: ResetKind): Promise<number> => {
+      const block: DcpBlock =
+        kind === "legacy"
+          ? { kind: "factoryReset", prefix: 0, value: undefined }
+          : { kind: "resetToFactory", prefix: ResetMode[kind] << 1, value: undefined };
+      return this.#requester.trySet(mac, block, signal);
+    };
+    let error = await attempt(mode ?? "communication");
+    // Devices from before V2.3 know only the older form.
+    if (!mode && (error === DcpError.option || error === DcpError.suboption)) error = await attempt("legacy");
+    if (error !== DcpError.ok) throw refusal(mac, "reset", error);
+    return mac;
+  }
+
+  close(): Promise<void> {
+    this.context.lifetime.end();
+    return Promise.resolve();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  async #macOf(target: string, signal: AbortSignal | undefined): Promise<string> {
+    const mac = parseMac(target);
+    if (mac && isMulticast(mac)) throw invalidArgument(`${mac} is a multicast address, not a station's`);
+    if (mac) return mac;
+    if (target === "" || target.includes(":"))
+      throw invalidArgument(`${quoted(target)} is no MAC address, station name or IP address`);
+    const byAddress = isIpv4(target);
+    const stations = byAddress
+      ? (await this.scan({ signal })).filter(({ ip }) => ip === target)
+      : await this.scan({ name: target.toLowerCase(), signal });
+    const what = `${byAddress ? "address" : "name"} ${quoted(target)}`;
+    const macs = stations.map((station) => station.mac);
+    if (macs.length > 1)
+      throw new ProfinetError("conflict", `several stations have the ${what}. Choose by MAC: ${listed(macs)}`);
+    if (macs[0]) return macs[0];
+    throw new ProfinetError(
+      "not-found",
+      `no station has the ${what} on ${this.context.port.link.name}${linkHint(this.context)}`,
+    );
+  }
+
+  async #requireFree(ip: string, mac: string, signal: AbortSignal | undefined): Promise<void> {
+    const { clock, lifetime, port } = this.context;
+    let owner: string | undefined;
+    const note = (user: string): void => void (user !== mac && (owner ??= user));
+    const stopWatching = watchAddress(this.context, ip, note);
+    // A station may show an address in DCP that it does not yet defend by ARP.
+    const stopSearching = this.#requester.search(
+      filtersFor({}),
+      SCAN_DELAY_FACTOR,
+      (station) => station.ip === ip && note(station.mac),
+    );
+    try {
+      for (let probe = 0; probe < PROBES && !owner; probe++) {
+        probeAddress(this.context, ip);
+        await sleep(clock, PROBE_INTERVAL_MS, signal, lifetime.signal);
+      }
+    } finally {
+      stopWatching();
+      stopSearching();
+    }
+    if (owner)
+      throw new ProfinetError("conflict", `${ip} is in use by ${owner === port.mac ? "this computer" : owner}`);
+  }
+}
