@@ -7,7 +7,7 @@ import typescript from "typescript-eslint";
 const layers = [
   ["cli"],
   ["device", "controller"],
-  ["dcp", "lldp", "rpc", "alarm", "cyclic"],
+  ["dcp", "lldp", "rpc", "alarm", "cyclic", "snmp"],
   ["gsdml", "capture"],
   ["model", "platform"],
   ["wire"],
@@ -34,7 +34,10 @@ export default defineConfig(
     files: ["src/**/*.ts"],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
-    rules: { "@typescript-eslint/explicit-module-boundary-types": "error", eqeqeq: "error" },
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      eqeqeq: "error",
+    },
   },
   layerRules,
 );

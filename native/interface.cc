@@ -64,6 +64,29 @@ Napi::Value linkSettings(const Napi::CallbackInfo& info) {
   return result;
 }
 
+// In the order in which they joined. Empty for anything but a bridge.
+Napi::Value bridgeMembers(const Napi::CallbackInfo& info) {
+  constexpr unsigned long kGetPortList = 7;  // BRCTL_GET_PORT_LIST, whose header clashes with libc's
+  constexpr unsigned long kMaxPorts = 256;
+  const Descriptor control(udpSocket());
+  auto names = Napi::Array::New(info.Env());
+  ifreq request = requestFor(info[0]);
+  ethtool_drvinfo driver{};
+  driver.cmd = ETHTOOL_GDRVINFO;
+  request.ifr_data = reinterpret_cast<char*>(&driver);
+  if (ioctl(control.get(), SIOCETHTOOL, &request) < 0 || strcmp(driver.driver, "bridge") != 0) return names;
+
+  int indices[kMaxPorts] = {};
+  unsigned long arguments[] = {kGetPortList, reinterpret_cast<unsigned long>(indices), kMaxPorts, 0};
+  request.ifr_data = reinterpret_cast<char*>(arguments);
+  check(ioctl(control.get(), SIOCDEVPRIVATE, &request), "BRCTL_GET_PORT_LIST");
+  for (const int index : indices) {
+    char name[IF_NAMESIZE];
+    if (index && if_indextoname(index, name)) names[names.Length()] = static_cast<const char*>(name);
+  }
+  return names;
+}
+
 // A row for each interface, and one more for each of its IPv4 addresses, whether or not the link is up.
 Napi::Value listInterfaces(const Napi::CallbackInfo& info) {
   ifaddrs* first = nullptr;
@@ -131,6 +154,7 @@ Napi::Value openUdp(const Napi::CallbackInfo& info) {
 void exportInterface(Napi::Env env, Napi::Object exports) {
   exports["describeInterface"] = Napi::Function::New(env, describeInterface);
   exports["linkSettings"] = Napi::Function::New(env, linkSettings);
+  exports["bridgeMembers"] = Napi::Function::New(env, bridgeMembers);
   exports["listInterfaces"] = Napi::Function::New(env, listInterfaces);
   exports["changeAddress"] = Napi::Function::New(env, changeAddress);
   exports["openUdp"] = Napi::Function::New(env, openUdp);

@@ -49,7 +49,8 @@ Watcher::Watcher(int fd, Napi::Function callback, std::function<void()> onExit) 
   uv_loop_t* loop = nullptr;
   if (napi_get_uv_event_loop(callback.Env(), &loop) != napi_ok) fail("napi_get_uv_event_loop", EINVAL);
   if (const int error = uv_poll_init(loop, &state->poll, fd)) fail("uv_poll_init", -error);
-  state->poll.data = state_ = state.release();
+  state_ = state.release();
+  state_->poll.data = state_;
   napi_add_async_cleanup_hook(callback.Env(), State::exiting, state_, &state_->exitHook);
   uv_poll_start(&state_->poll, UV_READABLE, State::readable);
 }

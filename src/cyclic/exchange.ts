@@ -24,8 +24,11 @@ export interface Participant extends Position {
   receivedChanged(): void;
 }
 
-/** Status bytes are bad while a submodule waits. Our data flows before the peer's is believed. */
-export type Stage = "waiting" | "providing" | "running";
+/**
+ * Status bytes are bad while a submodule waits for its parameters, or is excluded as not being the expected one.
+ * Then our data flows, and last the peer's is believed.
+ */
+export type Stage = "excluded" | "waiting" | "providing" | "running";
 
 interface Binding {
   participant: Participant;
@@ -37,6 +40,8 @@ interface Binding {
 export interface ExchangeListener {
   firstFrame(): void;
   timedOut(): void;
+  /** The application has marked a submodule's data bad, or good again. */
+  validityChanged?(participant: Participant): void;
 }
 
 export function cycleOf({ sendClock, reductionRatio }: Pick<Iocr, "sendClock" | "reductionRatio">): number {
@@ -58,7 +63,7 @@ export class Exchange {
   constructor(
     service: CyclicService,
     private readonly settings: ExchangeSettings,
-    listener: ExchangeListener,
+    private readonly listener: ExchangeListener,
   ) {
     const { peerMac, portMacs, submodules, sending, receiving, badStatus } = settings;
     this.#sentPlaces = placesIn(sending, submodules);
@@ -110,6 +115,16 @@ export class Exchange {
     return (this.#incoming.at(-1)! & DataStatus.run) !== 0;
   }
 
+  /** Of the frames that we send, and of those that we receive. */
+  get dataStatuses(): [number, number] {
+    return [this.#outgoing.at(-1)!, this.#incoming.at(-1)!];
+  }
+
+  stageOf(participant: Participant): Stage | undefined {
+    const binding = this.#bindings.get(keyOf(participant));
+    return binding?.participant === participant ? binding.stage : undefined;
+  }
+
   statistics(): CyclicStatistics {
     return this.#relation.statistics();
   }
@@ -119,12 +134,17 @@ export class Exchange {
     const key = keyOf(participant);
     const binding = { participant, stage, sent: this.#sentPlaces.get(key)!, heard: this.#heardPlaces.get(key)! };
     this.#bindings.set(key, binding);
-    participant.provided.changed = () => this.#provide(binding);
+    let valid = participant.provided.valid;
+    participant.provided.changed = () => {
+      this.#provide(binding);
+      if (valid !== participant.provided.valid) this.listener.validityChanged?.(participant);
+      valid = participant.provided.valid;
+    };
     this.#provide(binding);
     this.#deliver(binding);
   }
 
-  unbind(position: Position, reason: InvalidReason): void {
+  unbind(position: Position): void {
     const binding = this.#bindings.get(keyOf(position));
     if (!binding) return;
     this.#bindings.delete(keyOf(position));
@@ -134,7 +154,7 @@ export class Exchange {
     if (sent.data !== undefined) this.#outgoing.fill(0, sent.data, sent.iops);
     this.#setStatus(sent, this.settings.badStatus, this.settings.badStatus);
     this.#scheduleFlush();
-    if (participant.received.invalidate(reason)) participant.receivedChanged();
+    if (participant.received.invalidate("disconnected")) participant.receivedChanged();
   }
 
   /** In STOP the frames go on, but with zeros that are marked bad. */
@@ -148,7 +168,7 @@ export class Exchange {
   }
 
   close(): void {
-    for (const { participant } of this.#bindings.values()) this.unbind(participant, "disconnected");
+    for (const { participant } of this.#bindings.values()) this.unbind(participant);
     this.#relation.close();
   }
 
@@ -165,14 +185,15 @@ export class Exchange {
 
   #provide({ participant: { provided }, stage, sent }: Binding): void {
     const { badStatus } = this.settings;
-    const sending = stage !== "waiting" && (this.#outgoing.at(-1)! & DataStatus.run) !== 0;
+    const active = stage === "providing" || stage === "running";
+    const sending = active && (this.#outgoing.at(-1)! & DataStatus.run) !== 0;
     if (sent.data !== undefined && sending) provided.bytes.copy(this.#outgoing, sent.data);
     else if (sent.data !== undefined) this.#outgoing.fill(0, sent.data, sent.iops);
     // IOCS is our own verdict. Echoing the peer's IOPS would leave each side waiting for the other.
     this.#setStatus(
       sent,
       !sending ? badStatus : provided.valid ? Ioxs.good : Ioxs.badBySubslot,
-      stage === "waiting" ? badStatus : Ioxs.good,
+      active ? Ioxs.good : badStatus,
     );
     this.#scheduleFlush();
   }
@@ -188,6 +209,7 @@ export class Exchange {
   };
 
   #invalidReason({ stage, heard }: Binding): InvalidReason | undefined {
+    if (stage === "excluded") return "module-difference";
     if (stage !== "running" || !this.#heard) return "starting";
     if (!this.peerRunning) return "stopped";
     const primary = (this.#incoming.at(-1)! & DataStatus.primary) !== 0;

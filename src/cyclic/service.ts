@@ -2,6 +2,7 @@
 import { every } from "../platform/clock.js";
 import type { Context } from "../platform/context.js";
 import type { CyclicEngine, EngineOptions } from "../platform/engine.js";
+import { Topic } from "../support/events.js";
 import { duration } from "../support/validation.js";
 import { FRAME_IDS, type RtClass } from "../wire/cyclic.js";
 
@@ -11,6 +12,8 @@ export const applicationTimeout = duration.refine((ms) => ms >= 10, "must be at 
 
 export class CyclicService {
   readonly engine: CyclicEngine;
+  /** The application is back after its timeout. */
+  readonly recovered = new Topic();
   readonly #frameIds = new Set<number>();
 
   constructor({ host, clock, log, lifetime }: Context, options: EngineOptions) {
@@ -28,6 +31,7 @@ export class CyclicService {
             { stalledMs },
             "the event loop was blocked past the application timeout, so our data was marked bad",
           );
+          this.recovered.publish();
         }
       }),
     );

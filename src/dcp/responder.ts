@@ -63,7 +63,7 @@ export function propertyBlock(station: StationInfo, mac: string, kind: DcpKind |
     { kind: "stationType", value: stationType.slice(0, 255).replace(/[^ -~]/g, "?") },
     { kind: "name", value: name },
     { kind: "deviceId", value: { vendorId, deviceId } },
-    { kind: "role", value: { role } },
+    { kind: "role", value: { role, reserved: 0 } },
     { kind: "options", value: hello ? [...SUPPORTED, dcpSelector("initiative")] : SUPPORTED },
     { kind: "instance", value: instance },
     { kind: "initiative", value: Number(hello) },

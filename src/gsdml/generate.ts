@@ -1,12 +1,14 @@
 // Generates a GSDML (schema V2.35) that claims what this stack's device does, and no more.
 import { INTERFACE_SUBSLOT } from "../model/address.js";
+import type { Catalogue } from "../model/catalogue.js";
 import { legalStationName } from "../model/station-name.js";
 import { hex } from "../support/text.js";
 import { MAX_DATA_BYTES, TICK_MS } from "../wire/cyclic.js";
 import type { Description } from "./description.js";
 import { ModuleWriter, places } from "./generate-modules.js";
-import { POWERS_OF_TWO } from "./read.js";
+import { POWERS_OF_TWO, readCatalogue } from "./read.js";
 import { listNode, node, type Node, textNode, writeXml } from "./xml-writer.js";
+import { inFile, parseXml } from "./xml.js";
 
 const SCHEMA_VERSION = "V2.35";
 const NAMESPACE = "http://www.profibus.com/GSDML/2003/11/DeviceProfile";
@@ -196,4 +198,10 @@ export function generateGsdml(device: Description, now = new Date()): { fileName
     ),
   );
   return { fileName: fileNameOf(device, now), xml: writeXml(root) };
+}
+
+/** By way of its GSDML, so that a device runs exactly what a controller is told. */
+export function catalogueOf(device: Description): Catalogue {
+  const { fileName, xml } = generateGsdml(device);
+  return inFile(fileName, () => readCatalogue(parseXml(xml)));
 }

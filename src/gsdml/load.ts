@@ -37,12 +37,18 @@ function parseBytes(bytes: Buffer): Element {
   throw new LineError(text.slice(0, profibus).split("\n").length, advice);
 }
 
-export async function openGsdml(path: string): Promise<GsdmlDocument> {
-  const bytes = await readUserFile(path, MAX_GSDML_BYTES);
+export function parseGsdml(bytes: Buffer, path: string): GsdmlDocument {
   return { source: path, fileName: basename(path), root: inFile(path, () => parseBytes(bytes)) };
 }
 
-export async function loadGsdml(path = bundledGsdml(), language?: string): Promise<Catalogue> {
-  const { source, root } = await openGsdml(path);
+export function catalogueIn({ source, root }: GsdmlDocument, language?: string): Catalogue {
   return inFile(source, () => readCatalogue(root, language));
+}
+
+export async function openGsdml(path: string): Promise<GsdmlDocument> {
+  return parseGsdml(await readUserFile(path, MAX_GSDML_BYTES), path);
+}
+
+export async function loadGsdml(path = bundledGsdml(), language?: string): Promise<Catalogue> {
+  return catalogueIn(await openGsdml(path), language);
 }

@@ -94,6 +94,7 @@ class CatalogueReader {
         modes.some((word) => word.toLowerCase() === mode),
       ),
       multipleWrite: item.flag("MultipleWriteSupported"),
+      standardLldpNames: item.flag("LLDP_NoD_Supported"),
       maxRecordBytes: item.number("MaxSupportedRecordSize", MAX_IDENT, DEFAULT_RECORD_BYTES),
       maxInputBytes: Math.min(limits.number("MaxInputLength", MAX_IDENT), MAX_DATA_BYTES),
       maxOutputBytes: Math.min(limits.number("MaxOutputLength", MAX_IDENT), MAX_DATA_BYTES),

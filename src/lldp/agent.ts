@@ -2,7 +2,7 @@
 import { Countdown } from "../platform/clock.js";
 import type { Context } from "../platform/context.js";
 import type { LinkState } from "../platform/host.js";
-import type { Port } from "../platform/port.js";
+import { Port } from "../platform/port.js";
 import { NO_ADDRESS } from "../support/address.js";
 import { Topic } from "../support/events.js";
 import { ChassisSubtype, LLDP_MAC, type LldpTlv, PortSubtype } from "../wire/lldp.js";
@@ -133,4 +133,12 @@ export class LldpAgent {
     const keys = ["station", "port", "mac", "ip"] as const;
     if (keys.some((key) => before?.[key] !== next?.[key])) this.neighbourChanged.publish();
   }
+}
+
+/** An agent for each of the host's ports. They are silent until they are told to announce. */
+export function startLldp(context: Context, station: () => LldpStation): LldpAgent[] {
+  return context.host.ports().map((link, index) => {
+    const port = link === context.port.link ? context.port : new Port(link, context.log);
+    return new LldpAgent(context, port, index + 1, station);
+  });
 }

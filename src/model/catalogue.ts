@@ -52,6 +52,8 @@ export interface AccessPoint extends ModuleType {
   rtClasses: readonly RtClass[];
   startupModes: readonly StartupMode[];
   multipleWrite: boolean;
+  /** Whether it can send LLDP in the V2.3 form. */
+  standardLldpNames: boolean;
   maxRecordBytes: number;
   maxInputBytes: number;
   maxOutputBytes: number;

@@ -11,6 +11,17 @@ export interface LinkState {
   autoNegotiation: boolean;
 }
 
+export interface LinkCounters {
+  inOctets: number;
+  outOctets: number;
+  inFrames: number;
+  outFrames: number;
+  inDiscards: number;
+  outDiscards: number;
+  inErrors: number;
+  outErrors: number;
+}
+
 /** Whole Ethernet frames on one interface. */
 export interface Link {
   readonly name: string;
@@ -22,6 +33,7 @@ export interface Link {
   /** A frame that cannot be sent is lost, as on any network. */
   send(frame: Buffer): void;
   join(multicastMac: string): void;
+  counters(): LinkCounters;
   /** ARP is the system's business, and may be left out of `received` unless it is asked for. */
   hearArp(wanted: boolean): void;
 }
@@ -47,6 +59,10 @@ export type UdpListener = (data: Buffer, from: UdpPeer) => void;
 export interface Host {
   readonly clock: Clock;
   readonly link: Link;
+  /** The physical ports, for LLDP: a bridge's members, or else just `link`. */
+  ports(): readonly Link[];
+  /** Keeps a multicast address from being forwarded out of these ports. */
+  confineMulticast(mac: string, blocked: readonly Link[]): Promise<void>;
   random(length: number): Buffer;
   addresses(): InterfaceAddress[];
   /** Adds an address and returns the function that takes it away. One that was there before stays. */

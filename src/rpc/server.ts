@@ -33,10 +33,8 @@ const FACK_RETRIES = 3;
 /** For this long, a lower sequence number is a stray copy. Later it is a client that has started again. */
 const STRAY_WINDOW_MS = 2000;
 
-type Phase =
-  | { name: "receiving"; parts: Reassembler }
-  | { name: "working"; parts: Reassembler }
-  | { name: "answered"; reply: Fragmenter; resend: Countdown; retries: number };
+type Answered = { name: "answered"; reply: Fragmenter; resend: Countdown; retries: number };
+type Phase = { name: "receiving" | "working"; parts: Reassembler } | Answered;
 
 /** The newest call of one activity. */
 interface Call {
@@ -156,7 +154,7 @@ export class RpcServer {
     }
     this.#working--;
     if (this.#calls.get(key) !== call) return;
-    const phase: Phase = {
+    const phase: Answered = {
       name: "answered",
       reply: new Fragmenter(answer, (packet) => this.transmit(packet, call.from)),
       retries: 0,
@@ -170,7 +168,7 @@ export class RpcServer {
     this.#awaitFack(phase, FACK_RETRIES);
   }
 
-  #awaitFack(phase: Extract<Phase, { name: "answered" }>, retries: number): void {
+  #awaitFack(phase: Answered, retries: number): void {
     phase.retries = retries;
     if (phase.reply.awaitsFack && retries > 0) phase.resend.start(FACK_TIMEOUT_MS);
     else phase.resend.stop();

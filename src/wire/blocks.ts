@@ -6,10 +6,18 @@ import { identificationLayouts } from "./blocks/identification.js";
 import type { Layout } from "./blocks/layout.js";
 import { portLayouts } from "./blocks/ports.js";
 import { recordLayouts } from "./blocks/records.js";
+import { stateLayouts } from "./blocks/state.js";
 import { MalformedError, Reader } from "./cursor.js";
 import { type Codec, decode, encode, type Infer, repeated, u16 } from "./schema.js";
 
-const layouts = { ...connectLayouts, ...recordLayouts, ...identificationLayouts, ...portLayouts, ...alarmLayouts };
+const layouts = {
+  ...connectLayouts,
+  ...recordLayouts,
+  ...identificationLayouts,
+  ...portLayouts,
+  ...alarmLayouts,
+  ...stateLayouts,
+};
 
 export type BlockKind = keyof typeof layouts;
 export type Content<Kind extends BlockKind> = Infer<(typeof layouts)[Kind]["content"]>;

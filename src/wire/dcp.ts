@@ -40,7 +40,7 @@ const table = {
   stationType: [0x0201, text],
   name: [0x0202, text],
   deviceId: [0x0203, struct({ vendorId: u16, deviceId: u16 })],
-  role: [0x0204, struct({ role: u8, reserved: padding(1) })],
+  role: [0x0204, struct({ role: u8, reserved: u8 })],
   options: [0x0205, repeated(u16)],
   alias: [0x0206, text],
   instance: [0x0207, u16],

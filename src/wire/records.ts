@@ -4,12 +4,47 @@ import { RECORD_HEADER_BYTES } from "./blocks/records.js";
 import { Reader, Writer } from "./cursor.js";
 import type { Codec } from "./schema.js";
 
+/** Those that exist at several levels are given for one subslot; see `Scope`. */
 export const Index = {
   lastVendor: 0x7fff,
+  expectedIdentification: 0x8000,
+  realIdentification: 0x8001,
+  diagnosis: 0x800c,
+  substituteValue: 0x801e,
+  inputData: 0x8028,
+  outputData: 0x8029,
+  portReal: 0x802a,
+  portCheck: 0x802b,
+  portAdjust: 0x802f,
   interfaceAdjust: 0x8071,
+  portStatistics: 0x8072,
+  interfaceReal: 0x8080,
   im0: 0xaff0,
+  moduleDiff: 0xe002,
   multipleWrite: 0xe040,
+  apiRealIdentification: 0xf000,
+  apiArData: 0xf020,
+  deviceDiagnosis: 0xf80c,
+  arData: 0xf820,
+  apiData: 0xf821,
+  logbook: 0xf830,
+  imFilter: 0xf840,
+  allPortsReal: 0xf841,
+  allPortsExpected: 0xf842,
 } as const;
+
+/** Where each level's indices begin. */
+export const Scope = { subslot: 0x8000, slot: 0xc000, ar: 0xe000, api: 0xf000, device: 0xf800 } as const;
+export type ScopeName = keyof typeof Scope;
+
+export function scopeOf(index: number): ScopeName {
+  return (["device", "api", "ar", "slot"] as const).find((name) => index >= Scope[name]) ?? "subslot";
+}
+
+/** The index of a subslot's record at another level. */
+export function indexAt(scope: ScopeName, subslotIndex: number): number {
+  return subslotIndex - Scope.subslot + Scope[scope];
+}
 
 type HeaderKind = "writeRequest" | "readResponse";
 export interface RecordData<Kind extends HeaderKind> {

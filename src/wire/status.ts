@@ -46,6 +46,7 @@ export const CallFault = {
 export const AbortReason = {
   sequence: 0x01,
   closed: 0x02,
+  outOfMemory: 0x03,
   watchdog: 0x05,
   activityTimeout: 0x06,
   alarmSend: 0x08,

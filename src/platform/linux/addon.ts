@@ -40,6 +40,7 @@ export interface Addon {
   Engine: new (settings: object, hasEvents: () => void) => NativeEngine;
   describeInterface(name: string): InterfaceDescription;
   linkSettings(name: string): { speed: number; fullDuplex: boolean; autoNegotiation: boolean } | undefined;
+  bridgeMembers(name: string): string[];
   listInterfaces(): { name: string; ip?: number; netmask?: number }[];
   changeAddress(add: boolean, interfaceIndex: number, ip: number, prefix: number): void;
   openUdp(name: string, ip: number, port: number): number;

@@ -19,6 +19,7 @@ const [ETHER_TYPE, FRAME_ID] = [12, 14];
 const PACKET_TYPE = 0xfffff004;
 /** Frames for another station, and then our own outgoing ones, are the packet types from here up. */
 const OTHER_HOST = 3;
+const NOT_FOR_OTHERS = [load32(PACKET_TYPE), skipIfAtLeast(OTHER_HOST, 0, 1), DROP];
 
 function assemble(program: readonly Instruction[]): Buffer {
   const view = new DataView(new ArrayBuffer(program.length * 8));
@@ -35,9 +36,7 @@ function assemble(program: readonly Instruction[]): Buffer {
 /** DCP, alarms and LLDP. */
 export function acyclicFilter(withArp: boolean): Buffer {
   return assemble([
-    load32(PACKET_TYPE),
-    skipIfAtLeast(OTHER_HOST, 0, 1),
-    DROP,
+    ...NOT_FOR_OTHERS,
     load16(ETHER_TYPE),
     ...acceptIf(EtherType.lldp),
     ...(withArp ? acceptIf(EtherType.arp) : []),
@@ -47,6 +46,11 @@ export function acyclicFilter(withArp: boolean): Buffer {
     ACCEPT,
     DROP,
   ]);
+}
+
+/** For a bridge's member: everything else arrives through the bridge. */
+export function lldpFilter(): Buffer {
+  return assemble([...NOT_FOR_OTHERS, load16(ETHER_TYPE), ...acceptIf(EtherType.lldp), DROP]);
 }
 
 /** The ranges that a sorted list of numbers covers. */

@@ -3,9 +3,11 @@ import { createSocket } from "node:dgram";
 import { formatIpSettings, ipToNumber, prefixOf } from "../../support/address.js";
 import { systemClock } from "../clock.js";
 import type { CyclicEngine, EngineOptions } from "../engine.js";
-import type { Host, InterfaceAddress, UdpListener, UdpSocket } from "../host.js";
+import type { Host, InterfaceAddress, Link, UdpListener, UdpSocket } from "../host.js";
 import { addon, errnoOf, systemCall } from "./addon.js";
+import { confineOnBridge } from "./bridge.js";
 import { LinuxEngine } from "./engine.js";
+import { lldpFilter } from "./filters.js";
 import { addressesOf } from "./interfaces.js";
 import { LinuxLink } from "./link.js";
 
@@ -13,8 +15,28 @@ export class LinuxHost implements Host {
   readonly clock = systemClock;
   readonly link: LinuxLink;
 
+  #members: LinuxLink[] | undefined;
+
   constructor(interfaceName: string) {
     this.link = new LinuxLink(interfaceName);
+  }
+
+  ports(): readonly LinuxLink[] {
+    if (!this.#members) {
+      this.#members = [];
+      for (const name of addon().bridgeMembers(this.link.name)) this.#members.push(new LinuxLink(name, lldpFilter()));
+    }
+    return this.#members.length > 0 ? this.#members : [this.link];
+  }
+
+  async confineMulticast(mac: string, blocked: readonly Link[]): Promise<void> {
+    const ports: readonly Link[] = this.ports();
+    if (ports.length > 1)
+      await confineOnBridge(
+        this.link.name,
+        mac,
+        ports.map((port) => ({ name: port.name, blocked: blocked.includes(port) })),
+      );
   }
 
   random(length: number): Buffer {
@@ -60,7 +82,7 @@ export class LinuxHost implements Host {
   }
 
   close(): void {
-    this.link.close();
+    for (const link of [this.link, ...(this.#members ?? [])]) link.close();
   }
 
   #has({ ip, netmask }: InterfaceAddress): boolean {

@@ -1,7 +1,8 @@
+import { readFileSync } from "node:fs";
 import { numberToIp } from "../../support/address.js";
 import { ProfinetError } from "../../support/errors.js";
 import { listed, quoted } from "../../support/text.js";
-import type { InterfaceAddress } from "../host.js";
+import type { InterfaceAddress, LinkCounters } from "../host.js";
 import { addon, errnoOf, type InterfaceDescription } from "./addon.js";
 
 export function describeInterface(name: string): InterfaceDescription | undefined {
@@ -40,4 +41,17 @@ export function addressesOf(interfaceName: string): InterfaceAddress[] {
         ? [{ ip: numberToIp(ip), netmask: numberToIp(netmask) }]
         : [],
     );
+}
+
+export function countersOf(name: string): LinkCounters {
+  const lines = readFileSync("/proc/self/net/dev", "latin1").split("\n");
+  const line = lines.find((candidate) => candidate.trimStart().startsWith(`${name}:`)) ?? "";
+  const columns = line
+    .slice(line.indexOf(":") + 1)
+    .trim()
+    .split(/\s+/)
+    .map(Number);
+  const [inOctets = 0, inFrames = 0, inErrors = 0, inDiscards = 0] = columns;
+  const [outOctets = 0, outFrames = 0, outErrors = 0, outDiscards = 0] = columns.slice(8);
+  return { inOctets, inFrames, inErrors, inDiscards, outOctets, outFrames, outErrors, outDiscards };
 }

@@ -1,10 +1,10 @@
 import { Topic } from "../../support/events.js";
 import { decode, encode, mac } from "../../wire/schema.js";
 import { every, systemClock } from "../clock.js";
-import type { Link, LinkState } from "../host.js";
+import type { Link, LinkCounters, LinkState } from "../host.js";
 import { addon, type NativePacketSocket, systemCall } from "./addon.js";
 import { acyclicFilter } from "./filters.js";
-import { describeInterface, requireInterface } from "./interfaces.js";
+import { countersOf, describeInterface, requireInterface } from "./interfaces.js";
 
 const STATE_POLL_MS = 100;
 /** Frames for one turn of the event loop, so that a flood cannot starve timers and other sockets. */
@@ -21,7 +21,10 @@ export class LinuxLink implements Link {
   readonly #frame = Buffer.alloc(2048);
   readonly #time = new Float64Array(1);
 
-  constructor(readonly name: string) {
+  constructor(
+    readonly name: string,
+    filter = acyclicFilter(false),
+  ) {
     const description = requireInterface(name);
     this.mac = decode(mac, description.mac);
     this.index = description.index;
@@ -29,7 +32,7 @@ export class LinuxLink implements Link {
     try {
       systemCall(`open a raw socket on ${name}`, "CAP_NET_RAW", () => {
         this.#socket = new (addon().PacketSocket)(() => this.#drain());
-        this.#socket.setFilter(acyclicFilter(false));
+        this.#socket.setFilter(filter);
         this.#socket.bind(this.index);
       });
     } catch (error) {
@@ -45,6 +48,10 @@ export class LinuxLink implements Link {
 
   join(multicastMac: string): void {
     systemCall(`join ${multicastMac}`, "CAP_NET_RAW", () => this.#socket?.join(this.index, encode(mac, multicastMac)));
+  }
+
+  counters(): LinkCounters {
+    return countersOf(this.name);
   }
 
   hearArp(wanted: boolean): void {

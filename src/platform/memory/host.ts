@@ -38,6 +38,15 @@ export class MemoryHost implements Host {
     return [...this.#sockets.keys()];
   }
 
+  ports(): MemoryLink[] {
+    return [this.link];
+  }
+
+  // With one port, nothing is forwarded.
+  confineMulticast(): Promise<void> {
+    return Promise.resolve();
+  }
+
   random(length: number): Buffer {
     return createHash("shake128", { outputLength: length }).update(`${this.seed}/${this.#draws++}`).digest();
   }

@@ -1,5 +1,5 @@
 import { Topic } from "../../support/events.js";
-import type { Link, LinkState } from "../host.js";
+import type { Link, LinkCounters, LinkState } from "../host.js";
 
 /** One end of a cable in memory. Whatever it is plugged into listens to `sent` and calls `deliver`. */
 export class MemoryLink implements Link {
@@ -7,6 +7,7 @@ export class MemoryLink implements Link {
   readonly received = new Topic<[Buffer, number]>();
   readonly sent = new Topic<[Buffer]>();
   state: LinkState = { up: true, speed: 100, fullDuplex: true, autoNegotiation: true };
+  readonly #counters = { inOctets: 0, outOctets: 0, inFrames: 0, outFrames: 0 };
   #closed = false;
 
   constructor(
@@ -15,11 +16,21 @@ export class MemoryLink implements Link {
   ) {}
 
   send(frame: Buffer): void {
-    if (this.state.up && !this.#closed) this.sent.publish(frame);
+    if (!this.state.up || this.#closed) return;
+    this.#counters.outFrames++;
+    this.#counters.outOctets += frame.length;
+    this.sent.publish(frame);
   }
 
   deliver(frame: Buffer, time: number): void {
-    if (this.state.up && !this.#closed) this.received.publish(frame, time);
+    if (!this.state.up || this.#closed) return;
+    this.#counters.inFrames++;
+    this.#counters.inOctets += frame.length;
+    this.received.publish(frame, time);
+  }
+
+  counters(): LinkCounters {
+    return { ...this.#counters, inDiscards: 0, outDiscards: 0, inErrors: 0, outErrors: 0 };
   }
 
   setUp(up: boolean): void {

@@ -1,6 +1,21 @@
 // What alarm frames carry.
-import { bits, rest, struct, u16, u32 } from "../schema.js";
+import { bits, padding, rest, struct, u16, u32 } from "../schema.js";
 import { addressFields, layout } from "./layout.js";
+
+export const AlarmType = {
+  diagnosis: 0x01,
+  process: 0x02,
+  pull: 0x03,
+  plug: 0x04,
+  status: 0x05,
+  update: 0x06,
+  released: 0x09,
+  "plug-wrong": 0x0a,
+  return: 0x0b,
+  "diagnosis-disappears": 0x0c,
+  "port-change": 0x0e,
+  "pull-module": 0x1f,
+} as const;
 
 const specifier = bits(u16, {
   sequence: 0x07ff,
@@ -25,4 +40,5 @@ export const alarmLayouts = {
   alarmLow: layout(0x0002, notification),
   alarmAckHigh: layout(0x8001, acknowledgement),
   alarmAckLow: layout(0x8002, acknowledgement),
+  maintenance: layout(0x0f00, struct({ reserved: padding(2), status: bits(u32, { required: 0x1, demanded: 0x2 }) })),
 };

@@ -19,21 +19,23 @@ export const ArInfo = {
 export const ANY_FRAME_ID = 0xffff;
 export const BEST_EFFORT_OFFSET = 0xffffffff;
 
+export const arProperties = bits(u32, {
+  state: 0x7,
+  supervisorTakeover: 0x8,
+  parameterServer: 0x10,
+  deviceAccess: 0x100,
+  companion: 0x600,
+  advancedStartup: 0x40000000,
+  pullModuleAlarm: 0x80000000,
+});
+
 const arRequest = struct({
   arType: u16,
   arUuid: uuid,
   sessionKey: u16,
   mac,
   object: uuid,
-  properties: bits(u32, {
-    state: 0x7,
-    supervisorTakeover: 0x8,
-    parameterServer: 0x10,
-    deviceAccess: 0x100,
-    companion: 0x600,
-    advancedStartup: 0x40000000,
-    pullModuleAlarm: 0x80000000,
-  }),
+  properties: arProperties,
   /** In units of 100 ms. */
   activityTimeout: u16,
   rtPort: u16,

@@ -1,0 +1,244 @@
+// Puts the device's parts together.
+import { CyclicService } from "../cyclic/service.js";
+import { sendHellos } from "../dcp/hello.js";
+import { DcpResponder, type StationInfo } from "../dcp/responder.js";
+import type { Catalogue } from "../model/catalogue.js";
+import { type SlotChoice, slotChoices } from "../model/configuration.js";
+import { parseSoftwareRelease, type Product, systemId } from "../model/identity.js";
+import { dataEvent, findSubmodule } from "../model/submodule.js";
+import type { Context } from "../platform/context.js";
+import type { Store } from "../platform/store.js";
+import { RpcEndpoint } from "../rpc/endpoint.js";
+import { endpointMapper } from "../rpc/endpoint-mapper.js";
+import { pnioService } from "../rpc/pnio.js";
+import { Announcer } from "../support/events.js";
+import type { Lifetime } from "../support/lifetime.js";
+import { parseInteger } from "../support/quantities.js";
+import { checked } from "../support/validation.js";
+import { DcpRole } from "../wire/dcp.js";
+import { Interface, objectUuid } from "../wire/rpc.js";
+import { AbortReason } from "../wire/status.js";
+import type { Connection, Device, DeviceEvents, RecordHandler } from "./api.js";
+import { Connections } from "./connections.js";
+import { Logbook } from "./logbook.js";
+import type { DeviceSettings } from "./options.js";
+import { Outfitter } from "./outfitter.js";
+import { Ports } from "./ports.js";
+import { Rack } from "./rack.js";
+import type { DeviceView } from "./records/access.js";
+import { RecordService } from "./records/service.js";
+import { VendorRecords } from "./records/vendor.js";
+import { serveSnmp } from "./snmp.js";
+import { StoredState } from "./state.js";
+import { Station } from "./station.js";
+import type { Submodule } from "./submodule.js";
+
+const LAB_VENDOR_ID = 0xffff;
+
+export class SoftDevice extends Announcer<DeviceEvents> implements Device {
+  readonly #view: DeviceView;
+  readonly #station: Station;
+  readonly #outfitter: Outfitter;
+  readonly #vendorRecords: VendorRecords;
+  readonly #records: RecordService;
+  #closing: Promise<void> | undefined;
+
+  /** Without a catalogue, it adopts. It takes over the context, and ends it if it fails to start. */
+  static async start(
+    context: Context,
+    store: Store,
+    settings: DeviceSettings,
+    catalogue: Catalogue | undefined,
+  ): Promise<SoftDevice> {
+    try {
+      return new SoftDevice(context, await StoredState.open(store), settings, catalogue);
+    } catch (error) {
+      context.lifetime.end();
+      throw error;
+    }
+  }
+
+  private constructor(
+    context: Context,
+    state: StoredState,
+    private readonly settings: DeviceSettings,
+    readonly catalogue: Catalogue | undefined,
+  ) {
+    super();
+    const rack = new Rack(settings.safeOutputs, (submodule) =>
+      this.announce("output", dataEvent(submodule, submodule.output)),
+    );
+    const outfitter = (this.#outfitter = new Outfitter(rack, catalogue, settings, context.host.ports().length));
+    rack.plugged.subscribe((submodule) => this.announce("plug", submodule));
+    rack.pulled.subscribe((submodule) => this.announce("pull", submodule));
+
+    const cyclic = new CyclicService(context, { applicationTimeoutMs: settings.applicationTimeout });
+    const station = (this.#station = new Station(context, state, settings, this, {
+      inOperation: () => connections.relations.size > 0,
+      serve: (ip, lifetime) => this.#serve(ip, lifetime),
+    }));
+    const ports = new Ports(context, rack, state, this, () => ({
+      name: this.name,
+      ip: this.ip,
+      mac: this.mac,
+      systemId: systemId(this.#product(), true),
+    }));
+    const logbook = new Logbook(context.clock);
+    const connections = new Connections({
+      context,
+      cyclic,
+      rack,
+      outfitter,
+      ports,
+      logbook,
+      events: this,
+      stationName: () => this.name,
+    });
+    this.#view = {
+      context,
+      rack,
+      ports,
+      state,
+      connections,
+      logbook,
+      station,
+      adopt: !catalogue,
+      product: () => this.#product(),
+    };
+    this.#vendorRecords = new VendorRecords(context, this);
+    this.#records = new RecordService(this.#view, this.#vendorRecords);
+
+    station.start();
+    station.changed.subscribe(() => ports.announce());
+    station.wasReset.subscribe(() => ports.load());
+    ports.load();
+    new DcpResponder(context, () => this.#stationInfo(), station);
+    if (settings.hello)
+      sendHellos(
+        context,
+        () => this.#stationInfo(),
+        () => ports.helloAllowed && connections.relations.size === 0,
+      );
+    const { name, state: link } = context.port.link;
+    context.log.info({ mac: this.mac, realTime: cyclic.engine.realTime }, `the device is listening on ${name}`);
+    if (!link.up) context.log.warn({}, `the link of ${name} is down`);
+  }
+
+  get mac(): string {
+    return this.#view.context.port.mac;
+  }
+
+  get name(): string {
+    return this.#station.name;
+  }
+
+  get ip(): string {
+    return this.#station.ipSettings.ip;
+  }
+
+  get connections(): Connection[] {
+    return [...this.#view.connections.relations]
+      .filter(({ state }) => state === "running")
+      .map(({ connection }) => connection);
+  }
+
+  get ports(): Device["ports"] {
+    return this.#view.ports.summary;
+  }
+
+  get submodules(): readonly Submodule[] {
+    return this.#view.rack.all;
+  }
+
+  slot(slot: number, subslot?: number): Submodule {
+    return findSubmodule(this.submodules, slot, subslot);
+  }
+
+  plug(slot: number, module?: SlotChoice): void {
+    parseInteger(slot, 0, 0x7fff);
+    this.#outfitter.plug(slot, module === undefined ? undefined : checked(slotChoices, { [slot]: module })[slot]);
+  }
+
+  pull(slot: number, subslot?: number): void {
+    this.#outfitter.pull(slot, subslot);
+  }
+
+  handleRecord(index: number, handler: RecordHandler): void {
+    this.#vendorRecords.handle(index, handler);
+  }
+
+  close(): Promise<void> {
+    return (this.#closing ??= this.#shutDown());
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  async #shutDown(): Promise<void> {
+    const { connections, context, ports, state } = this.#view;
+    connections.endAll(AbortReason.closed);
+    context.lifetime.end();
+    await Promise.all([ports.close(), state.close()]);
+  }
+
+  #product(): Product {
+    const { accessPoint } = this.#outfitter;
+    const { vendorId, deviceId, serialNumber } = this.settings;
+    return {
+      vendorId: vendorId ?? this.catalogue?.vendorId ?? LAB_VENDOR_ID,
+      deviceId: deviceId ?? this.catalogue?.deviceId ?? 1,
+      instance: accessPoint?.instance ?? 1,
+      stationType: this.catalogue?.family || accessPoint?.name || "profinet-io stand-in",
+      orderId: accessPoint?.orderNumber ?? "",
+      serialNumber: serialNumber ?? this.mac.replaceAll(":", "").toUpperCase(),
+      hardwareRevision: Math.min(Number(/\d+/.exec(accessPoint?.hardwareRelease ?? "")?.[0] ?? 1), 0xffff),
+      software: parseSoftwareRelease(accessPoint?.softwareRelease ?? ""),
+    };
+  }
+
+  #stationInfo(): StationInfo {
+    const { name, ipSettings } = this.#station;
+    return {
+      ...this.#product(),
+      name,
+      ipSettings,
+      role: DcpRole.device,
+      hello: this.settings.hello,
+      aliases: this.#view.ports.aliases,
+    };
+  }
+
+  #serve(ip: string, lifetime: Lifetime): void {
+    const { context, connections } = this.#view;
+    const io = pnioService(
+      {
+        connect: (request) => connections.connect(request, endpoint),
+        release: (request) => connections.release(request),
+        control: (request) => connections.control(request),
+        read: (request) => this.#records.read(request, false),
+        readImplicit: (request) => this.#records.read(request, true),
+        write: (request) => this.#records.write(request),
+      },
+      (operation, refusal) => context.log.warn({}, `refused a ${operation} call: ${refusal.message}`),
+    );
+    const mapper = endpointMapper(() => ({
+      ip,
+      object: objectUuid(this.#product()),
+      annotation: systemId(this.#product(), false),
+    }));
+    const endpoint: RpcEndpoint = new RpcEndpoint(
+      context,
+      ip,
+      new Map([
+        [Interface.device, io],
+        [Interface.endpointMapper, mapper],
+      ]),
+    );
+    lifetime.defer(() => {
+      connections.endAll(AbortReason.closed);
+      endpoint.close();
+    });
+    if (this.settings.snmp.enabled) serveSnmp(this.#view, ip, this.settings.snmp, lifetime);
+  }
+}

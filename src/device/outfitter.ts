@@ -1,0 +1,214 @@
+// Decides what is plugged: fixed slots, whichever GSDML modules a controller expects, or anything at all.
+import type { ExpectedSubmodule } from "../cyclic/layout.js";
+import { formatSubslot, INTERFACE_SUBSLOT, isSystemSubslot, portNumberOf } from "../model/address.js";
+import {
+  type AccessPoint,
+  type Catalogue,
+  findAccessPoint,
+  type ModuleType,
+  type SubmoduleType,
+} from "../model/catalogue.js";
+import { configure, configureSlot, type ModuleChoice } from "../model/configuration.js";
+import { plainBytes } from "../model/data-items.js";
+import { inRanges, membersOf } from "../model/ranges.js";
+import { invalidArgument } from "../support/errors.js";
+import { hex } from "../support/text.js";
+import type { DeviceSettings } from "./options.js";
+import type { Fitting, Rack } from "./rack.js";
+import type { Submodule } from "./submodule.js";
+
+const named = (ident: number, name: string): ModuleType => ({
+  id: "",
+  ident,
+  name,
+  orderNumber: "",
+  info: "",
+  submodules: [],
+});
+
+function adoptedType({
+  api,
+  subslot,
+  ident,
+  inputLength,
+  outputLength,
+}: Omit<ExpectedSubmodule, "slot" | "moduleIdent">): SubmoduleType {
+  const port = portNumberOf(subslot);
+  const name = port ? `Port ${port}` : isSystemSubslot(subslot) ? "Interface" : `Submodule ${hex(ident, 8)}`;
+  return {
+    ...named(ident, name),
+    api,
+    input: plainBytes(inputLength ?? 0),
+    output: plainBytes(outputLength ?? 0),
+    records: [],
+    profisafe: false,
+  };
+}
+
+const withoutData = (subslot: number): Fitting["submodules"][number] => ({
+  subslot,
+  type: adoptedType({ api: 0, subslot, ident: subslot, inputLength: 0, outputLength: 0 }),
+});
+
+export function fits(type: SubmoduleType, expected: ExpectedSubmodule): boolean {
+  return (
+    type.ident === expected.ident &&
+    type.api === expected.api &&
+    type.input.length === (expected.inputLength ?? 0) &&
+    type.output.length === (expected.outputLength ?? 0)
+  );
+}
+
+/** A module's fixed submodules, and those of the expected ones that it can take. */
+function fittingOf(
+  slot: number,
+  type: ModuleType,
+  expected: readonly ExpectedSubmodule[],
+): Fitting & { matches: number } {
+  const submodules = new Map(
+    type.submodules.flatMap((one) => membersOf(one.fixed).map((subslot) => [subslot, one.type] as const)),
+  );
+  let matches = 0;
+  for (const wanted of expected) {
+    const found = type.submodules.find((one) => inRanges(one.allowed, wanted.subslot) && fits(one.type, wanted));
+    if (found) submodules.set(wanted.subslot, found.type);
+    if (found) matches++;
+  }
+  return { slot, type, matches, submodules: [...submodules].map(([subslot, one]) => ({ subslot, type: one })) };
+}
+
+/** Several modules may share an ident number; the one whose submodules fit best is meant. */
+function bestOf<Type extends ModuleType>(
+  types: readonly Type[],
+  expected: readonly ExpectedSubmodule[],
+): (Fitting & { type: Type }) | undefined {
+  const [first] = expected;
+  const candidates = types.filter(({ ident }) => ident === first?.moduleIdent);
+  return candidates
+    .map((type) => ({ ...fittingOf(first!.slot, type, expected), type }))
+    .sort((a, b) => b.matches - a.matches)[0];
+}
+
+export class Outfitter {
+  /** Undefined in adopt mode. */
+  accessPoint: AccessPoint | undefined;
+  readonly #accessPoints: readonly AccessPoint[];
+  /** Slots that the application has plugged or pulled. No controller changes them. */
+  readonly #pinned = new Set<number>();
+  readonly #pulled = new Map<number, Submodule[]>();
+
+  constructor(
+    private readonly rack: Rack,
+    catalogue: Catalogue | undefined,
+    private readonly settings: DeviceSettings,
+    private readonly portCount: number,
+  ) {
+    if (!catalogue) {
+      this.#accessPoints = [];
+      this.#fit({
+        slot: 0,
+        type: named(1, "Access point"),
+        submodules: [1, INTERFACE_SUBSLOT, INTERFACE_SUBSLOT + 1].map(withoutData),
+      });
+      return;
+    }
+    this.accessPoint = findAccessPoint(catalogue, settings.dap);
+    this.#accessPoints = settings.dap === undefined ? catalogue.accessPoints : [this.accessPoint];
+    for (const module of configure(this.accessPoint, settings.slots)) this.#fit(module);
+    for (const slot of Object.keys(settings.slots ?? {})) this.#pinned.add(Number(slot));
+  }
+
+  /** The access point that a Connect asks for, as far as the device can become it now. */
+  accessPointFor(expected: readonly ExpectedSubmodule[]): AccessPoint | undefined {
+    const present = this.accessPoint;
+    if (!present || this.#pinned.has(present.slot) || this.rack.inSlot(present.slot).some(({ owner }) => owner))
+      return present;
+    const others = this.#accessPoints.filter((other) => other !== present && other.slot === present.slot);
+    return (
+      bestOf(
+        [present, ...others],
+        expected.filter(({ slot }) => slot === present.slot),
+      )?.type ?? present
+    );
+  }
+
+  /** Plugs what a controller expects, wherever the mode allows it and no other controller is in the way. */
+  adapt(expected: readonly ExpectedSubmodule[], alone: boolean): void {
+    const accessPoint = (this.accessPoint = this.accessPointFor(expected));
+    const free = (slot: number): boolean =>
+      !this.#pinned.has(slot) && (!this.settings.slots || slot === accessPoint?.slot);
+    const slots = new Set(expected.map(({ slot }) => slot));
+    for (const slot of [...slots].filter(free)) {
+      const fitting = this.#fittingFor(expected.filter((one) => one.slot === slot));
+      const [owned] = this.rack.inSlot(slot).filter(({ owner }) => owner);
+      if (!fitting || (owned && owned.moduleIdent !== fitting.type.ident)) continue;
+      this.#fit(owned ? { ...fitting, type: owned.module } : fitting, ({ owner }) => owner !== undefined);
+    }
+    const permanent = (slot: number): boolean =>
+      accessPoint
+        ? slot === accessPoint.slot || accessPoint.modules.some(({ fixed }) => inRanges(fixed, slot))
+        : slot === 0;
+    for (const submodule of this.rack.all) {
+      const { slot, owner } = submodule;
+      // Left-overs of earlier controllers go, so that the device shows what is in use and cannot fill up.
+      if ((alone || !accessPoint) && !owner && free(slot) && !slots.has(slot) && !permanent(slot))
+        this.rack.pull(submodule);
+    }
+  }
+
+  plug(slot: number, choice: ModuleChoice | undefined): void {
+    if (choice) {
+      if (!this.accessPoint) throw invalidArgument("in adopt mode there is no GSDML to choose a module from");
+      this.#fit(configureSlot(this.accessPoint, slot, choice, this.rack.inSlot(slot)[0]?.module));
+    } else {
+      const submodules = [...(this.#pulled.get(slot) ?? [])];
+      if (submodules.length === 0)
+        throw invalidArgument(`nothing was pulled from slot ${slot}: say which module to plug`);
+      this.rack.fit(
+        { slot, type: submodules[0]!.module, submodules: submodules.map(({ subslot, type }) => ({ subslot, type })) },
+        () => true,
+      );
+    }
+    this.#pulled.delete(slot);
+    this.#pinned.add(slot);
+  }
+
+  pull(slot: number, subslot: number | undefined): void {
+    const submodules = this.rack.inSlot(slot).filter((one) => subslot === undefined || one.subslot === subslot);
+    if (submodules.length === 0)
+      throw invalidArgument(`slot ${slot}${subslot === undefined ? "" : `/${formatSubslot(subslot)}`} is empty`);
+    if (slot === this.accessPoint?.slot && subslot === undefined)
+      throw invalidArgument("the access point cannot be pulled");
+    this.#pulled.set(slot, [...(this.#pulled.get(slot) ?? []), ...submodules]);
+    this.#pinned.add(slot);
+    for (const submodule of submodules) this.rack.pull(submodule);
+  }
+
+  #fittingFor(expected: readonly ExpectedSubmodule[]): Fitting | undefined {
+    const { slot, moduleIdent } = expected[0]!;
+    const { accessPoint } = this;
+    if (!accessPoint) {
+      const submodules = expected.map((one) => ({ subslot: one.subslot, type: adoptedType(one) }));
+      return { slot, type: named(moduleIdent, `Module ${hex(moduleIdent, 8)}`), submodules };
+    }
+    if (slot === accessPoint.slot) return bestOf([accessPoint], expected);
+    return bestOf(
+      accessPoint.modules.filter(({ allowed }) => inRanges(allowed, slot)).map(({ type }) => type),
+      expected,
+    );
+  }
+
+  /** Every physical port gets a submodule beside the interface, so that tools can read its neighbour. */
+  #fit(fitting: Fitting, keep?: (submodule: Submodule) => boolean): void {
+    const has = (subslot: number): boolean => fitting.submodules.some((one) => one.subslot === subslot);
+    const subslots = Array.from({ length: this.portCount }, (_, index) => INTERFACE_SUBSLOT + 1 + index);
+    const ports = (has(INTERFACE_SUBSLOT) && has(INTERFACE_SUBSLOT + 1) ? subslots : []).filter(
+      (subslot) => !has(subslot),
+    );
+    const added = ports.map((subslot) => {
+      const type = fitting.type.submodules.find(({ allowed }) => inRanges(allowed, subslot))?.type;
+      return type ? { subslot, type } : withoutData(subslot);
+    });
+    this.rack.fit({ ...fitting, submodules: [...fitting.submodules, ...added] }, keep);
+  }
+}

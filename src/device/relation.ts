@@ -1,0 +1,278 @@
+// One controller's connection (an IO AR), from its Connect to its end.
+import { AlarmChannel } from "../alarm/channel.js";
+import { cycleOf, Exchange } from "../cyclic/exchange.js";
+import type { ExpectedSubmodule } from "../cyclic/layout.js";
+import type { CyclicService } from "../cyclic/service.js";
+import { keyOf, type Position } from "../model/address.js";
+import type { Diagnosis } from "../model/diagnosis.js";
+import { Countdown, sleep } from "../platform/clock.js";
+import type { Context } from "../platform/context.js";
+import type { Activity } from "../rpc/client.js";
+import { callControl } from "../rpc/control.js";
+import type { RpcEndpoint } from "../rpc/endpoint.js";
+import { messageOf } from "../support/errors.js";
+import { Lifetime } from "../support/lifetime.js";
+import type { Block } from "../wire/blocks.js";
+import { Ioxs, type RtClass } from "../wire/cyclic.js";
+import { Interface, RPC_PORT } from "../wire/rpc.js";
+import { AbortReason, abortStatus, CallFault, callStatus, describeStatus, Refusal, Service } from "../wire/status.js";
+import { AlarmSender, type OutgoingAlarm } from "./alarm-sender.js";
+import type { Connection } from "./api.js";
+import type { IoRequest } from "./connect-request.js";
+import { diagnosisAlarm, specifierOf } from "./diagnosis-alarm.js";
+import { healthOf, matches, moduleDiff } from "./differences.js";
+import type { Rack } from "./rack.js";
+import type { Owner, Submodule } from "./submodule.js";
+
+export interface RelationHost {
+  context: Context;
+  cyclic: CyclicService;
+  rack: Rack;
+  claimed(submodule: Submodule): void;
+  /** These submodules have all their parameters now. */
+  parameterised(relation: Relation, submodules: Submodule[]): void;
+  established(relation: Relation): void;
+  ended(relation: Relation, status: number, reason: string): void;
+}
+
+export class Relation implements Owner {
+  readonly arUuid: string;
+  readonly sessionKey: number;
+  readonly outputFrameId: number;
+  readonly connection: Connection;
+  /** "ready": ApplicationReady is on its way. */
+  state: "parameterising" | "ready" | "running" | "ended" = "parameterising";
+  readonly #lifetime = new Lifetime();
+  readonly #expected: Map<number, ExpectedSubmodule>;
+  readonly #owned = new Set<Submodule>();
+  /** Submodules that await their parameters after a plug or released alarm, by its sequence number. */
+  readonly #plugging = new Map<number, Submodule>();
+  readonly #exchange: Exchange;
+  readonly #channel: AlarmChannel;
+  readonly #alarms: AlarmSender;
+  readonly #activity: Activity;
+  readonly #silence: Countdown;
+
+  constructor(
+    private readonly host: RelationHost,
+    readonly request: IoRequest,
+    readonly ip: string,
+    readonly alarmReference: number,
+    endpoint: RpcEndpoint,
+  ) {
+    const { context, cyclic } = host;
+    const { ar, input, output, alarm, submodules, rpcPort } = request;
+    ({ arUuid: this.arUuid, sessionKey: this.sessionKey } = ar);
+    this.#expected = new Map(submodules.map((submodule) => [keyOf(submodule), submodule]));
+    this.#activity = endpoint.activity({
+      ip,
+      port: rpcPort ?? RPC_PORT,
+      object: ar.object,
+      interface: Interface.controller,
+      littleEndian: false,
+    });
+    this.#silence = new Countdown(context.clock, "controller activity", () => this.abort(AbortReason.activityTimeout));
+
+    this.outputFrameId = cyclic.reserveFrameId(output.properties.rtClass as RtClass, output.frameId);
+    const peer = { peerMac: ar.mac, portMacs: 0 };
+    const exchange = (this.#exchange = new Exchange(
+      cyclic,
+      {
+        ...peer,
+        submodules,
+        sending: input,
+        receiving: { ...output, frameId: this.outputFrameId },
+        badStatus: Ioxs.badByDevice,
+      },
+      {
+        firstFrame: () => this.heardFrom(),
+        timedOut: () => this.abort(AbortReason.watchdog),
+        validityChanged: (submodule) => this.#returned(submodule as Submodule),
+      },
+    ));
+    this.#channel = new AlarmChannel(
+      context,
+      {
+        ...peer,
+        localReference: alarmReference,
+        remoteReference: alarm.reference,
+        timeoutMs: alarm.timeoutFactor * 100,
+        retries: alarm.retries,
+        tags: { high: alarm.highTag, low: alarm.lowTag },
+      },
+      {
+        received: (priority, data) => this.#alarms.receive(priority, data) || this.abort(AbortReason.alarmReceive),
+        aborted: (status) => this.#end(status, `the controller aborted: ${describeStatus(status)}`),
+        failed: (reason) => this.abort(reason),
+      },
+    );
+    this.#alarms = new AlarmSender(this.#channel, Boolean(alarm.properties.lowPriorityOnly));
+    this.#lifetime.defer(
+      cyclic.recovered.subscribe(() => this.owned.forEach((submodule) => this.#returned(submodule))),
+    );
+    this.connection = {
+      controller: { name: ar.stationName, mac: ar.mac, ip },
+      cycleMs: cycleOf(output),
+      watchdogMs: cycleOf(output) * output.dataHoldFactor,
+      get running() {
+        return exchange.peerRunning;
+      },
+      statistics: () => exchange.statistics(),
+    };
+    for (const expected of submodules) this.#claim(expected);
+    this.heardFrom();
+  }
+
+  get owned(): Submodule[] {
+    return [...this.#owned];
+  }
+
+  get dataStatuses(): [input: number, output: number] {
+    return this.#exchange.dataStatuses;
+  }
+
+  expects(position: Position): boolean {
+    return this.#expected.has(keyOf(position));
+  }
+
+  differences(expected: readonly ExpectedSubmodule[] = this.request.submodules): Block[] {
+    return moduleDiff(this.host.rack, expected, this);
+  }
+
+  /** Until cyclic frames can be watched, the controller's calls show that it is there. */
+  heardFrom(): void {
+    const watched = this.state === "running" && this.#exchange.heard;
+    if (watched || this.state === "ready" || this.state === "ended") this.#silence.stop();
+    else this.#silence.start(this.request.ar.activityTimeout * 100);
+  }
+
+  prmEnd(): void {
+    if (this.state !== "parameterising") throw new Refusal(callStatus(Service.control, CallFault.state));
+    this.host.parameterised(this, this.owned);
+    this.state = "ready";
+    this.heardFrom();
+    this.#reportReady("applicationReady", this.owned, this.request.submodules, 0, () => {
+      this.state = "running";
+      this.heardFrom();
+      this.#alarms.start();
+      this.host.established(this);
+    });
+  }
+
+  plugPrmEnd(alarmSequence: number): void {
+    const submodule = this.#plugging.get(alarmSequence);
+    if (!submodule) throw new Refusal(callStatus(Service.control, CallFault.state));
+    this.#plugging.delete(alarmSequence);
+    const still = this.#owned.has(submodule) ? [submodule] : [];
+    this.host.parameterised(this, still);
+    this.#reportReady("plugReady", still, [this.#expected.get(keyOf(submodule))!], alarmSequence);
+  }
+
+  /** A submodule has been plugged, or its owner has let it go. Takes it if it is expected here. */
+  offer(submodule: Submodule, type: "plug" | "released"): void {
+    const expected = this.#expected.get(keyOf(submodule));
+    // A controller that is starting up may have skipped its parameters, so it gets the offer again afterwards.
+    if (!expected || submodule.owner || this.state !== "running") return;
+    if (this.#claim(expected))
+      this.#raise({ type, submodule, sent: (sequence) => this.#plugging.set(sequence, submodule) });
+    else if (type === "plug") this.#raise({ type: "plug-wrong", submodule });
+  }
+
+  pulled(submodule: Submodule): void {
+    const ours = this.#owned.has(submodule);
+    if (ours) this.#letGo(submodule);
+    if (this.expects(submodule) && (ours || !submodule.owner)) this.#raise({ type: "pull", submodule });
+  }
+
+  diagnosisChanged(submodule: Submodule, diagnosis: Diagnosis, appears: boolean): void {
+    this.#exchange.problem = this.#hasFault;
+    this.#raise({ submodule, ...diagnosisAlarm(submodule, diagnosis, appears) });
+  }
+
+  processAlarm(submodule: Submodule, format: number, data: Buffer): Promise<boolean> {
+    return new Promise((finished) => {
+      const alarm: OutgoingAlarm = { type: "process", submodule, specifier: {}, items: { format, data }, finished };
+      if (this.state === "parameterising" || !this.#alarms.enqueue(alarm)) finished(false);
+    });
+  }
+
+  abort(reason: number, detail?: string): void {
+    if (this.state === "ended") return;
+    const status = abortStatus(reason);
+    this.#channel.abort(status);
+    this.#end(status, describeStatus(status) + (detail ? `; ${detail}` : ""));
+  }
+
+  get #hasFault(): boolean {
+    return this.owned.some((submodule) => healthOf(submodule).fault);
+  }
+
+  #claim(expected: ExpectedSubmodule): boolean {
+    const submodule = this.host.rack.at(expected);
+    if (!submodule || submodule.owner || !matches(submodule, expected)) return false;
+    submodule.owner = this;
+    submodule.resetRecords();
+    this.#owned.add(submodule);
+    this.#exchange.bind(submodule, "waiting");
+    if (healthOf(submodule).fault) this.#exchange.problem = true;
+    this.host.claimed(submodule);
+    return true;
+  }
+
+  #letGo(submodule: Submodule): void {
+    submodule.owner = undefined;
+    this.#owned.delete(submodule);
+    this.#exchange.unbind(submodule);
+    if (healthOf(submodule).fault) this.#exchange.problem = this.#hasFault;
+  }
+
+  /** What happens before PrmEnd needs no alarm, since ApplicationReady reports the state. */
+  #raise(alarm: Omit<OutgoingAlarm, "specifier">): void {
+    if (this.state !== "ready" && this.state !== "running") return;
+    const specifier = specifierOf(alarm.submodule, this.#hasFault);
+    // The controller's picture would be wrong from here on. After an abort it reads everything anew.
+    if (!this.#alarms.enqueue({ ...alarm, specifier })) this.abort(AbortReason.outOfMemory, "the alarm queue is full");
+  }
+
+  /** A controller goes back to using inputs that were bad only after this alarm. */
+  #returned(submodule: Submodule): void {
+    const hasIops = submodule.input.length > 0 || submodule.output.length === 0;
+    if (hasIops && submodule.input.valid && this.#exchange.stageOf(submodule) !== "waiting") {
+      this.#raise({ type: "return", submodule, topic: "return" });
+    }
+  }
+
+  #reportReady(
+    kind: "applicationReady" | "plugReady",
+    submodules: Submodule[],
+    expected: readonly ExpectedSubmodule[],
+    alarmSequence: number,
+    confirmed?: () => void,
+  ): void {
+    const { signal } = this.#lifetime;
+    for (const submodule of submodules) this.#exchange.bind(submodule, "providing");
+    const report = async (): Promise<void> => {
+      // A frame with good IOPS goes first.
+      await sleep(this.host.context.clock, cycleOf(this.request.input), signal);
+      await callControl(this.#activity, kind, this, { alarmSequence, extra: this.differences(expected), signal });
+      signal.throwIfAborted();
+      for (const submodule of submodules)
+        if (this.#exchange.stageOf(submodule) === "providing") this.#exchange.bind(submodule, "running");
+      confirmed?.();
+    };
+    report().catch((error: unknown) => this.abort(AbortReason.controlCall, messageOf(error)));
+  }
+
+  #end(status: number, reason: string): void {
+    if (this.state === "ended") return;
+    this.state = "ended";
+    this.#lifetime.end();
+    this.#silence.stop();
+    this.#channel.close();
+    this.#alarms.close();
+    for (const submodule of this.owned) this.#letGo(submodule);
+    this.#exchange.close();
+    this.host.cyclic.releaseFrameId(this.outputFrameId);
+    this.host.ended(this, status, reason);
+  }
+}

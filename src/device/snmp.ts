@@ -1,0 +1,60 @@
+// The device as SNMP shows it.
+import { macAsName, portName } from "../lldp/neighbour.js";
+import { systemId } from "../model/identity.js";
+import { type Communities, type Mib, startSnmpAgent } from "../snmp/agent.js";
+import { interfacesGroup, lldpGroups, SYSTEM_TEXTS, systemGroup } from "../snmp/mibs.js";
+import { ProfinetError } from "../support/errors.js";
+import type { Lifetime } from "../support/lifetime.js";
+import type { DeviceView } from "./records/access.js";
+import { withMaintenance } from "./records/identification.js";
+
+const IM_LOCATION_LENGTH = 22;
+
+function mibOf(device: DeviceView): Mib {
+  const { context, state, ports, station, logbook } = device;
+  return {
+    writable: Object.values(SYSTEM_TEXTS),
+    read() {
+      const { snmp, im } = state.current;
+      const texts = {
+        contact: snmp?.contact ?? "",
+        name: snmp?.name ?? station.name,
+        location: snmp?.location ?? im?.location ?? "",
+      };
+      const name = station.name || macAsName(context.port.mac);
+      return [
+        ...systemGroup(systemId(device.product(), true), logbook.uptimeMs, texts),
+        ...interfacesGroup([
+          { description: `PROFINET interface (${context.port.link.name})`, link: context.port.link },
+          ...ports.agents.map(({ number, port: { link } }) => ({
+            description: `${portName(number)} (${link.name})`,
+            link,
+          })),
+        ]),
+        ...lldpGroups(
+          ports.agents.map((agent) => ({ local: { tlvs: agent.message(), station: name }, remote: agent.neighbour })),
+        ),
+      ];
+    },
+    write(texts) {
+      const given = Object.fromEntries(
+        Object.entries(SYSTEM_TEXTS).flatMap(([key, oid]) => (texts.has(oid) ? [[key, texts.get(oid)!]] : [])),
+      );
+      const location = given.location?.slice(0, IM_LOCATION_LENGTH).trimEnd();
+      return state.update((current) => ({
+        snmp: { ...current.snmp, ...given },
+        ...(location === undefined ? {} : withMaintenance(current, { location })),
+      }));
+    },
+  };
+}
+
+/** A device is of use without SNMP, so a port that cannot be had is only a warning. */
+export function serveSnmp(device: DeviceView, ip: string, communities: Communities, lifetime: Lifetime): void {
+  try {
+    lifetime.defer(startSnmpAgent(device.context, ip, communities, mibOf(device)));
+  } catch (error) {
+    if (!(error instanceof ProfinetError)) throw error;
+    device.context.log.warn({}, `SNMP is off: ${error.message}`);
+  }
+}

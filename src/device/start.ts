@@ -1,0 +1,42 @@
+import { z } from "zod";
+import { loadGsdml } from "../gsdml/load.js";
+import type { Catalogue } from "../model/catalogue.js";
+import { createContext } from "../platform/context.js";
+import type { Host } from "../platform/host.js";
+import { LinuxHost } from "../platform/linux/host.js";
+import { fileStore, memoryStore, type Store } from "../platform/store.js";
+import type { Logger } from "../support/logger.js";
+import { checked, loggerOption } from "../support/validation.js";
+import type { Device, DeviceOptions } from "./api.js";
+import { SoftDevice } from "./device.js";
+import { type DeviceSettings, deviceSettings } from "./options.js";
+
+interface Surroundings {
+  logger?: Logger;
+  store?: (mac: string) => Store;
+  catalogue?: Catalogue;
+}
+
+/** Files are read before the host is opened, so that a mistake in one is reported without privileges. */
+export async function startDeviceOn(
+  openHost: () => Host,
+  settings: DeviceSettings,
+  surroundings: Surroundings = {},
+): Promise<SoftDevice> {
+  const catalogue = settings.adopt ? undefined : (surroundings.catalogue ?? (await loadGsdml(settings.gsdml)));
+  const context = createContext(openHost(), surroundings.logger);
+  const store =
+    surroundings.store?.(context.port.mac) ??
+    (settings.stateDir === undefined ? memoryStore() : fileStore(settings.stateDir));
+  return SoftDevice.start(context, store, settings, catalogue);
+}
+
+/** Starts an IO device. It answers DCP as soon as the promise resolves. */
+export async function startDevice(options: DeviceOptions): Promise<Device> {
+  const {
+    interface: name,
+    logger,
+    ...rest
+  } = checked(z.looseObject({ interface: z.string(), logger: loggerOption.optional() }), options);
+  return startDeviceOn(() => new LinuxHost(name), checked(deviceSettings, rest), { logger });
+}

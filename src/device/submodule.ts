@@ -1,0 +1,116 @@
+import type { Participant } from "../cyclic/exchange.js";
+import type { ModuleType, SubmoduleType } from "../model/catalogue.js";
+import { readItems, type Value } from "../model/data-items.js";
+import { type Diagnosis, diagnosisInput, identityOf, MAX_ALARM_DATA_BYTES } from "../model/diagnosis.js";
+import { Provided, Received, type SafeValue } from "../model/process-data.js";
+import { PlacedSubmodule } from "../model/submodule.js";
+import { invalidArgument } from "../support/errors.js";
+import { parseInteger } from "../support/quantities.js";
+import { checked } from "../support/validation.js";
+import { Format } from "../wire/diagnosis.js";
+import type { DeviceSubmodule } from "./api.js";
+
+const MAX_DIAGNOSES = 64;
+
+/** The connection that a submodule belongs to, as the submodule needs it. */
+export interface Owner {
+  diagnosisChanged(submodule: Submodule, diagnosis: Diagnosis, appears: boolean): void;
+  processAlarm(submodule: Submodule, format: number, data: Buffer): Promise<boolean>;
+}
+
+export class Submodule extends PlacedSubmodule implements DeviceSubmodule, Participant {
+  readonly input: Provided;
+  readonly output: Received;
+  /** Vendor and parameter records by index. */
+  readonly records = new Map<number, Buffer>();
+  owner: Owner | undefined;
+  readonly #diagnoses = new Map<string, Diagnosis>();
+  readonly #outputChanged: (submodule: Submodule) => void;
+  readonly #initialRecords: ReadonlyMap<number, Buffer>;
+
+  constructor(
+    position: { slot: number; subslot: number },
+    readonly module: ModuleType,
+    type: SubmoduleType,
+    initialRecords: ReadonlyMap<number, Buffer> | undefined,
+    outputChanged: (submodule: Submodule) => void,
+  ) {
+    super(position.slot, position.subslot, module, type);
+    this.input = new Provided(type.input);
+    this.output = new Received(type.output);
+    this.#outputChanged = outputChanged;
+    this.#initialRecords = initialRecords ?? new Map(type.records.map(({ index, defaults }) => [index, defaults]));
+    this.resetRecords();
+  }
+
+  get provided(): Provided {
+    return this.input;
+  }
+
+  get received(): Received {
+    return this.output;
+  }
+
+  receivedChanged(): void {
+    if (this.output.length > 0) this.#outputChanged(this);
+  }
+
+  get safeOutput(): SafeValue {
+    return this.output.safeValue;
+  }
+
+  set safeOutput(value: SafeValue) {
+    const isBytes = value instanceof Uint8Array && value.length === this.output.length;
+    if (!isBytes && value !== "zero" && value !== "hold")
+      throw invalidArgument(`safeOutput is "zero", "hold" or ${this.output.length} bytes`);
+    const before = this.output.read();
+    this.output.safeValue = typeof value === "string" ? value : Buffer.from(value);
+    if (!before.equals(this.output.bytes)) this.receivedChanged();
+  }
+
+  /** A new owner must not inherit the last one's parameters. */
+  resetRecords(): void {
+    this.records.clear();
+    for (const [index, data] of this.#initialRecords) this.records.set(index, data);
+  }
+
+  parameters(): Record<string, Value> {
+    return Object.fromEntries(
+      this.type.records.flatMap(({ index, parameters }) =>
+        Object.entries(readItems(parameters, this.records.get(index)!)),
+      ),
+    );
+  }
+
+  get diagnoses(): Diagnosis[] {
+    return [...this.#diagnoses.values()];
+  }
+
+  addDiagnosis(input: Diagnosis): void {
+    const diagnosis = Object.freeze(checked(diagnosisInput, input));
+    const identity = identityOf(diagnosis);
+    const before = this.#diagnoses.get(identity);
+    if (JSON.stringify(before) === JSON.stringify(diagnosis)) return;
+    if (!before && this.#diagnoses.size >= MAX_DIAGNOSES)
+      throw invalidArgument(`a submodule has at most ${MAX_DIAGNOSES} diagnoses`);
+    // A controller keeps each severity apart, so the old one has to go.
+    if (before && (before.severity !== diagnosis.severity || before.qualifier !== diagnosis.qualifier))
+      this.removeDiagnosis(before);
+    this.#diagnoses.set(identity, diagnosis);
+    this.owner?.diagnosisChanged(this, diagnosis, true);
+  }
+
+  removeDiagnosis(input: Diagnosis): void {
+    const identity = identityOf(checked(diagnosisInput, input));
+    const diagnosis = this.#diagnoses.get(identity);
+    this.#diagnoses.delete(identity);
+    if (diagnosis) this.owner?.diagnosisChanged(this, diagnosis, false);
+  }
+
+  processAlarm(data: Uint8Array = Buffer.alloc(0), { format = 1 } = {}): Promise<boolean> {
+    if (!(data instanceof Uint8Array) || data.length > MAX_ALARM_DATA_BYTES)
+      throw invalidArgument(`an alarm carries at most ${MAX_ALARM_DATA_BYTES} bytes`);
+    const usi = parseInteger(format, 0, Format.lastVendor);
+    return this.owner?.processAlarm(this, usi, Buffer.from(data)) ?? Promise.resolve(false);
+  }
+}

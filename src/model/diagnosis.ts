@@ -1,0 +1,173 @@
+// A diagnosis as an application sees it, and its forms in records and alarms.
+import { z } from "zod";
+import { hex } from "../support/text.js";
+import { integer, settings } from "../support/validation.js";
+import { type Block, type BlockOf, blocksOf } from "../wire/blocks.js";
+import {
+  type ChannelItem,
+  Format,
+  type Items,
+  items,
+  Maintenance,
+  Specifier,
+  WHOLE_SUBMODULE,
+} from "../wire/diagnosis.js";
+import { decode, encode } from "../wire/schema.js";
+import { addressOf, type SubmoduleAddress } from "./address.js";
+import type { Catalogue } from "./catalogue.js";
+import { describeDiagnosis } from "./diagnosis-words.js";
+
+export type Severity = "fault" | "maintenance-demanded" | "maintenance-required" | "advice";
+
+/** Give either `errorType`, or `format` with `data`. */
+export interface Diagnosis {
+  /** Left out for the whole submodule. */
+  channel?: number;
+  direction?: "input" | "output" | "both";
+  /** A fault by default. */
+  severity?: Severity;
+  /** Standard types are below 0x100, such as 1 for a short circuit. The vendor's own are 0x100 to 0x7fff. */
+  errorType?: number;
+  extendedType?: number;
+  extendedValue?: number;
+  /** 3 to 31: a finer grade, which then decides the severity. */
+  qualifier?: number;
+  /** The vendor's own format (USI), 0 to 0x7fff. */
+  format?: number;
+  data?: Buffer;
+}
+
+export interface ReportedDiagnosis extends Diagnosis, SubmoduleAddress {
+  severity: Severity;
+  /** In the GSDML's words where it has some. */
+  text: string;
+}
+
+/** What fits the shortest alarm that a controller may ask for, after the headers. */
+export const MAX_ALARM_DATA_BYTES = 158;
+
+const DIRECTIONS = [undefined, "input", "output", "both"] as const;
+const BY_MAINTENANCE = ["fault", "maintenance-required", "maintenance-demanded"] as const;
+const LOWEST_QUALIFIER = { fault: 27, "maintenance-demanded": 17, "maintenance-required": 7, advice: 3 } as const;
+const SEVERITIES = Object.keys(LOWEST_QUALIFIER) as Severity[];
+
+export const diagnosisInput = settings({
+  channel: integer(0, 0x7fff).optional(),
+  direction: z.enum(["input", "output", "both"]).optional(),
+  severity: z.enum(SEVERITIES).optional(),
+  errorType: integer(0, 0xffff).optional(),
+  extendedType: integer(0, 0xffff).optional(),
+  extendedValue: integer(0, 0xffffffff).optional(),
+  qualifier: integer(3, 31).optional(),
+  format: integer(0, Format.lastVendor).optional(),
+  data: z
+    .instanceof(Uint8Array)
+    .refine(({ length }) => length <= MAX_ALARM_DATA_BYTES, `has at most ${MAX_ALARM_DATA_BYTES} bytes`)
+    .transform((data) => Buffer.from(data))
+    .optional(),
+})
+  .refine(
+    ({ errorType, format }) => (errorType === undefined) !== (format === undefined),
+    "give either errorType or format",
+  )
+  .refine(({ format, data }) => format !== undefined || !data, "data needs a format")
+  .refine(
+    ({ format, qualifier, severity }) => format === undefined || (!qualifier && severity !== "advice"),
+    "qualifiers and advice need an errorType",
+  );
+
+export function severityOf({ severity = "fault", qualifier }: Diagnosis): Severity {
+  return qualifier === undefined
+    ? severity
+    : (SEVERITIES.find((grade) => qualifier >= LOWEST_QUALIFIER[grade]) ?? "advice");
+}
+
+/** Two diagnoses with one identity are the same one, whatever their severity or values. */
+export function identityOf({ channel, direction, errorType, extendedType, format }: Diagnosis): string {
+  return [channel, direction, errorType, extendedType ?? 0, format].join("/");
+}
+
+export function toItems(diagnosis: Diagnosis, specifier: number): Items {
+  const { channel = WHOLE_SUBMODULE, errorType, extendedType, extendedValue, format, data } = diagnosis;
+  if (errorType === undefined) return { format, data };
+  // Advice exists only as a qualifier.
+  const qualifier = diagnosis.qualifier ?? (diagnosis.severity === "advice" ? LOWEST_QUALIFIER.advice : undefined);
+  const item = {
+    channel,
+    properties: propertiesOf(diagnosis, specifier),
+    errorType,
+    extendedType: extendedType ?? 0,
+    extendedValue: extendedValue ?? 0,
+    qualifier: 2 ** (qualifier ?? 0),
+  };
+  const plain = (extendedType ?? extendedValue) === undefined ? Format.channel : Format.extended;
+  return { format: qualifier === undefined ? plain : Format.qualified, channels: [item] };
+}
+
+function propertiesOf(
+  { direction, severity = "fault", qualifier }: Diagnosis,
+  specifier: number,
+): ChannelItem["properties"] {
+  const maintenance =
+    qualifier !== undefined || severity === "advice" ? Maintenance.qualified : BY_MAINTENANCE.indexOf(severity);
+  return { specifier, maintenance, direction: DIRECTIONS.indexOf(direction) };
+}
+
+export function diagnosisBlock(address: SubmoduleAddress, diagnosis: Diagnosis): BlockOf<"diagnosis"> {
+  // A channel's own item says which channel and how severe; the vendor's format has only this header for it.
+  const header =
+    diagnosis.errorType === undefined
+      ? { channel: diagnosis.channel ?? WHOLE_SUBMODULE, properties: propertiesOf(diagnosis, Specifier.appears) }
+      : { channel: WHOLE_SUBMODULE, properties: { specifier: Specifier.appears } };
+  return {
+    kind: "diagnosis",
+    ...addressOf(address),
+    ...header,
+    items: encode(items, toItems(diagnosis, Specifier.appears)),
+  };
+}
+
+function fromChannel({
+  channel,
+  properties,
+  qualifier,
+  ...types
+}: Pick<ChannelItem, "channel" | "properties"> & Partial<ChannelItem>): Diagnosis {
+  const direction = DIRECTIONS[properties.direction ?? 0];
+  return {
+    ...(channel < WHOLE_SUBMODULE && { channel }),
+    ...(direction && { direction }),
+    severity: BY_MAINTENANCE[properties.maintenance ?? 0],
+    ...types,
+    ...(qualifier ? { qualifier: 31 - Math.clz32(qualifier) } : {}),
+  };
+}
+
+export function report(address: SubmoduleAddress, diagnosis: Diagnosis, catalogue?: Catalogue): ReportedDiagnosis {
+  const text =
+    diagnosis.errorType === undefined
+      ? `the vendor's diagnosis ${hex(diagnosis.format ?? 0)}: ${diagnosis.data?.toString("hex") || "no data"}`
+      : describeDiagnosis(address.api, diagnosis.errorType, diagnosis, catalogue);
+  return { ...addressOf(address), ...diagnosis, severity: severityOf(diagnosis), text };
+}
+
+/** `header` is a record's; an alarm has none. */
+export function fromItems(
+  { format, channels, data }: Items,
+  header?: Pick<ChannelItem, "channel" | "properties">,
+): Diagnosis[] {
+  if (channels) return channels.map(fromChannel);
+  return format === undefined ? [] : [{ ...(header && fromChannel(header)), format, data: Buffer.from(data!) }];
+}
+
+export function reportedIn(blocks: readonly Block[], catalogue?: Catalogue): ReportedDiagnosis[] {
+  const records = [
+    ...blocksOf(blocks, "diagnosis"),
+    ...blocksOf(blocks, "diagnosisOfApi0").map((block) => ({ ...block, api: 0 })),
+  ];
+  return records.flatMap(({ channel, properties, ...record }) =>
+    fromItems(decode(items, record.items), { channel, properties }).map((diagnosis) =>
+      report(record, diagnosis, catalogue),
+    ),
+  );
+}
