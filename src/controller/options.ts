@@ -1,0 +1,56 @@
+import { z } from "zod";
+import { applicationTimeout } from "../cyclic/service.js";
+import { splitIds } from "../lldp/neighbour.js";
+import { slotChoices } from "../model/configuration.js";
+import { stationName } from "../model/station-name.js";
+import { NO_ADDRESS, parseIpSettings, parseMac } from "../support/address.js";
+import { invalidArgument } from "../support/errors.js";
+import { parseInteger } from "../support/quantities.js";
+import { quoted } from "../support/text.js";
+import { checkedBy, duration, integer, ipSettings, parsedBy, scalarText, settings } from "../support/validation.js";
+
+const name = stationName.refine((text) => text !== "", "must not be empty");
+const address = ipSettings.refine(({ ip }) => ip !== NO_ADDRESS, "must not be 0.0.0.0");
+
+export const controllerShape = { name: name.optional(), ip: address.optional(), applicationTimeout };
+export const controllerSettings = settings(controllerShape);
+export type ControllerSettings = z.output<typeof controllerSettings>;
+
+const mac = parsedBy((text) => {
+  const parsed = parseMac(text);
+  if (!parsed) throw invalidArgument(`${quoted(text)} is not a MAC address`);
+  return parsed;
+});
+
+const neighbour = parsedBy((text) => {
+  const peer = splitIds("", text);
+  if (!peer.station || text.length > 255)
+    throw invalidArgument(`${quoted(text)} is not a neighbour's port, like "port-002.switch-1"`);
+  return peer;
+});
+
+export const timingShape = { cycle: duration.optional(), watchdog: integer(1, 7680).optional() };
+
+export const remoteSettings = settings({
+  name,
+  ip: address,
+  gateway: scalarText.optional(),
+  gsdml: z.string().optional(),
+  language: z.string().optional(),
+  dap: scalarText.optional(),
+  slots: slotChoices.optional(),
+  ...timingShape,
+  startup: z.enum(["advanced", "legacy"]).optional(),
+  shared: z.boolean().default(false),
+  mac: mac.optional(),
+  neighbours: z
+    .record(
+      parsedBy((port) => String(parseInteger(port, 1, 255))),
+      neighbour,
+    )
+    .default({}),
+}).transform(
+  checkedBy(({ gateway, ip, ...rest }) => ({ ...rest, ip: parseIpSettings(`${ip.ip}/${ip.netmask}`, gateway) })),
+);
+
+export type RemoteSettings = z.output<typeof remoteSettings>;
