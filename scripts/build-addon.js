@@ -1,5 +1,6 @@
 // Compiles the addon. A failure leaves the package installed, with the features that need no network card,
-// unless --strict is given.
+// unless --strict is given. With --optional it also compiles the optional packages, whose own scripts a
+// checkout does not run.
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -12,13 +13,24 @@ if (process.platform === "linux") {
   const prefix = dirname(dirname(process.execPath));
   // Plant networks are often offline, so prefer the headers that came with Node to a download.
   const headers = existsSync(join(prefix, "include/node/node_api.h")) ? [`--nodedir=${prefix}`] : [];
-  const build = spawnSync(process.execPath, [nodeGyp, "rebuild", "--jobs=max", "--loglevel=error", ...headers], {
-    cwd: fileURLToPath(new URL("..", import.meta.url)),
-    encoding: "utf8",
-  });
+  /** @param {string} folder */
+  const compile = (folder) =>
+    spawnSync(process.execPath, [nodeGyp, "rebuild", "--jobs=max", "--loglevel=error", ...headers], {
+      cwd: folder,
+      encoding: "utf8",
+    });
+
+  const root = fileURLToPath(new URL("..", import.meta.url));
+  const build = compile(root);
   if (build.status !== 0 || /warning:/.test(build.stderr)) {
     console.error(build.stderr);
     if (build.status !== 0) console.error("The addon did not build. It needs: apt-get install g++ make python3");
     if (strict) process.exit(1);
+  }
+  if (process.argv.includes("--optional")) {
+    for (const name of ["raw-socket"]) {
+      if (compile(join(root, "node_modules", name)).status !== 0)
+        console.error(`The optional package ${name} did not build.`);
+    }
   }
 }

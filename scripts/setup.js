@@ -17,7 +17,7 @@ function filesUnder(path) {
  * @param {string} title @param {string} folder @param {string[]} inputs @param {string} command @param {string[]} args
  */
 function step(title, folder, inputs, command, args) {
-  const hash = createHash("sha256").update(process.version + args.join());
+  const hash = createHash("sha256").update(process.version);
   for (const file of inputs.flatMap(filesUnder)) hash.update(file).update(readFileSync(file));
   const digest = hash.digest("hex");
   const stamp = join(folder, ".stamp");
@@ -38,6 +38,7 @@ const lock = "package-lock.json";
 step("Installing packages", "node_modules", [lock], "npm", ["ci", "--ignore-scripts", "--include=dev"]);
 step("Compiling the addon", "build", [lock, "native", "binding.gyp"], node, [
   "scripts/build-addon.js",
+  "--optional",
   ...process.argv.slice(2),
 ]);
 step("Compiling TypeScript", "dist", [lock, "src", "tsconfig.build.json"], node, [

@@ -1,0 +1,62 @@
+// Runs the tests inside a network namespace of their own, so that none of them can reach a real interface.
+// Arguments go to vitest. As root it first installs the independent peers that are missing.
+import { spawnSync } from "node:child_process";
+import { existsSync, rmSync, writeFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin`, DEBIAN_FRONTEND: "noninteractive" };
+const isRoot = process.getuid?.() === 0;
+
+/** Debian packages, each with a command that succeeds where it is installed. */
+const PACKAGES = {
+  iproute2: "ip -V",
+  "util-linux": "unshare -V && nsenter -V",
+  tshark: "tshark -v",
+  tcpdump: "tcpdump --version",
+  "python3-scapy": "/usr/bin/python3 -c 'import scapy'",
+  snmp: "snmpwalk -V",
+  lldpd: "lldpd -v",
+};
+const SERVICES = ["lldpd"];
+
+/** @param {string} line */
+const succeeds = (line) => spawnSync("sh", ["-c", line], { env, stdio: "ignore" }).status === 0;
+const missingPackages = () => Object.entries(PACKAGES).flatMap(([name, probe]) => (succeeds(probe) ? [] : [name]));
+
+/** @param {string[]} packages */
+function install(packages) {
+  // Debian starts a package's service at once, and lldpd would then talk on this computer's interfaces.
+  const policy = "/usr/sbin/policy-rc.d";
+  const ownPolicy = !existsSync(policy);
+  if (ownPolicy) writeFileSync(policy, "#!/bin/sh\nexit 101\n", { mode: 0o755 });
+  try {
+    console.log(`Installing ${packages.join(", ")}...`);
+    const line = `apt-get update -qq; apt-get install -y -qq --no-install-recommends ${packages.join(" ")}`;
+    spawnSync("sh", ["-c", line], { env, stdio: ["ignore", "ignore", "inherit"] });
+  } finally {
+    if (ownPolicy) rmSync(policy);
+  }
+  for (const service of SERVICES) if (packages.includes(service)) succeeds(`systemctl disable ${service}`);
+}
+
+let missing = missingPackages();
+if (isRoot && missing.length > 0) {
+  install(missing);
+  missing = missingPackages();
+}
+
+const unshare = isRoot ? ["--net"] : ["--user", "--map-root-user", "--net"];
+const isolated = succeeds(`unshare ${unshare.join(" ")} ip link set lo up`);
+const lacking = [...missing, ...(isolated ? [] : ["namespaces"]), ...(isRoot ? [] : ["root"])];
+const vitest = [process.execPath, "node_modules/vitest/vitest.mjs", "run", ...process.argv.slice(2)];
+const [program = "", ...args] = isolated
+  ? ["unshare", ...unshare, "sh", "-c", 'ip link set lo up && exec "$@"', "sh", ...vitest]
+  : vitest;
+const { status } = spawnSync(program, args, {
+  env: { ...env, PROFINET_TEST_LACKS: lacking.join(" ") },
+  stdio: "inherit",
+});
+
+if (missing.length > 0) console.log(`To run the skipped groups: sudo apt-get install ${missing.join(" ")}`);
+process.exit(status ?? 1);

@@ -1,0 +1,56 @@
+// What the commands have in common.
+import type { Command } from "commander";
+import { type Context, createContext } from "../platform/context.js";
+import type { Host } from "../platform/host.js";
+import { LinuxHost } from "../platform/linux/host.js";
+import { ethernetInterfaces } from "../platform/linux/interfaces.js";
+import { invalidArgument, ProfinetError } from "../support/errors.js";
+import { listed } from "../support/text.js";
+import { createLogger, type LogOptions } from "./logging.js";
+
+export interface NetworkOptions extends LogOptions {
+  interface?: string;
+}
+
+/** The command has said why it failed, and only the exit status is left. */
+export class Failed extends Error {}
+
+export const TARGET_HELP = "a MAC address, a station name or an IP address";
+
+export function command(parent: Command, name: string, summary: string): Command {
+  return parent.command(name).description(summary).option("--json", "print JSON");
+}
+
+export function networkCommand(parent: Command, name: string, summary: string): Command {
+  return command(parent, name, summary)
+    .option("-i, --interface <name>", "the network interface (required)")
+    .option("-v, --verbose", "log in detail");
+}
+
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function interfaceOf(options: NetworkOptions): string {
+  if (options.interface !== undefined) return options.interface;
+  let candidates = "";
+  try {
+    candidates = `. The candidates are: ${listed(ethernetInterfaces())}`;
+  } catch (error) {
+    if (!(error instanceof ProfinetError)) throw error;
+  }
+  throw invalidArgument(`say which network interface to use, with -i${candidates}`);
+}
+
+export function openHost(options: NetworkOptions): Host {
+  return new LinuxHost(interfaceOf(options));
+}
+
+export async function withContext<T>(options: NetworkOptions, use: (context: Context) => Promise<T>): Promise<T> {
+  const context = createContext(openHost(options), createLogger(options));
+  try {
+    return await use(context);
+  } finally {
+    context.lifetime.end();
+  }
+}

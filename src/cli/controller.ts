@@ -1,0 +1,144 @@
+import { type Command, Option } from "commander";
+import { z } from "zod";
+import type { RemoteDevice } from "../controller/api.js";
+import { Planner, SoftController } from "../controller/controller.js";
+import { controllerSettings, remoteSettings } from "../controller/options.js";
+import { createContext } from "../platform/context.js";
+import { invalidArgument, ProfinetError } from "../support/errors.js";
+import type { Logger } from "../support/logger.js";
+import { listed, quoted, suggestion } from "../support/text.js";
+import { checked, settings } from "../support/validation.js";
+import { interfaceOf, networkCommand, type NetworkOptions, openHost } from "./command.js";
+import { addModuleFlags, type ModuleFlags, slotsFrom, withoutUndefined } from "./flags.js";
+import { describeDiagnosis } from "./inspect.js";
+import { createLogger } from "./logging.js";
+import { printLines } from "./output.js";
+import { type Plant, readPlantConfig } from "./plant-config.js";
+import { deviceTable, LiveTable } from "./plant-table.js";
+import {
+  applyValues,
+  EventPrinter,
+  parseSeconds,
+  readJsonLines,
+  runUntil,
+  stopSignal,
+  valueLineShape,
+} from "./running.js";
+
+export interface ControllerFlags extends NetworkOptions, ModuleFlags {
+  config?: string;
+  name?: string;
+  ip?: string;
+  cycle?: string;
+  watchdog?: string;
+  startup?: string;
+  shared?: boolean;
+  controllerIp?: string;
+  seconds?: number;
+}
+
+async function plantFrom(flags: ControllerFlags): Promise<Plant> {
+  const { config, name, ip, gsdml, dap, cycle, watchdog, startup, shared } = flags;
+  const own = checked(controllerSettings, { ip: flags.controllerIp });
+  if (config !== undefined) {
+    const { controller, plans } = await readPlantConfig(config);
+    return { controller: { ...controller, ip: own.ip ?? controller.ip }, plans };
+  }
+  if (name === undefined || ip === undefined)
+    throw invalidArgument("say which device to run, with --name and --ip, or with --config");
+  const device = checked(
+    remoteSettings,
+    withoutUndefined({ name, ip, gsdml, dap, cycle, watchdog, startup, shared, slots: slotsFrom(flags.slot) }),
+  );
+  return { controller: own, plans: [await new Planner().plan(device)] };
+}
+
+function report(remote: RemoteDevice, printer: EventPrinter, log: Logger, withData: boolean): void {
+  const device = remote.name;
+  if (withData) remote.on("input", ({ submodule }) => printer.data("input", submodule, submodule.input, device));
+  remote.on("connect", () =>
+    printer.event("connect", { device, ip: remote.ip, cycleMs: remote.cycleMs, differences: remote.differences }),
+  );
+  remote.on("disconnect", (details) => printer.event("disconnect", { device, ...details }));
+  remote.on("failure", ({ code, message, status }) =>
+    printer.event("failure", { device, code, reason: message, status }),
+  );
+  remote.on("alarm", (alarm) => {
+    printer.event("alarm", { device, ...alarm });
+    log.info({ device, slot: alarm.slot, subslot: alarm.subslot }, `alarm: ${alarm.type}`);
+  });
+  remote.on("diagnosis", (diagnoses) => {
+    printer.event("diagnosis", { device, diagnoses });
+    if (remote.connected)
+      log[diagnoses.length > 0 ? "warn" : "info"](
+        { device },
+        `diagnosis: ${listed(diagnoses.map(describeDiagnosis), 3)}`,
+      );
+  });
+}
+
+const modeLine = settings({ mode: z.enum(["run", "stop"]) });
+const valueLine = settings({ device: z.string().optional(), ...valueLineShape });
+
+function applyLine(controller: SoftController, json: unknown): void {
+  if ("mode" in Object(json)) return void (controller.running = checked(modeLine, json).mode === "run");
+  const line = checked(valueLine, json);
+  const { devices } = controller;
+  const device = devices.find(
+    ({ name }) => name === line.device || (line.device === undefined && devices.length === 1),
+  );
+  const wanted = line.device ?? "";
+  if (!device)
+    throw invalidArgument(
+      `there is no device ${quoted(wanted)}; ${suggestion(
+        wanted,
+        devices.map(({ name }) => name),
+      )}`,
+    );
+  applyValues(device.slot(line.slot, line.subslot).output, line);
+}
+
+async function run(flags: ControllerFlags): Promise<void> {
+  interfaceOf(flags);
+  const stopped = stopSignal();
+  const plant = await plantFrom(flags);
+  const live = !flags.json && process.stdout.isTTY ? new LiveTable() : undefined;
+  const logger = createLogger(flags, live && process.stderr.isTTY ? (line) => live.log(line) : undefined);
+  const printer = new EventPrinter(Boolean(flags.json));
+  const controller = new SoftController(createContext(openHost(flags), logger), plant.controller);
+  try {
+    for (const plan of plant.plans) report(controller.addPlanned(plan), printer, controller.context.log, !live);
+    const stopReading = flags.json ? readJsonLines(logger, (json) => applyLine(controller, json)) : undefined;
+    live?.open(controller);
+    const timedOut = await runUntil(stopped, flags.seconds);
+    live?.close();
+    stopReading?.();
+    printer.flush();
+    const { devices } = controller;
+    printer.event("summary", {
+      devices: devices.map((device) => ({ name: device.name, connected: device.connected, ...device.statistics() })),
+    });
+    if (!flags.json) printLines(deviceTable(devices));
+    const absent = devices.filter(({ connected }) => !connected).map(({ name }) => name);
+    if (timedOut && absent.length > 0)
+      throw new ProfinetError("disconnected", `not connected at the end: ${listed(absent)}`);
+  } finally {
+    await controller.close();
+  }
+}
+
+export function addControllerCommand(program: Command): void {
+  const oneDevice = ["name", "ip", "gsdml", "dap", "slot", "cycle", "watchdog", "startup", "shared"];
+  const command = networkCommand(program, "controller", "run an IO controller")
+    .addOption(new Option("--config <file>", "the plant, in YAML").conflicts(oneDevice))
+    .option("--name <name>", "the device's station name")
+    .option("--ip <address/prefix>", "the address to give the device");
+  addModuleFlags(command)
+    .option("--cycle <time>", "such as 8ms (the default) or 250us")
+    .option("--watchdog <cycles>", "how many cycles may pass without a frame (default: 3)")
+    .option("--startup <advanced|legacy>", "the start-up mode (default: the newest that the device has)")
+    .option("--shared", "use only the given slots, and leave the access point to another controller")
+    .option("--controller-ip <address/prefix>", "add this address to the interface while the controller runs")
+    .option("--seconds <n>", "stop after this long; fails unless every device is connected then", parseSeconds)
+    .action(run);
+}

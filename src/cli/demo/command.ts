@@ -1,0 +1,40 @@
+import type { Command } from "commander";
+import { systemClock } from "../../platform/clock.js";
+import { MemoryWire } from "../../platform/memory/wire.js";
+import { command, Failed } from "../command.js";
+import { print } from "../output.js";
+import { parseSeconds, stopSignal } from "../running.js";
+import { obstacle, runInNamespaces } from "./namespaces.js";
+import { type DemoOptions, startOven, tellStory } from "./story.js";
+
+const DEFAULT_MS = 3000;
+
+async function runInMemory(options: DemoOptions, stopped: AbortSignal): Promise<void> {
+  const wire = new MemoryWire(systemClock);
+  const device = await startOven(wire.attach());
+  try {
+    await tellStory(wire.attach(), options, stopped);
+  } finally {
+    await device.close();
+  }
+}
+
+async function run({ json, seconds = DEFAULT_MS }: Partial<DemoOptions>): Promise<void> {
+  const stopped = stopSignal();
+  const reason = await obstacle();
+  const network = reason ? "memory" : "namespaces";
+  print(json, { step: "network", network, reason }, () => [
+    "A PROFINET controller and a device, without hardware.",
+    reason
+      ? `Private network namespaces are not available (${reason}), so they use the in-memory wire.`
+      : "They run in two private network namespaces, and exchange real Ethernet frames over a veth pair.",
+  ]);
+  if (reason) await runInMemory({ json, seconds }, stopped);
+  else if (!(await runInNamespaces({ json, seconds }, stopped))) throw new Failed();
+}
+
+export function addDemoCommand(program: Command): void {
+  command(program, "demo", "watch a controller and a device at work; needs no root and no hardware")
+    .option("--seconds <n>", "how long to exchange data (default: 3)", parseSeconds)
+    .action(run);
+}

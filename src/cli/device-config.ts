@@ -1,0 +1,41 @@
+// A device's configuration file: its settings and, if it has `modules`, the description of the device itself.
+import { z } from "zod";
+import { deviceShape } from "../device/options.js";
+import { type Description, description } from "../gsdml/description.js";
+import { settings } from "../support/validation.js";
+import { readYamlFile, type YamlFile } from "../support/yaml-file.js";
+import { besideFile, withoutUndefined } from "./flags.js";
+
+export interface DeviceConfig {
+  file: YamlFile;
+  /** Checked, but as they were written, so that flags can still override them. */
+  options: Record<string, unknown>;
+  echo: boolean | undefined;
+  description: Description | undefined;
+}
+
+const anyValue = z.unknown().optional();
+const fileShape = {
+  ...Object.fromEntries(Object.keys(description.shape).map((key) => [key, anyValue])),
+  ...deviceShape,
+  echo: z.boolean().optional(),
+};
+
+export async function readDeviceConfig(path: string): Promise<DeviceConfig> {
+  const file = await readYamlFile(path);
+  const { gsdml, stateDir, echo, adopt } = file.check(settings(fileShape));
+  const entries = Object.entries(file.data as object);
+  const part = (shape: object): Record<string, unknown> => Object.fromEntries(entries.filter(([key]) => key in shape));
+  const describes = entries.some(([key]) => key in description.shape && !(key in deviceShape));
+  if (describes && (gsdml || adopt))
+    throw file.error([gsdml ? "gsdml" : "adopt"], "a file that describes its own modules has neither gsdml nor adopt");
+  return {
+    file,
+    options: {
+      ...part(deviceShape),
+      ...withoutUndefined({ gsdml: besideFile(path, gsdml), stateDir: besideFile(path, stateDir) }),
+    },
+    echo,
+    description: describes ? file.check(z.preprocess(() => part(description.shape), description)) : undefined,
+  };
+}

@@ -1,0 +1,152 @@
+import { homedir } from "node:os";
+import { join } from "node:path";
+import type { Command } from "commander";
+import type { Device, DeviceSubmodule } from "../device/api.js";
+import type { SoftDevice } from "../device/device.js";
+import { deviceSettings } from "../device/options.js";
+import { startDeviceOn } from "../device/start.js";
+import { catalogueOf } from "../gsdml/generate.js";
+import { SlotError } from "../model/configuration.js";
+import { fileStore } from "../platform/store.js";
+import type { Logger } from "../support/logger.js";
+import { checked, settings } from "../support/validation.js";
+import { interfaceOf, networkCommand, type NetworkOptions, openHost } from "./command.js";
+import { type DeviceConfig, readDeviceConfig } from "./device-config.js";
+import { addModuleFlags, type ModuleFlags, slotsFrom, withoutUndefined } from "./flags.js";
+import { createLogger } from "./logging.js";
+import {
+  applyValues,
+  EventPrinter,
+  parseSeconds,
+  readJsonLines,
+  runUntil,
+  stopSignal,
+  valueLineShape,
+} from "./running.js";
+
+interface DeviceFlags extends NetworkOptions, ModuleFlags {
+  config?: string;
+  adopt?: boolean;
+  vendorId?: string;
+  deviceId?: string;
+  name?: string;
+  ip?: string;
+  stateDir?: string;
+  echo?: boolean;
+  hello?: boolean;
+  safeOutputs?: string;
+  applicationTimeout?: string;
+  snmp: boolean;
+  seconds?: number;
+}
+
+/** A submodule that has only outputs feeds one that has only inputs: the first the first, and so on. */
+function echoPartner(device: Device, source: DeviceSubmodule): DeviceSubmodule | undefined {
+  if (source.input.length > 0) return source;
+  const sources = device.submodules.filter(({ input, output }) => output.length > 0 && input.length === 0);
+  return device.submodules.filter(({ input, output }) => input.length > 0 && output.length === 0)[
+    sources.indexOf(source)
+  ];
+}
+
+function echoOutputs(device: Device): void {
+  device.on("output", ({ submodule, data }) => {
+    const input = echoPartner(device, submodule)?.input;
+    input?.write(data.subarray(0, input.length));
+  });
+}
+
+function printEvents(device: Device, printer: EventPrinter): void {
+  printer.event("start", { mac: device.mac, name: device.name, ip: device.ip });
+  device.on("output", ({ submodule }) => printer.data("output", submodule, submodule.output));
+  device.on("connect", ({ controller, cycleMs, watchdogMs }) =>
+    printer.event("connect", { controller, cycleMs, watchdogMs }),
+  );
+  device.on("disconnect", ({ connection, reason, status }) =>
+    printer.event("disconnect", {
+      controller: connection.controller,
+      reason,
+      status,
+      statistics: connection.statistics(),
+    }),
+  );
+  device.on("record", ({ submodule: { slot, subslot }, index, data }) =>
+    printer.event("record", { slot, subslot, index, data }),
+  );
+  for (const event of ["name", "address", "flash", "reset", "neighbour", "link"] as const) {
+    device.on(event, (details: object = {}) => printer.event(event, details));
+  }
+}
+
+/** Each interface is a device of its own, and its MAC outlasts a change of its name. */
+function defaultStateDir(mac: string): string {
+  return join(process.env.XDG_STATE_HOME || join(homedir(), ".local/state"), "profinet-io", mac.replaceAll(":", ""));
+}
+
+async function start(flags: DeviceFlags, config: DeviceConfig | undefined, logger: Logger): Promise<SoftDevice> {
+  const { gsdml, dap, adopt, vendorId, deviceId, name, ip, stateDir, hello, safeOutputs, applicationTimeout } = flags;
+  const given = { gsdml, dap, adopt, vendorId, deviceId, name, ip, stateDir, hello, safeOutputs, applicationTimeout };
+  const options = checked(deviceSettings, {
+    ...config?.options,
+    ...withoutUndefined({ ...given, slots: slotsFrom(flags.slot), snmp: flags.snmp ? undefined : false }),
+  });
+  const catalogue = config?.description && !gsdml ? catalogueOf(config.description) : undefined;
+  try {
+    return await startDeviceOn(() => openHost(flags), options, {
+      logger,
+      catalogue,
+      store: (mac) => fileStore(options.stateDir ?? defaultStateDir(mac)),
+    });
+  } catch (error) {
+    throw error instanceof SlotError && config && !flags.slot
+      ? config.file.error(["slots", error.slot], error.message)
+      : error;
+  }
+}
+
+async function run(flags: DeviceFlags): Promise<void> {
+  interfaceOf(flags);
+  const stopped = stopSignal();
+  const logger = createLogger(flags);
+  const config = flags.config === undefined ? undefined : await readDeviceConfig(flags.config);
+  const device = await start(flags, config, logger);
+  const printer = new EventPrinter(Boolean(flags.json));
+  if (flags.echo ?? config?.echo) echoOutputs(device);
+  printEvents(device, printer);
+  const valueLine = settings(valueLineShape);
+  const stopReading = flags.json
+    ? readJsonLines(logger, (json) => {
+        const line = checked(valueLine, json);
+        applyValues(device.slot(line.slot, line.subslot).input, line);
+      })
+    : undefined;
+  await runUntil(stopped, flags.seconds);
+  stopReading?.();
+  await device.close();
+  printer.flush();
+}
+
+export function addDeviceCommand(program: Command): void {
+  addModuleFlags(
+    networkCommand(program, "device", "run an IO device").option(
+      "--config <file>",
+      "settings, or a device's description, in YAML",
+    ),
+  )
+    .option("--adopt", "use no GSDML, and become whatever the controller expects")
+    .option("--vendor-id <id>", "instead of the GSDML's")
+    .option("--device-id <id>", "instead of the GSDML's")
+    .option("--name <name>", "the station name, until DCP stores another")
+    .option("--ip <address/prefix>", "the address, until DCP stores another")
+    .option(
+      "--state-dir <folder>",
+      "where name and address survive a restart (default: under ~/.local/state/profinet-io)",
+    )
+    .option("--echo", "copy outputs to inputs")
+    .option("--hello", "announce the device with DCP Hello")
+    .option("--safe-outputs <zero|hold>", "what invalid outputs read as")
+    .option("--application-timeout <time>", "mark inputs bad when the event loop is blocked for this long")
+    .option("--no-snmp", "turn the SNMP agent off")
+    .option("--seconds <n>", "stop after this long", parseSeconds)
+    .action(run);
+}

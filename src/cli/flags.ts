@@ -1,0 +1,50 @@
+// Flags that say what a device is, for both roles.
+import { dirname, resolve } from "node:path";
+import type { Command } from "commander";
+import { invalidArgument } from "../support/errors.js";
+import { parseInteger } from "../support/quantities.js";
+import { quoted } from "../support/text.js";
+import { collect } from "./command.js";
+
+export interface ModuleFlags {
+  gsdml?: string;
+  dap?: string;
+  slot?: string[];
+}
+
+export function addModuleFlags(command: Command): Command {
+  return command
+    .option("--gsdml <file>", "the device's description; the bundled one by default")
+    .option("--dap <id>", "its access point")
+    .option(
+      "--slot <n=module>",
+      "a module by ID, ident number, order number or name; n/subslot=... for a submodule",
+      collect,
+    );
+}
+
+/** `1=di-8` chooses a module, and `1/2=speed` one of its submodules. */
+export function slotsFrom(flags: readonly string[] | undefined): Record<number, object> | undefined {
+  if (!flags) return undefined;
+  const slots: Record<number, { module?: string; submodules: Record<number, string> }> = {};
+  for (const flag of flags) {
+    const [, slot, subslot, choice] = /^\s*(\w+)(?:\/(\w+))?\s*=\s*(.+?)\s*$/s.exec(flag) ?? [];
+    if (!slot || !choice) throw invalidArgument(`--slot ${quoted(flag)} is not like 1=MODULE`);
+    const entry = (slots[parseInteger(slot, 0, 0x7fff)] ??= { submodules: {} });
+    const inner = subslot === undefined ? undefined : parseInteger(subslot, 1, 0xffff);
+    if ((inner === undefined ? entry.module : entry.submodules[inner]) !== undefined)
+      throw invalidArgument(`--slot ${flag.split("=")[0]} is given twice`);
+    if (inner === undefined) entry.module = choice;
+    else entry.submodules[inner] = choice;
+  }
+  return slots;
+}
+
+export function withoutUndefined<T extends object>(values: T): Partial<T> {
+  return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as Partial<T>;
+}
+
+/** Paths in a configuration file are relative to that file. */
+export function besideFile(file: string, path: string | undefined): string | undefined {
+  return path === undefined ? undefined : resolve(dirname(file), path);
+}

@@ -1,0 +1,39 @@
+import { pino } from "pino";
+import type { Logger } from "../support/logger.js";
+import { printable } from "../support/text.js";
+import { toJson } from "./output.js";
+
+/** Lines for a reader who has stopped reading are dropped, so that they can neither block us nor fill memory. */
+export function congested(stream: NodeJS.WriteStream): boolean {
+  return stream.writableLength > 2 ** 20;
+}
+
+function forPeople(line: string): string {
+  const { level, time, msg, err, ...details } = JSON.parse(line) as {
+    level: number;
+    time: number;
+    msg: string;
+    err?: { stack?: string };
+  };
+  const pairs = Object.entries(details).map(
+    ([key, value]) => ` ${key}=${typeof value === "string" ? value : toJson(value)}`,
+  );
+  const label = { 20: "debug", 30: "info ", 40: "warn " }[level] ?? "error";
+  const first = `${new Date(time).toTimeString().slice(0, 8)} ${label} ${msg}${pairs.length > 0 ? " " : ""}${pairs.join("")}`;
+  return [first, ...(err?.stack?.split("\n") ?? [])].map(printable).join("\n");
+}
+
+export interface LogOptions {
+  json?: boolean;
+  verbose?: boolean;
+}
+
+/** pino to stderr, or to `sink`: its JSON lines with `--json`, and otherwise short lines for people. */
+export function createLogger({ json, verbose }: LogOptions, sink?: (line: string) => void): Logger {
+  const write = (line: string): void => {
+    const text = json ? printable(line.trimEnd()) : forPeople(line);
+    if (sink) sink(text);
+    else if (!congested(process.stderr)) process.stderr.write(`${text}\n`);
+  };
+  return pino({ level: verbose ? "debug" : "info", base: undefined }, { write });
+}

@@ -1,0 +1,48 @@
+// A controller's configuration file: the controller itself, and its devices.
+import { z } from "zod";
+import { Planner, requireDistinct } from "../controller/controller.js";
+import { type ControllerSettings, controllerShape, remoteSettings, timingShape } from "../controller/options.js";
+import { type Plan, SettingError } from "../controller/plan.js";
+import { SlotError } from "../model/configuration.js";
+import { ProfinetError } from "../support/errors.js";
+import { settings } from "../support/validation.js";
+import { readYamlFile } from "../support/yaml-file.js";
+import { besideFile } from "./flags.js";
+
+export interface Plant {
+  controller: ControllerSettings;
+  plans: Plan[];
+}
+
+const plantFile = settings({
+  ...controllerShape,
+  ...timingShape,
+  devices: z.array(remoteSettings, "must be a list of devices").min(1, "must not be empty"),
+});
+
+/** Every device is checked against its GSDML before the network is touched. */
+export async function readPlantConfig(path: string): Promise<Plant> {
+  const file = await readYamlFile(path);
+  const { devices, cycle, watchdog, ...controller } = file.check(plantFile);
+  const planner = new Planner();
+  const plans: Plan[] = [];
+  for (const [index, device] of devices.entries()) {
+    try {
+      requireDistinct(device, devices.slice(0, index));
+      plans.push(
+        await planner.plan({
+          ...device,
+          cycle: device.cycle ?? cycle,
+          watchdog: device.watchdog ?? watchdog,
+          gsdml: besideFile(path, device.gsdml),
+        }),
+      );
+    } catch (error) {
+      if (!(error instanceof ProfinetError)) throw error;
+      const key =
+        error instanceof SlotError ? ["slots", error.slot] : [error instanceof SettingError ? error.key : "gsdml"];
+      throw file.error(["devices", index, ...key], `${device.name}: ${error.message}`);
+    }
+  }
+  return { controller, plans };
+}

@@ -1,0 +1,128 @@
+// What `device` and `controller` share: running until told to stop, event lines out, and value lines in.
+import { z } from "zod";
+import { formatPosition, type Position } from "../model/address.js";
+import type { Provided, ReceivedData } from "../model/process-data.js";
+import { writeItem, findItem } from "../model/data-items.js";
+import { invalidArgument, messageOf, ProfinetError } from "../support/errors.js";
+import type { Logger } from "../support/logger.js";
+import { parseDuration, parseHexBytes } from "../support/quantities.js";
+import { integer, parsedBy } from "../support/validation.js";
+import { congested } from "./logging.js";
+import { formatValues, printJson, printLines } from "./output.js";
+
+const MAX_LINE_BYTES = 2 ** 16;
+const PEOPLE_INTERVAL_MS = 250;
+const FLUSH_MS = 2000;
+
+export function parseSeconds(text: string): number {
+  return parseDuration(/\d$/.test(text) ? `${text}s` : text);
+}
+
+/** Catches the signals from now on, so that even an early one ends the command in good order. */
+export function stopSignal(): AbortSignal {
+  const controller = new AbortController();
+  const stop = (): void => {
+    // A second signal ends the process at once.
+    for (const signal of signals) process.off(signal, stop);
+    controller.abort();
+  };
+  const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+  for (const signal of signals) process.on(signal, stop);
+  return controller.signal;
+}
+
+/** Resolves to whether the time ran out. */
+export function runUntil(stopped: AbortSignal, ms: number | undefined): Promise<boolean> {
+  return new Promise((resolve) => {
+    const end = (timedOut: boolean): void => {
+      clearTimeout(timer);
+      // A reader that has stopped reading must not keep the process alive.
+      setTimeout(() => process.exit(), FLUSH_MS).unref();
+      resolve(timedOut);
+    };
+    const timer = ms === undefined ? undefined : setTimeout(end, ms, true);
+    if (stopped.aborted) end(false);
+    else stopped.addEventListener("abort", () => end(false));
+  });
+}
+
+/** Events as lines: all of them as JSON, or the data for people a few times a second. */
+export class EventPrinter {
+  readonly #latest = new Map<string, string>();
+  #timer: NodeJS.Timeout | undefined;
+  #dropped = 0;
+
+  constructor(private readonly json: boolean) {}
+
+  event(event: string, details: object): void {
+    if (!this.json) return;
+    if (congested(process.stdout)) return void this.#dropped++;
+    printJson({ event, time: Date.now(), ...details, ...(this.#dropped > 0 && { dropped: this.#dropped }) });
+    this.#dropped = 0;
+  }
+
+  data(event: "input" | "output", { slot, subslot }: Position, data: ReceivedData, device?: string): void {
+    const { valid, reason } = data;
+    if (this.json)
+      return this.event(event, { device, slot, subslot, valid, reason, data: data.read(), values: data.values() });
+    const where = `${device ? `${device} ` : ""}${event} ${formatPosition({ slot, subslot })}`;
+    this.#latest.set(where, valid ? formatValues(data.values()) : `invalid (${reason})`);
+    this.#timer ??= setTimeout(() => this.flush(), PEOPLE_INTERVAL_MS).unref();
+  }
+
+  flush(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    if (!congested(process.stdout)) printLines([...this.#latest].map(([where, text]) => `${where}  ${text}`));
+    this.#latest.clear();
+  }
+}
+
+export const valueLineShape = {
+  slot: integer(0, 0xffff),
+  subslot: integer(0, 0xffff).optional(),
+  values: z.record(z.string(), z.unknown()).optional(),
+  data: z
+    .string()
+    .pipe(parsedBy(parseHexBytes) as z.ZodType<Buffer, string>)
+    .optional(),
+};
+
+/** Applies all of a line, or nothing of it. */
+export function applyValues(
+  target: Provided,
+  { values = {}, data }: { values?: Record<string, unknown>; data?: Buffer },
+): void {
+  if (data && data.length !== target.length)
+    throw invalidArgument(`data has ${data.length} bytes, but the submodule takes ${target.length}`);
+  const bytes = Buffer.from(data ?? target.bytes);
+  for (const [name, value] of Object.entries(values))
+    writeItem(findItem(target.items, name, "data item"), bytes, value);
+  target.write(bytes);
+}
+
+/** Hands each JSON line on stdin to `apply`. A bad line is logged and skipped. Returns the function that stops it. */
+export function readJsonLines(log: Logger, apply: (line: unknown) => void): () => void {
+  // Reading a terminal would stop a process that runs in the background.
+  if (process.stdin.isTTY) return () => {};
+  let pending = "";
+  let line = 0;
+  const handle = (text: string): void => {
+    line++;
+    try {
+      if (text.length > MAX_LINE_BYTES) throw invalidArgument(`it is longer than ${MAX_LINE_BYTES} characters`);
+      if (text.trim() !== "") apply(JSON.parse(text.trim()));
+    } catch (error) {
+      if (!(error instanceof ProfinetError || error instanceof SyntaxError)) throw error;
+      log.warn({ line }, `skipped line ${line} of stdin: ${messageOf(error)}`);
+    }
+  };
+  process.stdin.setEncoding("utf8");
+  process.stdin.on("data", (chunk: string) => {
+    const lines = (pending + chunk).split("\n");
+    pending = lines.pop()!.slice(0, MAX_LINE_BYTES + 1);
+    lines.forEach(handle);
+  });
+  process.stdin.on("end", () => handle(pending)).on("error", () => {});
+  return () => process.stdin.destroy();
+}
