@@ -1,0 +1,176 @@
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { onTestFinished, vi } from "vitest";
+import { tempFolder } from "./files.js";
+
+export const ROOT = new URL("../../", import.meta.url).pathname;
+export const PROFINET = [process.execPath, join(ROOT, "bin/profinet.js")];
+
+export const eventually = (check, timeout = 20_000) => vi.waitFor(check, { timeout, interval: 25 });
+
+/** A program that ends with its test at the latest. */
+export class Program {
+  stdout = "";
+  stderr = "";
+
+  constructor([program, ...args], options = {}) {
+    this.child = spawn(program, args, {
+      cwd: ROOT,
+      ...options,
+      env: { ...process.env, XDG_STATE_HOME: tempFolder(), ...options.env },
+    });
+    this.child.stdout.on("data", (text) => (this.stdout += text));
+    this.child.stderr.on("data", (text) => (this.stderr += text));
+    this.child.stdin.on("error", () => {});
+    this.ended = once(this.child, "close").then(([status, signal]) => Object.assign(this, { status, signal }));
+    onTestFinished(async () => {
+      const limit = setTimeout(() => this.child.kill("SIGKILL"), 3000);
+      await this.stop();
+      clearTimeout(limit);
+    });
+  }
+
+  /** Its complete JSON lines so far. */
+  get lines() {
+    return this.stdout
+      .split("\n")
+      .slice(0, -1)
+      .map((line) => JSON.parse(line));
+  }
+
+  get json() {
+    return JSON.parse(this.stdout);
+  }
+
+  events(name) {
+    return this.lines.filter(({ event }) => event === name);
+  }
+
+  /** Waits for an event that passes `test`, after the first `skip` of that name. */
+  event(name, test = () => true, skip = 0) {
+    return eventually(() => {
+      const found = this.events(name).slice(skip).find(test);
+      if (!found)
+        throw new Error(
+          `no "${name}" event that passes ${test}:\n${this.stdout.slice(-1500)}\n${this.stderr.slice(-1500)}`,
+        );
+      return found;
+    });
+  }
+
+  says(pattern) {
+    return eventually(() => {
+      if (!pattern.test(this.stdout + this.stderr))
+        throw new Error(`never said ${pattern}:\n${this.stdout}\n${this.stderr}`);
+    });
+  }
+
+  send(line) {
+    this.child.stdin.write(`${typeof line === "string" ? line : JSON.stringify(line)}\n`);
+  }
+
+  stop(signal = "SIGTERM") {
+    this.child.kill(signal);
+    return this.ended;
+  }
+}
+
+/** Runs the command line, where it needs no network. */
+export const profinet = (...args) => new Program([...PROFINET, ...args]).ended;
+
+/** A network namespace that lives as long as its test. */
+export class Namespace {
+  static async create() {
+    const holder = new Program(["unshare", "--net", "sh", "-c", "ip link set lo up && echo ready && exec cat"]);
+    await holder.says(/ready/);
+    return Object.assign(new Namespace(), { pid: String(holder.child.pid) });
+  }
+
+  /** Runs shell lines that set the namespace up, and returns their output. */
+  sh(...lines) {
+    return execFileSync("nsenter", ["-n", "-t", this.pid, "sh", "-ec", lines.join("\n")], { encoding: "utf8" });
+  }
+
+  /** Joins two namespaces by a veth pair. */
+  cable(name, other, otherName) {
+    this.sh(`ip link add name ${name} type veth peer name ${otherName} netns ${other.pid}`, `ip link set ${name} up`);
+    other.sh(`ip link set ${otherName} up`);
+  }
+
+  bridge(name, ...members) {
+    this.sh(
+      `ip link add name ${name} type bridge`,
+      ...members.map((member) => `ip link set ${member} master ${name}`),
+      `ip link set ${name} up`,
+    );
+  }
+
+  mac(name) {
+    return JSON.parse(this.sh(`ip -j link show ${name}`))[0].address;
+  }
+
+  addresses(name) {
+    return JSON.parse(this.sh(`ip -j -4 address show ${name}`)).flatMap((link) =>
+      link.addr_info.map(({ local, prefixlen }) => `${local}/${prefixlen}`),
+    );
+  }
+
+  start(command, options) {
+    return new Program(["nsenter", "-n", "-t", this.pid, ...command], options);
+  }
+
+  profinet(...args) {
+    return this.start([...PROFINET, ...args]).ended;
+  }
+
+  /** Starts `profinet device --json`, and waits until it listens. */
+  async device(name, ...args) {
+    const device = this.start([...PROFINET, "device", "-i", name, "--json", ...args]);
+    await device.event("start");
+    return device;
+  }
+
+  /** Starts `profinet controller --json`, with a watchdog that a busy machine cannot trip. */
+  controller(name, ...args) {
+    return this.start([
+      ...PROFINET,
+      "controller",
+      "-i",
+      name,
+      "--json",
+      ...(args.includes("--config") ? [] : ["--watchdog", "100"]),
+      ...args,
+    ]);
+  }
+
+  /** Runs a module's source, which may import "profinet-io". */
+  script(source) {
+    return this.start([process.execPath, "--input-type=module", "--eval", source]);
+  }
+
+  /** Records without promiscuous mode. The result stops the recording and resolves to its path. */
+  async record(name) {
+    const path = join(tempFolder(), "wire.pcap");
+    const dumpcap = this.start(["dumpcap", "-q", "-p", "-P", "-i", name, "-w", path]);
+    await eventually(() => existsSync(path) || Promise.reject(new Error(dumpcap.stderr)));
+    return async () => {
+      // It takes frames from the kernel only every 250 ms.
+      await sleep(600);
+      await dumpcap.stop();
+      return path;
+    };
+  }
+}
+
+/** plc0 with 192.168.7.1/24, cabled to dev0 without an address. */
+export async function cabledPair() {
+  const [plc, dev] = await Promise.all([Namespace.create(), Namespace.create()]);
+  plc.cable("plc0", dev, "dev0");
+  plc.sh("ip address add 192.168.7.1/24 dev plc0");
+  return { plc, dev };
+}
+
+export const TARGET = ["--name", "dev", "--ip", "192.168.7.2/24"];

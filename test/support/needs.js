@@ -1,0 +1,22 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
+import { describe, test } from "vitest";
+
+export const SHARED = resolve(process.env.PROFINET_SHARED ?? "../shared");
+
+// Without scripts/test.js there is no private namespace, and nothing is known about the tools.
+const lacks = process.env.PROFINET_TEST_LACKS?.split(" ");
+const has = (need) =>
+  need === "shared" ? existsSync(`${SHARED}/corpus`) : lacks !== undefined && !lacks.includes(need);
+
+/** A `describe` for tests that need tools, root, namespaces or the shared corpus. Under CI a lack is a failure. */
+export function needing(...needs) {
+  const missing = needs.filter((need) => !has(need));
+  if (missing.length === 0) return describe;
+  return (name, body) => {
+    if (process.env.CI !== "true") return describe.skip(`${name} (needs ${missing.join(", ")})`, body);
+    test(name, () => {
+      throw new Error(`this needs ${missing.join(", ")}, and nothing may be skipped under CI`);
+    });
+  };
+}

@@ -1,0 +1,21 @@
+import { execFileSync } from "node:child_process";
+import { onTestFinished } from "vitest";
+
+let pairs = 0;
+
+export const ip = (line) => execFileSync("ip", line.split(" "), { encoding: "utf8" });
+
+/** A veth pair in the namespace that scripts/test.js has made, for tests of the addon in this process. */
+export function vethPair() {
+  const names = ["a", "b"].map((end) => `t${process.pid}-${pairs}${end}`);
+  pairs++;
+  ip(`link add name ${names[0]} type veth peer name ${names[1]}`);
+  for (const name of names) ip(`link set ${name} up`);
+  onTestFinished(() => ip("-br link").includes(names[0]) && ip(`link del ${names[0]}`));
+  return names;
+}
+
+export function closing(thing) {
+  onTestFinished(() => thing.close());
+  return thing;
+}

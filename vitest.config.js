@@ -1,0 +1,13 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.js"],
+    reporters: ["default", "./test/support/skip-reporter.js"],
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+    // Live tests mostly wait, so more files than cores may run at once.
+    maxWorkers: 3,
+    env: { PATH: `${process.env.PATH}:/usr/sbin:/sbin` },
+  },
+});
