@@ -3,6 +3,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     include: ["test/**/*.test.js"],
+    exclude: process.env.PROFINET_PNET_COMMAND ? [] : ["test/live/peer.test.js"],
     reporters: ["default", "./test/support/skip-reporter.js"],
     testTimeout: 60_000,
     hookTimeout: 60_000,

@@ -9,6 +9,7 @@ import type { Logger } from "../support/logger.js";
 import { listed, quoted, suggestion } from "../support/text.js";
 import { checked, settings } from "../support/validation.js";
 import { interfaceOf, networkCommand, type NetworkOptions, openHost } from "./command.js";
+import { runDiscovery } from "./discover.js";
 import { addModuleFlags, type ModuleFlags, slotsFrom, withoutUndefined } from "./flags.js";
 import { describeDiagnosis } from "./inspect.js";
 import { createLogger } from "./logging.js";
@@ -34,6 +35,7 @@ export interface ControllerFlags extends NetworkOptions, ModuleFlags {
   startup?: string;
   shared?: boolean;
   controllerIp?: string;
+  discover?: boolean;
   seconds?: number;
 }
 
@@ -100,6 +102,7 @@ function applyLine(controller: SoftController, json: unknown): void {
 
 async function run(flags: ControllerFlags): Promise<void> {
   interfaceOf(flags);
+  if (flags.discover) return runDiscovery(flags);
   const stopped = stopSignal();
   const plant = await plantFrom(flags);
   const live = !flags.json && process.stdout.isTTY ? new LiveTable() : undefined;
@@ -128,7 +131,7 @@ async function run(flags: ControllerFlags): Promise<void> {
 }
 
 export function addControllerCommand(program: Command): void {
-  const oneDevice = ["name", "ip", "gsdml", "dap", "slot", "cycle", "watchdog", "startup", "shared"];
+  const oneDevice = ["name", "ip", "gsdml", "dap", "slot", "cycle", "watchdog", "startup", "shared", "discover"];
   const command = networkCommand(program, "controller", "run an IO controller")
     .addOption(new Option("--config <file>", "the plant, in YAML").conflicts(oneDevice))
     .option("--name <name>", "the device's station name")
@@ -139,6 +142,10 @@ export function addControllerCommand(program: Command): void {
     .option("--startup <advanced|legacy>", "the start-up mode (default: the newest that the device has)")
     .option("--shared", "use only the given slots, and leave the access point to another controller")
     .option("--controller-ip <address/prefix>", "add this address to the interface while the controller runs")
+    .option(
+      "--discover",
+      "read the modules of the named device, or of all, and print their plant file; --gsdml may be a folder",
+    )
     .option("--seconds <n>", "stop after this long; fails unless every device is connected then", parseSeconds)
     .action(run);
 }

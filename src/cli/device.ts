@@ -8,8 +8,10 @@ import { startDeviceOn } from "../device/start.js";
 import { catalogueOf } from "../gsdml/generate.js";
 import { SlotError } from "../model/configuration.js";
 import { fileStore } from "../platform/store.js";
+import { invalidArgument } from "../support/errors.js";
 import type { Logger } from "../support/logger.js";
 import { checked, settings } from "../support/validation.js";
+import { requireReplaceable, saveOnConnect } from "./adopted-config.js";
 import { interfaceOf, networkCommand, type NetworkOptions, openHost } from "./command.js";
 import { type DeviceConfig, readDeviceConfig } from "./device-config.js";
 import { addModuleFlags, type ModuleFlags, slotsFrom, withoutUndefined } from "./flags.js";
@@ -32,6 +34,7 @@ interface DeviceFlags extends NetworkOptions, ModuleFlags {
   name?: string;
   ip?: string;
   stateDir?: string;
+  save?: string;
   echo?: boolean;
   hello?: boolean;
   safeOutputs?: string;
@@ -109,7 +112,12 @@ async function run(flags: DeviceFlags): Promise<void> {
   const stopped = stopSignal();
   const logger = createLogger(flags);
   const config = flags.config === undefined ? undefined : await readDeviceConfig(flags.config);
+  if (flags.save !== undefined) {
+    if (!(flags.adopt ?? config?.options.adopt)) throw invalidArgument("--save needs --adopt");
+    await requireReplaceable(flags.save);
+  }
   const device = await start(flags, config, logger);
+  const saved = flags.save === undefined ? undefined : saveOnConnect(device, flags.save, logger);
   const printer = new EventPrinter(Boolean(flags.json));
   if (flags.echo ?? config?.echo) echoOutputs(device);
   printEvents(device, printer);
@@ -122,6 +130,7 @@ async function run(flags: DeviceFlags): Promise<void> {
     : undefined;
   await runUntil(stopped, flags.seconds);
   stopReading?.();
+  await saved?.();
   await device.close();
   printer.flush();
 }
@@ -134,6 +143,7 @@ export function addDeviceCommand(program: Command): void {
     ),
   )
     .option("--adopt", "use no GSDML, and become whatever the controller expects")
+    .option("--save <file>", "with --adopt: write what was learnt as a configuration")
     .option("--vendor-id <id>", "instead of the GSDML's")
     .option("--device-id <id>", "instead of the GSDML's")
     .option("--name <name>", "the station name, until DCP stores another")

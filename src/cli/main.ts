@@ -7,6 +7,7 @@ import { addControllerCommand } from "./controller.js";
 import { addDcpCommands } from "./dcp.js";
 import { addDemoCommand } from "./demo/command.js";
 import { addDeviceCommand } from "./device.js";
+import { addGsdmlCommands } from "./gsdml.js";
 import { addInspectCommands } from "./inspect.js";
 import { toJson } from "./output.js";
 import { addPingCommand } from "./ping.js";
@@ -22,6 +23,7 @@ const COMMANDS = [
   addInspectCommands,
   addPingCommand,
   addTopologyCommand,
+  addGsdmlCommands,
 ];
 
 /** Runs a job, and turns its end into an exit status. Only a fault of ours shows a stack trace. */

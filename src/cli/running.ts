@@ -5,8 +5,8 @@ import type { Provided, ReceivedData } from "../model/process-data.js";
 import { writeItem, findItem } from "../model/data-items.js";
 import { invalidArgument, messageOf, ProfinetError } from "../support/errors.js";
 import type { Logger } from "../support/logger.js";
-import { parseDuration, parseHexBytes } from "../support/quantities.js";
-import { integer, parsedBy } from "../support/validation.js";
+import { parseDuration } from "../support/quantities.js";
+import { hexBytes, integer } from "../support/validation.js";
 import { congested } from "./logging.js";
 import { formatValues, printJson, printLines } from "./output.js";
 
@@ -82,10 +82,7 @@ export const valueLineShape = {
   slot: integer(0, 0xffff),
   subslot: integer(0, 0xffff).optional(),
   values: z.record(z.string(), z.unknown()).optional(),
-  data: z
-    .string()
-    .pipe(parsedBy(parseHexBytes) as z.ZodType<Buffer, string>)
-    .optional(),
+  data: hexBytes.optional(),
 };
 
 /** Applies all of a line, or nothing of it. */

@@ -9,7 +9,7 @@ import { formatDuration } from "../support/quantities.js";
 import { listed, quoted } from "../support/text.js";
 import { encodeBlocks } from "../wire/blocks.js";
 import { Direction } from "../wire/blocks/connect.js";
-import { MAX_HOLD_MS, type RtClass, TICK_MS } from "../wire/cyclic.js";
+import { MAX_DATA_BYTES, MAX_HOLD_MS, type RtClass, TICK_MS } from "../wire/cyclic.js";
 import { Index } from "../wire/records.js";
 import type { RemoteSettings } from "./options.js";
 
@@ -137,12 +137,16 @@ function checkSizes(accessPoint: AccessPoint, submodules: readonly PlannedSubmod
     ["output", accessPoint.maxOutputBytes],
   ] as const) {
     const { usedBytes } = layOut(submodules, Direction[word]);
-    if (usedBytes > limit) {
+    const frameLimit = accessPoint.limitsCountStatusBytes ? limit : MAX_DATA_BYTES;
+    if (usedBytes > frameLimit) {
       throw new SettingError(
         "slots",
-        `the ${word} frame needs ${usedBytes} bytes, status bytes included, but the device takes ${limit}`,
+        `the ${word} frame needs ${usedBytes} bytes, status bytes included, but the device takes ${frameLimit}`,
       );
     }
+    const dataBytes = submodules.reduce((sum, { type }) => sum + type[word].length, 0);
+    if (dataBytes > limit)
+      throw new SettingError("slots", `the modules have ${dataBytes} bytes of ${word}, but the device takes ${limit}`);
   }
 }
 

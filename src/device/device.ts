@@ -11,6 +11,7 @@ import type { Store } from "../platform/store.js";
 import { RpcEndpoint } from "../rpc/endpoint.js";
 import { endpointMapper } from "../rpc/endpoint-mapper.js";
 import { pnioService } from "../rpc/pnio.js";
+import { formatIpSettings } from "../support/address.js";
 import { Announcer } from "../support/events.js";
 import type { Lifetime } from "../support/lifetime.js";
 import { parseInteger } from "../support/quantities.js";
@@ -165,6 +166,26 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
 
   handleRecord(index: number, handler: RecordHandler): void {
     this.#vendorRecords.handle(index, handler);
+  }
+
+  /** The settings that make a device like this one, with these modules fixed. */
+  learnt(): object {
+    const { vendorId, deviceId } = this.#product();
+    const { rack } = this.#view;
+    const learnt = [...new Set(rack.all.map(({ slot }) => slot))].map((slot) => ({
+      slot,
+      ident: rack.inSlot(slot)[0]!.moduleIdent,
+      submodules: rack.inSlot(slot).map(({ subslot, api, submoduleIdent, input, output, records }) => ({
+        subslot,
+        api: api || undefined,
+        ident: submoduleIdent,
+        inputBytes: input.length || undefined,
+        outputBytes: output.length || undefined,
+        records:
+          records.size > 0 ? new Map([...records].map(([index, data]) => [index, data.toString("hex")])) : undefined,
+      })),
+    }));
+    return { name: this.name, ip: formatIpSettings(this.#station.ipSettings), vendorId, deviceId, learnt };
   }
 
   close(): Promise<void> {

@@ -2,7 +2,9 @@ import { z } from "zod";
 import { applicationTimeout } from "../cyclic/service.js";
 import { slotChoices } from "../model/configuration.js";
 import { stationName } from "../model/station-name.js";
-import { integer, ipSettings, scalarText, settings } from "../support/validation.js";
+import { parseInteger } from "../support/quantities.js";
+import { hexBytes, integer, ipSettings, parsedBy, scalarText, settings } from "../support/validation.js";
+import { MAX_DATA_BYTES } from "../wire/cyclic.js";
 
 const community = scalarText.refine((text) => /^[!-~]{1,64}$/.test(text), "must be 1 to 64 visible ASCII characters");
 
@@ -15,6 +17,28 @@ const snmp = z.preprocess(
   }),
 );
 
+const dataBytes = integer(0, MAX_DATA_BYTES - 1).default(0);
+const learntSubmodule = settings({
+  subslot: integer(1, 0x9fff),
+  api: integer(0, 0xffffffff).default(0),
+  ident: integer(0, 0xffffffff),
+  inputBytes: dataBytes,
+  outputBytes: dataBytes,
+  records: z
+    .record(
+      parsedBy((index) => String(parseInteger(index, 0, 0xffff))),
+      hexBytes,
+    )
+    .default({}),
+});
+
+/** Modules by their numbers alone, as an adopting device saves them. */
+const learnt = z
+  .array(
+    settings({ slot: integer(0, 0x7fff), ident: integer(0, 0xffffffff), submodules: z.array(learntSubmodule).min(1) }),
+  )
+  .min(1);
+
 /** What the library, the command line and configuration files share. */
 export const deviceShape = {
   stateDir: z.string().min(1).optional(),
@@ -24,6 +48,7 @@ export const deviceShape = {
   dap: scalarText.optional(),
   slots: slotChoices.optional(),
   adopt: z.boolean().default(false),
+  learnt: learnt.optional(),
   vendorId: integer(0, 0xffff).optional(),
   deviceId: integer(0, 0xffff).optional(),
   serialNumber: scalarText.refine((text) => /^[ -~]{1,16}$/.test(text), "must be 1 to 16 ASCII characters").optional(),
@@ -34,8 +59,8 @@ export const deviceShape = {
 };
 
 export const deviceSettings = settings(deviceShape).refine(
-  ({ adopt, gsdml, dap, slots }) => !adopt || (gsdml ?? dap ?? slots) === undefined,
-  "adopt takes everything from the controller, so it does not go with gsdml, dap or slots",
+  ({ adopt, learnt, gsdml, dap, slots }) => [adopt, learnt, gsdml ?? dap ?? slots].filter(Boolean).length <= 1,
+  "adopt and learnt each say all that the device is, so one does not go with the other, or with gsdml, dap or slots",
 );
 
 export type DeviceSettings = z.output<typeof deviceSettings>;

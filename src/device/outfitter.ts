@@ -11,6 +11,7 @@ import {
 import { configure, configureSlot, type ModuleChoice } from "../model/configuration.js";
 import { plainBytes } from "../model/data-items.js";
 import { inRanges, membersOf } from "../model/ranges.js";
+import { recognise } from "../model/recognition.js";
 import { invalidArgument } from "../support/errors.js";
 import { hex } from "../support/text.js";
 import type { DeviceSettings } from "./options.js";
@@ -59,38 +60,40 @@ export function fits(type: SubmoduleType, expected: ExpectedSubmodule): boolean 
   );
 }
 
-/** A module's fixed submodules, and those of the expected ones that it can take. */
-function fittingOf(
-  slot: number,
-  type: ModuleType,
-  expected: readonly ExpectedSubmodule[],
-): Fitting & { matches: number } {
-  const submodules = new Map(
-    type.submodules.flatMap((one) => membersOf(one.fixed).map((subslot) => [subslot, one.type] as const)),
-  );
-  let matches = 0;
-  for (const wanted of expected) {
-    const found = type.submodules.find((one) => inRanges(one.allowed, wanted.subslot) && fits(one.type, wanted));
-    if (found) submodules.set(wanted.subslot, found.type);
-    if (found) matches++;
-  }
-  return { slot, type, matches, submodules: [...submodules].map(([subslot, one]) => ({ subslot, type: one })) };
-}
-
-/** Several modules may share an ident number; the one whose submodules fit best is meant. */
+/** The module that is expected, with its fixed submodules and those of the expected ones that it can take. */
 function bestOf<Type extends ModuleType>(
   types: readonly Type[],
   expected: readonly ExpectedSubmodule[],
 ): (Fitting & { type: Type }) | undefined {
-  const [first] = expected;
-  const candidates = types.filter(({ ident }) => ident === first?.moduleIdent);
-  return candidates
-    .map((type) => ({ ...fittingOf(first!.slot, type, expected), type }))
-    .sort((a, b) => b.matches - a.matches)[0];
+  const found = recognise(types, expected, fits);
+  if (!found) return undefined;
+  const fixed = found.type.submodules.flatMap((one) =>
+    membersOf(one.fixed).map((subslot) => [subslot, one.type] as const),
+  );
+  const submodules = [...new Map([...fixed, ...found.submodules])].map(([subslot, type]) => ({
+    subslot,
+    type,
+    lookAlikes: found.lookAlikes.get(subslot),
+  }));
+  return { slot: expected[0]!.slot, type: found.type, submodules };
+}
+
+const adoptedModule = (ident: number): ModuleType => named(ident, `Module ${hex(ident, 8)}`);
+
+function learntFitting({ slot, ident, submodules }: NonNullable<DeviceSettings["learnt"]>[number]): Fitting {
+  return {
+    slot,
+    type: adoptedModule(ident),
+    submodules: submodules.map((one) => ({
+      subslot: one.subslot,
+      type: adoptedType({ ...one, inputLength: one.inputBytes, outputLength: one.outputBytes }),
+      records: new Map(Object.entries(one.records).map(([index, data]) => [Number(index), data])),
+    })),
+  };
 }
 
 export class Outfitter {
-  /** Undefined in adopt mode. */
+  /** Undefined without a GSDML. */
   accessPoint: AccessPoint | undefined;
   readonly #accessPoints: readonly AccessPoint[];
   /** Slots that the application has plugged or pulled. No controller changes them. */
@@ -105,11 +108,13 @@ export class Outfitter {
   ) {
     if (!catalogue) {
       this.#accessPoints = [];
-      this.#fit({
-        slot: 0,
-        type: named(1, "Access point"),
-        submodules: [1, INTERFACE_SUBSLOT, INTERFACE_SUBSLOT + 1].map(withoutData),
-      });
+      if (settings.learnt) for (const module of settings.learnt) this.#fit(learntFitting(module));
+      else
+        this.#fit({
+          slot: 0,
+          type: named(1, "Access point"),
+          submodules: [1, INTERFACE_SUBSLOT, INTERFACE_SUBSLOT + 1].map(withoutData),
+        });
       return;
     }
     this.accessPoint = findAccessPoint(catalogue, settings.dap);
@@ -134,6 +139,7 @@ export class Outfitter {
 
   /** Plugs what a controller expects, wherever the mode allows it and no other controller is in the way. */
   adapt(expected: readonly ExpectedSubmodule[], alone: boolean): void {
+    if (this.settings.learnt) return;
     const accessPoint = (this.accessPoint = this.accessPointFor(expected));
     const free = (slot: number): boolean =>
       !this.#pinned.has(slot) && (!this.settings.slots || slot === accessPoint?.slot);
@@ -189,7 +195,7 @@ export class Outfitter {
     const { accessPoint } = this;
     if (!accessPoint) {
       const submodules = expected.map((one) => ({ subslot: one.subslot, type: adoptedType(one) }));
-      return { slot, type: named(moduleIdent, `Module ${hex(moduleIdent, 8)}`), submodules };
+      return { slot, type: adoptedModule(moduleIdent), submodules };
     }
     if (slot === accessPoint.slot) return bestOf([accessPoint], expected);
     return bestOf(

@@ -8,7 +8,12 @@ import { Submodule } from "./submodule.js";
 export interface Fitting {
   slot: number;
   type: ModuleType;
-  submodules: { subslot: number; type: SubmoduleType; records?: ReadonlyMap<number, Buffer> }[];
+  submodules: {
+    subslot: number;
+    type: SubmoduleType;
+    records?: ReadonlyMap<number, Buffer>;
+    lookAlikes?: readonly SubmoduleType[];
+  }[];
 }
 
 const MAX_RETIRED = 1024;
@@ -51,14 +56,17 @@ export class Rack {
     for (const present of this.inSlot(slot)) {
       if (!wanted.has(signatureOf(present, present.module, present.type)) && !keep(present)) this.pull(present);
     }
-    for (const [signature, { subslot, type, records }] of wanted) {
-      if (this.at({ slot, subslot })) continue;
+    for (const [signature, { subslot, type, records, lookAlikes = [] }] of wanted) {
+      const present = this.at({ slot, subslot });
+      if (present && !present.owner) present.lookAlikes = lookAlikes;
+      if (present) continue;
       let submodule = this.#retired.get(signature);
       this.#retired.delete(signature);
       if (!submodule) {
         submodule = new Submodule({ slot, subslot }, module, type, records, this.outputChanged);
         submodule.safeOutput = this.safeOutputs;
       }
+      submodule.lookAlikes = lookAlikes;
       this.#present.set(keyOf(submodule), submodule);
       this.#sorted = undefined;
       this.plugged.publish(submodule);

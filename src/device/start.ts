@@ -23,7 +23,8 @@ export async function startDeviceOn(
   settings: DeviceSettings,
   surroundings: Surroundings = {},
 ): Promise<SoftDevice> {
-  const catalogue = settings.adopt ? undefined : (surroundings.catalogue ?? (await loadGsdml(settings.gsdml)));
+  const catalogue =
+    settings.adopt || settings.learnt ? undefined : (surroundings.catalogue ?? (await loadGsdml(settings.gsdml)));
   const context = createContext(openHost(), surroundings.logger);
   const store =
     surroundings.store?.(context.port.mac) ??

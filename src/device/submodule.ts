@@ -2,6 +2,7 @@ import type { Participant } from "../cyclic/exchange.js";
 import type { ModuleType, SubmoduleType } from "../model/catalogue.js";
 import { readItems, type Value } from "../model/data-items.js";
 import { type Diagnosis, diagnosisInput, identityOf, MAX_ALARM_DATA_BYTES } from "../model/diagnosis.js";
+import { parameterFault, type ParameterRecord } from "../model/parameters.js";
 import { Provided, Received, type SafeValue } from "../model/process-data.js";
 import { PlacedSubmodule } from "../model/submodule.js";
 import { invalidArgument } from "../support/errors.js";
@@ -24,6 +25,9 @@ export class Submodule extends PlacedSubmodule implements DeviceSubmodule, Parti
   /** Vendor and parameter records by index. */
   readonly records = new Map<number, Buffer>();
   owner: Owner | undefined;
+  /** Other types with the same numbers. Only the parameters that a controller writes show which one it means. */
+  lookAlikes: readonly SubmoduleType[] = [];
+  #parameterType: SubmoduleType;
   readonly #diagnoses = new Map<string, Diagnosis>();
   readonly #outputChanged: (submodule: Submodule) => void;
   readonly #initialRecords: ReadonlyMap<number, Buffer>;
@@ -39,6 +43,7 @@ export class Submodule extends PlacedSubmodule implements DeviceSubmodule, Parti
     this.input = new Provided(type.input);
     this.output = new Received(type.output);
     this.#outputChanged = outputChanged;
+    this.#parameterType = type;
     this.#initialRecords = initialRecords ?? new Map(type.records.map(({ index, defaults }) => [index, defaults]));
     this.resetRecords();
   }
@@ -70,16 +75,27 @@ export class Submodule extends PlacedSubmodule implements DeviceSubmodule, Parti
 
   /** A new owner must not inherit the last one's parameters. */
   resetRecords(): void {
+    this.#parameterType = this.type;
     this.records.clear();
     for (const [index, data] of this.#initialRecords) this.records.set(index, data);
   }
 
+  /** The GSDML's description of a record. Where only a look-alike's fits the data, that type holds from now on. */
+  describeRecord(index: number, data?: Buffer): ParameterRecord | undefined {
+    const recordOf = ({ records }: SubmoduleType): ParameterRecord | undefined =>
+      records.find((record) => record.index === index);
+    const takes = (record: ParameterRecord | undefined): boolean =>
+      record?.defaults.length === data?.length && !parameterFault(record!, data!);
+    const fitting = data && [this.#parameterType, this.type, ...this.lookAlikes].find((type) => takes(recordOf(type)));
+    return recordOf((this.#parameterType = fitting ?? this.#parameterType));
+  }
+
   parameters(): Record<string, Value> {
-    return Object.fromEntries(
-      this.type.records.flatMap(({ index, parameters }) =>
-        Object.entries(readItems(parameters, this.records.get(index)!)),
-      ),
-    );
+    const entries = this.#parameterType.records.flatMap(({ index, parameters, defaults }) => {
+      const data = this.records.get(index);
+      return Object.entries(readItems(parameters, data?.length === defaults.length ? data : defaults));
+    });
+    return Object.fromEntries(entries);
   }
 
   get diagnoses(): Diagnosis[] {

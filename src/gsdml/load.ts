@@ -1,9 +1,11 @@
 // From a path to a catalogue, whatever form the file comes in.
 import { readdirSync } from "node:fs";
-import { basename } from "node:path";
+import { stat } from "node:fs/promises";
+import { basename, dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Catalogue } from "../model/catalogue.js";
 import { decodeText, readUserFile } from "../support/files.js";
+import { gsdmlInArchive, isArchive } from "./archive.js";
 import { readCatalogue } from "./read.js";
 import { type Element, inFile, LineError, parseXml } from "./xml.js";
 
@@ -37,16 +39,23 @@ function parseBytes(bytes: Buffer): Element {
   throw new LineError(text.slice(0, profibus).split("\n").length, advice);
 }
 
-export function parseGsdml(bytes: Buffer, path: string): GsdmlDocument {
-  return { source: path, fileName: basename(path), root: inFile(path, () => parseBytes(bytes)) };
+export function parseGsdml(file: Buffer, path: string, memberName?: string): GsdmlDocument {
+  const { name, bytes } = isArchive(file)
+    ? gsdmlInArchive(file, path, memberName)
+    : { name: basename(path), bytes: file };
+  const source = bytes === file ? path : `${path}/${name}`;
+  return { source, fileName: name, root: inFile(source, () => parseBytes(bytes)) };
 }
 
 export function catalogueIn({ source, root }: GsdmlDocument, language?: string): Catalogue {
   return inFile(source, () => readCatalogue(root, language));
 }
 
+/** `vendor.zip/NAME` chooses one file of an archive. */
 export async function openGsdml(path: string): Promise<GsdmlDocument> {
-  return parseGsdml(await readUserFile(path, MAX_GSDML_BYTES), path);
+  const isMember = /\.(zip|gsdx)$/i.test(dirname(path)) && (await stat(dirname(path)).catch(() => undefined))?.isFile();
+  const [file, member] = isMember ? [dirname(path), basename(path)] : [path, undefined];
+  return parseGsdml(await readUserFile(file, MAX_GSDML_BYTES), file, member);
 }
 
 export async function loadGsdml(path = bundledGsdml(), language?: string): Promise<Catalogue> {

@@ -19,6 +19,11 @@ import type { Element } from "./xml.js";
 export const POWERS_OF_TWO = "1 2 4 8 16 32 64 128 256 512";
 const DEFAULT_RECORD_BYTES = 4068;
 
+/** Versions sort as decimals: 2.2, 2.25, 2.3, 2.31. It is 0 where the text has none. */
+export function versionIn(text: string | undefined): number {
+  return Number(/V(\d\.\d+)/i.exec(text ?? "")?.[1] ?? 0);
+}
+
 /** Slots, subslots, clocks and ratios: all are 16-bit numbers. */
 export function rangesOf(element: Element | undefined, attribute: string, fallback = ""): Ranges {
   if (!element) return parseRanges(fallback);
@@ -98,6 +103,7 @@ class CatalogueReader {
       maxRecordBytes: item.number("MaxSupportedRecordSize", MAX_IDENT, DEFAULT_RECORD_BYTES),
       maxInputBytes: Math.min(limits.number("MaxInputLength", MAX_IDENT), MAX_DATA_BYTES),
       maxOutputBytes: Math.min(limits.number("MaxOutputLength", MAX_IDENT), MAX_DATA_BYTES),
+      limitsCountStatusBytes: versionIn(item.attributes.PNIO_Version) >= 2.3,
       maxConnections: relations?.number("NumberOfAR", 0xffff, 1) ?? 1,
     };
   }

@@ -57,6 +57,8 @@ export interface AccessPoint extends ModuleType {
   maxRecordBytes: number;
   maxInputBytes: number;
   maxOutputBytes: number;
+  /** Files from before V2.3 often count only the data in those two. */
+  limitsCountStatusBytes: boolean;
   maxConnections: number;
 }
 

@@ -5,7 +5,7 @@ import type { UdpPeer } from "../platform/host.js";
 import { SerialQueue, waitFor } from "../support/async.js";
 import { messageOf, ProfinetError } from "../support/errors.js";
 import { hex } from "../support/text.js";
-import { Interface, PacketType, Reject, type RpcPacket } from "../wire/rpc.js";
+import { Interface, PacketType, Reject, RPC_PORT, type RpcPacket } from "../wire/rpc.js";
 import { decode, u32 } from "../wire/schema.js";
 import { Fragmenter, Reassembler } from "./fragments.js";
 import type { Transmit } from "./server.js";
@@ -49,6 +49,7 @@ export class Activity {
   readonly #peer: UdpPeer;
   #sequence = 0;
   #serverBoot = 0;
+  #answered = false;
 
   constructor(
     private readonly context: Context,
@@ -111,6 +112,11 @@ export class Activity {
         if (++silences >= MAX_SILENCES)
           return reject(new ProfinetError("timeout", `${ip} does not answer RPC on UDP port ${this.#peer.port}`));
         silence.start(SILENCE_MS);
+        if (!this.#answered && this.target.port !== RPC_PORT) {
+          // Some endpoint mappers name a port on which nobody listens, so the usual one is tried in turn.
+          this.#peer.port = this.#peer.port === RPC_PORT ? this.target.port : RPC_PORT;
+          return outgoing.send();
+        }
         // A ping spares a slow server the repeat. Some servers ignore pings, so the two take turns.
         pinged = !outgoing.awaitsFack && silences % 2 === 1;
         if (pinged) transmit({ ...request, type: PacketType.ping, flags: {}, body: Buffer.alloc(0) });
@@ -121,6 +127,7 @@ export class Activity {
         silence.start(SILENCE_MS);
       };
       const receive = (packet: RpcPacket, from: UdpPeer): void => {
+        this.#answered = true;
         if (packet.type === PacketType.response || packet.type === PacketType.fack) {
           // Siemens devices serve PROFINET from another port than the one that they were called on.
           if (this.target.interface === Interface.device) this.#peer.port = from.port;

@@ -96,7 +96,9 @@ export async function lookUpPort(
       );
       const response = unlessMalformed(() => decode(lookupResponse, reply.body, reply.littleEndian));
       const tower = response?.entries[0]?.tower;
-      if (tower?.interface === Interface.device && tower.port > 0) return tower.port;
+      // p-net names the asker's port instead of its own.
+      if (tower?.interface === Interface.device)
+        return [0, endpoint.clientPort].includes(tower.port) ? RPC_PORT : tower.port;
       if (!response || !tower || response.handle.id === NIL_UUID) break;
       handle = response.handle;
     }

@@ -16,6 +16,7 @@ export class RpcEndpoint {
   readonly #lifetime = new Lifetime();
   readonly #channel: ClientChannel;
   #server: RpcServer | undefined;
+  clientPort = 0;
 
   constructor(
     private readonly context: Context,
@@ -59,7 +60,8 @@ export class RpcEndpoint {
 
   #openClientPort(attempt = 1): UdpSocket {
     try {
-      return this.#open(FIRST_CLIENT_PORT | this.context.host.random(2).readUInt16BE());
+      this.clientPort = FIRST_CLIENT_PORT | this.context.host.random(2).readUInt16BE();
+      return this.#open(this.clientPort);
     } catch (error) {
       if (!hasCode(error, "conflict") || attempt === PORT_ATTEMPTS) throw error;
       return this.#openClientPort(attempt + 1);

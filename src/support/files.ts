@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { createReadStream } from "node:fs";
 import { hasCode, messageOf, ProfinetError } from "./errors.js";
 
@@ -31,6 +32,8 @@ function utf16Of(bytes: Buffer): string | undefined {
 // Some Node versions decode windows-1252 as ISO-8859-1, which loses these characters (0x80 to 0x9f).
 const WINDOWS_1252 = "€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ";
 
+const fromWindows1252 = (character: string): string => WINDOWS_1252[character.charCodeAt(0) - 0x80] ?? character;
+
 function decodeLegacy(bytes: Buffer, declared = "windows-1252"): string {
   try {
     const decoder = new TextDecoder(declared);
@@ -38,7 +41,14 @@ function decodeLegacy(bytes: Buffer, declared = "windows-1252"): string {
   } catch {
     // An unknown label says as little as a missing one.
   }
-  return bytes.toString("latin1").replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]!);
+  const asUtf8 = bytes.toString();
+  const mostlyUtf8 = asUtf8.split("\ufffd").length <= asUtf8.replace(/[ -~\s\ufffd]/g, "").length;
+  // A file that has been edited in two encodings keeps the UTF-8 that it has.
+  return bytes
+    .toString("latin1")
+    .replace(/[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\x80-\x9f]/g, (part) =>
+      part.length > 1 && mostlyUtf8 ? Buffer.from(part, "latin1").toString() : [...part].map(fromWindows1252).join(""),
+    );
 }
 
 /**
@@ -48,9 +58,16 @@ function decodeLegacy(bytes: Buffer, declared = "windows-1252"): string {
 export function decodeText(bytes: Buffer, declared?: string): string {
   const utf16 = utf16Of(bytes);
   if (utf16) return new TextDecoder(utf16).decode(bytes);
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    return decodeLegacy(bytes, declared);
-  }
+  return isUtf8(bytes) ? new TextDecoder().decode(bytes) : decodeLegacy(bytes, declared);
+}
+
+/** For a format that cannot declare a code page, where any guess might be wrong. */
+export function decodeUnicode(bytes: Buffer, path: string): string {
+  if (utf16Of(bytes) || isUtf8(bytes)) return decodeText(bytes);
+  const line =
+    bytes
+      .toString("latin1")
+      .split("\n")
+      .findIndex((text) => !isUtf8(Buffer.from(text, "latin1"))) + 1;
+  throw new ProfinetError("invalid-file", `${path}:${line}: this line is not UTF-8. Save the file as UTF-8`);
 }

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { parseIpSettings } from "./address.js";
 import { invalidArgument, ProfinetError } from "./errors.js";
 import type { Logger } from "./logger.js";
-import { parseDuration, parseInteger } from "./quantities.js";
+import { parseDuration, parseHexBytes, parseInteger } from "./quantities.js";
 import { quoted, suggestion } from "./text.js";
 
 type Scalar = string | number;
@@ -30,6 +30,7 @@ export const integer = (min: number, max: number): z.ZodType<number, Scalar> =>
   parsedBy((value) => parseInteger(value, min, max));
 export const scalarText = parsedBy(String);
 export const duration = parsedBy(parseDuration);
+export const hexBytes = z.string("must be hex in quotes").transform(checkedBy(parseHexBytes));
 export const ipSettings = parsedBy(parseIpSettings);
 export const loggerOption = z.custom<Logger>(
   (value) =>

@@ -1,7 +1,7 @@
 import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
 import type { z } from "zod";
 import { messageOf, ProfinetError } from "./errors.js";
-import { decodeText, readUserFile } from "./files.js";
+import { decodeUnicode, readUserFile } from "./files.js";
 import { firstIssue } from "./validation.js";
 
 const MAX_BYTES = 4 * 2 ** 20;
@@ -28,7 +28,8 @@ function offsetOf(root: unknown, path: readonly PropertyKey[]): number {
 
 export async function readYamlFile(file: string): Promise<YamlFile> {
   const lineCounter = new LineCounter();
-  const document = parseDocument(decodeText(await readUserFile(file, MAX_BYTES)), {
+  const text = decodeUnicode(await readUserFile(file, MAX_BYTES), file).replace(/\r\n?/g, "\n");
+  const document = parseDocument(text, {
     lineCounter,
     prettyErrors: false,
     merge: true,

@@ -7,7 +7,7 @@ import { encodeFrame } from "../../src/wire/frame.js";
 import { encodeRpc, Interface, NIL_UUID, PacketType, Reject } from "../../src/wire/rpc.js";
 import { newWorld, parsed } from "../support/world.js";
 
-function rig({ littleEndian = true, delay = 0, target = Interface.device } = {}) {
+function rig({ littleEndian = true, delay = 0, target = Interface.device, port = 34964 } = {}) {
   const world = newWorld();
   const calls = [];
   const open = (ip, services) => {
@@ -25,7 +25,7 @@ function rig({ littleEndian = true, delay = 0, target = Interface.device } = {})
   open("10.0.0.2", new Map([[Interface.device, reverse]]));
   const activity = open("10.0.0.1").activity({
     ip: "10.0.0.2",
-    port: 34964,
+    port,
     object: NIL_UUID,
     interface: target,
     littleEndian,
@@ -143,4 +143,15 @@ test("a signal ends a call, also one that waits its turn", async () => {
   stop.abort(new Error("enough"));
   await expect(second).rejects.toThrow("enough");
   await world.run(first);
+});
+
+test("where the endpoint mapper's port is dead, the usual one is tried", async () => {
+  const { world, call } = rig({ port: 61986 });
+  for (const text of ["one", "two"]) await call(Buffer.from(text));
+  expect(
+    world
+      .seen("rpc")
+      .filter(({ rpc }) => rpc.type === PacketType.request)
+      .map(({ udp }) => udp.destinationPort),
+  ).toEqual([61986, 34964, 34964]);
 });

@@ -81,9 +81,9 @@ export class RecordService {
     const caller = this.#caller(Service.write, header, ip);
     const relation = caller instanceof Relation ? caller : undefined;
     const access = this.#access(header, relation);
-    const definition = this.#definition(access);
+    const owner = access.scope === "subslot" ? access.covered[0]?.owner : relation;
+    const definition = this.#definition(access, owner === relation ? data : undefined);
     if (!definition?.write) throw new RecordError(definition ? "denied" : "index");
-    const owner = access.scope === "subslot" ? access.covered[0]!.owner : relation;
     const permitted = relation ? owner === relation : !owner || definition.openToTools;
     if (!permitted) throw new RecordError("denied", { message: "the submodule is not this connection's" });
     await definition.write(access, data);
@@ -95,8 +95,8 @@ export class RecordService {
     return caller;
   }
 
-  #definition(access: RecordAccess): RecordDefinition | undefined {
-    return STANDARD_RECORDS.get(access.index) ?? this.vendor.definitionFor(access);
+  #definition(access: RecordAccess, written?: Buffer): RecordDefinition | undefined {
+    return STANDARD_RECORDS.get(access.index) ?? this.vendor.definitionFor(access, written);
   }
 
   #access({ api, slot, subslot, index }: Header, relation: Relation | undefined): RecordAccess {

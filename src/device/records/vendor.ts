@@ -31,11 +31,14 @@ export class VendorRecords {
     this.#handlers.set(index, handler);
   }
 
-  definitionFor({ device, index, scope, covered: [submodule] }: RecordAccess): RecordDefinition | undefined {
+  definitionFor(
+    { device, index, scope, covered: [submodule] }: RecordAccess,
+    written?: Buffer,
+  ): RecordDefinition | undefined {
     // An adopting device stands in for one that may have any feature, such as fast start-up, so it takes those too.
     if (scope !== "subslot" || !submodule) return device.adopt ? { write: () => {} } : undefined;
     const handler = this.#handlers.get(index);
-    const described = submodule.type.records.find((record) => record.index === index);
+    const described = submodule.describeRecord(index, written);
     const keeps = described !== undefined || (device.adopt && !handler);
     const read = handler?.read?.bind(handler);
     const write = handler?.write?.bind(handler);
