@@ -10,6 +10,7 @@
         "native/packet_socket.cc",
         "native/packet_socket_binding.cc",
         "native/relation.cc",
+        "native/thread.cc",
         "native/watcher.cc"
       ],
       "include_dirs": ["<!(node -p \"require('node-addon-api').include_dir\")"],

@@ -1,17 +1,25 @@
 #include "engine.h"
 
-#include <poll.h>
+#include <arpa/inet.h>
+#include <linux/filter.h>
 #include <pthread.h>
 #include <sys/eventfd.h>
 #include <sys/prctl.h>
 
 #include <algorithm>
 
+#include "thread.h"
+
 namespace profinet {
 namespace {
 
+constexpr uint16_t kProfinetEtherType = 0x8892;
+constexpr int kBufferBytes = 1 << 21;
 // More than the socket's queue holds, so that it is really drained, and yet a flood cannot hold off a watchdog.
-constexpr int kMaxDrainBatches = 64;
+constexpr int kMaxDrainBatches = 128;
+// Frames that come closer together than this are read in batches, so that a flood cannot take the whole core.
+constexpr Nanoseconds kReceivePause = 150 * kMicrosecond;
+constexpr Nanoseconds kBackupDelay = 15 * kMicrosecond;
 
 int newEventFd() { return check(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC), "eventfd"); }
 
@@ -20,31 +28,64 @@ void clear(const Descriptor& event) {
   eventfd_read(event.get(), &ignored);
 }
 
+std::pair<int, uint16_t> keyOf(const Relation* relation) { return {relation->interface, relation->consumer.frameId}; }
+
 }  // namespace
 
 Engine::Engine(const EngineSettings& settings)
-    : settings_(settings), toThread_(newEventFd()), toJavaScript_(newEventFd()), byFrameId_(UINT16_MAX + 1) {
+    : settings_(settings),
+      socket_(kBufferBytes),
+      toThread_(newEventFd()),
+      toBackup_(newEventFd()),
+      toJavaScript_(newEventFd()) {
+  const sock_filter dropAll = BPF_STMT(BPF_RET | BPF_K, 0);
+  socket_.setFilter(reinterpret_cast<const uint8_t*>(&dropAll), sizeof dropAll);
+  socket_.bind(0, kProfinetEtherType);
   running_.reserve(kMaxRelations);
-  listedFrameIds_.reserve(kMaxRelations);
   for (size_t i = 0; i < kBatch; i++) {
     receiveVectors_[i] = {frames_[i], kMaxFrameBytes};
-    receiveMessages_[i].msg_hdr.msg_iov = &receiveVectors_[i];
-    receiveMessages_[i].msg_hdr.msg_control = &controls_[i];
-    receiveMessages_[i].msg_hdr.msg_controllen = sizeof(ControlBuffer);
-    sendMessages_[i].msg_hdr.msg_iov = &sendVectors_[i];
-    receiveMessages_[i].msg_hdr.msg_iovlen = sendMessages_[i].msg_hdr.msg_iovlen = 1;
+    sendAddresses_[i].sll_family = AF_PACKET;
+    sendAddresses_[i].sll_protocol = htons(kProfinetEtherType);
+    msghdr &in = receiveMessages_[i].msg_hdr, &out = sendMessages_[i].msg_hdr;
+    in.msg_name = &receiveAddresses_[i];
+    in.msg_iov = &receiveVectors_[i];
+    in.msg_control = &controls_[i];
+    in.msg_controllen = sizeof(ControlBuffer);
+    out.msg_name = &sendAddresses_[i];
+    out.msg_iov = &sendVectors_[i];
+    in.msg_iovlen = out.msg_iovlen = 1;
+    in.msg_namelen = out.msg_namelen = sizeof(sockaddr_ll);
   }
-  thread_ = std::thread([this] { run(); });
-  pthread_setname_np(thread_.native_handle(), "profinet-cyclic");
-  sched_param parameters{};
-  parameters.sched_priority = settings.priority;
-  realTime_ = settings.priority > 0 && pthread_setschedparam(thread_.native_handle(), SCHED_FIFO, &parameters) == 0;
+  try {
+    startThreads();
+  } catch (...) {
+    stopThreads();
+    throw;
+  }
 }
 
-Engine::~Engine() {
+Engine::~Engine() { stopThreads(); }
+
+void Engine::startThreads() {
+  const bool withBackup = settings_.backup && spareCore() >= 0;
+  const int core = settings_.core < 0 && withBackup ? spareCore() : settings_.core;
+  thread_ = std::thread([this] { run(); });
+  pthread_setname_np(thread_.native_handle(), "profinet-cyclic");
+  realTime_ = makeRealTime(thread_, settings_.priority);
+  if (core >= 0) pinTo(thread_, core);
+  if (!withBackup) return;
+  backup_ = std::thread([this] { runBackup(); });
+  pthread_setname_np(backup_.native_handle(), "profinet-backup");
+  makeRealTime(backup_, settings_.priority);
+  pinAwayFrom(backup_, core);
+}
+
+void Engine::stopThreads() {
   stopping_ = true;
   requestAttention();
-  thread_.join();
+  eventfd_write(toBackup_.get(), 1);
+  if (thread_.joinable()) thread_.join();
+  if (backup_.joinable()) backup_.join();
 }
 
 size_t Engine::add(std::unique_ptr<Relation> relation) {
@@ -82,26 +123,72 @@ void Engine::requestAttention() {
 void Engine::run() {
   prctl(PR_SET_TIMERSLACK, 1);
   while (!stopping_) {
-    if (changed_.exchange(false)) applyChanges();
-    // Taken before the socket is drained: every frame that arrived by this time counts.
-    const Nanoseconds drainStart = monotonicNow();
-    if (drainStart - expectedAwake_ > 0) {
-      for (Relation* relation : running_) relation->forgiveStall(drainStart, drainStart - expectedAwake_);
-    }
-    int batches = 0;
-    do sendDue();
-    while (receiveBatch() && ++batches < kMaxDrainBatches);
-    if (drainStart >= nextWatchdog_) judgeWatchdogs(drainStart);
+    serve();
+    wait();
+  }
+}
+
+void Engine::serve() {
+  const std::lock_guard<std::mutex> lock(turn_);
+  // Taken before the socket is drained: every frame that arrived by this time counts.
+  const Nanoseconds drainStart = monotonicNow();
+  if (changed_.load(std::memory_order_relaxed) && changed_.exchange(false)) applyChanges();
+  sendDue();
+  if (drainStart - expectedAwake_ > kTick) {
+    for (Relation* relation : running_) relation->forgiveStall(drainStart, drainStart - expectedAwake_);
+  }
+  for (int batches = 0; receiveBatch() && batches < kMaxDrainBatches; batches++) sendDue();
+  // `nextWatchdog_` may be out of date. Renewing it now, if it comes before the next frame, saves a wake-up.
+  if (nextWatchdog_ <= std::max(drainStart, nextSend_.load())) judgeWatchdogs(drainStart);
+  notify();
+}
+
+Nanoseconds Engine::spinStartFor(Nanoseconds deadline) const {
+  if (deadline == kNever) return kNever;
+  const auto share = static_cast<Nanoseconds>(static_cast<double>(deadline - lastSend_) * settings_.spinShare);
+  return deadline - std::clamp<Nanoseconds>(share, 0, settings_.lead);
+}
+
+// Waking up takes a time that varies; reading the clock does not. So it wakes early, and spins to the deadline.
+void Engine::wait() {
+  const Nanoseconds deadline = nextSend_, spinStart = spinStartFor(deadline);
+  expectedAwake_ = std::min(deadline, nextWatchdog_);
+  if (monotonicNow() < spinStart) {
+    const bool listening = monotonicNow() >= listenFrom_;
+    pollfd sources[] = {{toThread_.get(), POLLIN, 0}, {socket_.fd(), POLLIN, 0}};
+    sleepUntil(std::min({spinStart, nextWatchdog_, listening ? kNever : listenFrom_}), sources, listening ? 2 : 1);
+    if (sources[0].revents) clear(toThread_);
+  }
+  const Nanoseconds now = monotonicNow();
+  if (now < spinStart || now >= deadline) return;
+  rehearse(deadline);
+  spinUntil(deadline, [] { return false; });
+}
+
+// A stall usually hits one core. This thread is on another, and steps in if the deadline passes unserved.
+void Engine::runBackup() {
+  prctl(PR_SET_TIMERSLACK, 1);
+  Nanoseconds notBefore = 0;
+  while (!stopping_) {
+    const Nanoseconds deadline = nextSend_, spinStart = spinStartFor(deadline);
+    pollfd source{toBackup_.get(), POLLIN, 0};
+    sleepUntil(std::max(spinStart, notBefore), &source, 1);
+    if (source.revents) clear(toBackup_);
+    if (monotonicNow() < spinStart) continue;
+    const auto served = [&] { return nextSend_.load(std::memory_order_relaxed) != deadline; };
+    spinUntil(deadline + kBackupDelay, served);
+    if (served()) continue;
+    const std::unique_lock<std::mutex> lock(turn_, std::try_to_lock);
+    if (!lock) notBefore = monotonicNow() + kBackupDelay;
+    if (!lock) continue;
+    sendDue();
     notify();
-    sleep();
   }
 }
 
 void Engine::applyChanges() {
-  for (const uint16_t frameId : listedFrameIds_) byFrameId_[frameId] = nullptr;
-  listedFrameIds_.clear();
   running_.clear();
-  nextSend_ = kNever;
+  Nanoseconds next = kNever;
   const Nanoseconds now = monotonicNow();
   for (Slot& slot : slots_) {
     SlotState state = slot.state;
@@ -110,28 +197,45 @@ void Engine::applyChanges() {
     }
     if (state == SlotState::kClosing) slot.state = SlotState::kFree;
     if (state == SlotState::kClosing || state == SlotState::kFree) continue;
-    Relation* relation = slot.relation.get();
-    running_.push_back(relation);
-    listedFrameIds_.push_back(relation->consumer.frameId);
-    byFrameId_[relation->consumer.frameId] = relation;
-    nextSend_ = std::min(nextSend_, relation->nextSend());
+    running_.push_back(slot.relation.get());
+    next = std::min(next, slot.relation->nextSend());
+  }
+  std::sort(running_.begin(), running_.end(), [](const Relation* a, const Relation* b) { return keyOf(a) < keyOf(b); });
+  nextSend_ = next;
+  if (settings_.backup) eventfd_write(toBackup_.get(), 1);
+}
+
+// After a sleep the caches are cold, by a varying amount. A dry run warms our code and the kernel's: the frame
+// that it offers is empty, and is refused.
+void Engine::rehearse(Nanoseconds deadline) {
+  const std::lock_guard<std::mutex> lock(turn_);
+  for (Relation* relation : running_) {
+    if (relation->nextSend() > deadline) continue;
+    sendVectors_[0] = {relation->buildFrame(deadline, lastLife_), 0};
+    sendAddresses_[0].sll_ifindex = relation->interface;
+    sendmmsg(socket_.fd(), sendMessages_, 1, 0);
+    return;
   }
 }
 
 void Engine::sendDue() {
   const Nanoseconds now = monotonicNow();
   if (now < nextSend_) return;
-  const bool alive = now - lastLife_.load(std::memory_order_relaxed) < settings_.applicationTimeout;
+  const Nanoseconds lastLife = lastLife_.load(std::memory_order_relaxed);
   size_t count = 0;
-  nextSend_ = kNever;
+  Nanoseconds next = kNever;
   for (Relation* relation : running_) {
     if (relation->nextSend() <= now) {
       senders_[count] = relation;
-      sendVectors_[count] = {relation->takeDueFrame(now, alive), relation->frameBytes()};
+      sendAddresses_[count].sll_ifindex = relation->interface;
+      sendVectors_[count] = {relation->buildFrame(now, lastLife), relation->frameBytes()};
+      eventsRaised_ |= relation->advance(now);
       if (++count == kBatch) sendBatch(std::exchange(count, 0));
     }
-    nextSend_ = std::min(nextSend_, relation->nextSend());
+    next = std::min(next, relation->nextSend());
   }
+  lastSend_.store(now, std::memory_order_relaxed);
+  nextSend_.store(next, std::memory_order_release);
   sendBatch(count);
 }
 
@@ -143,20 +247,32 @@ void Engine::sendBatch(size_t count) {
   }
 }
 
+Relation* Engine::receiverOf(int interface, uint16_t frameId) const {
+  const std::pair<int, uint16_t> key{interface, frameId};
+  const auto before = [](const Relation* relation, const auto& wanted) { return keyOf(relation) < wanted; };
+  const auto found = std::lower_bound(running_.begin(), running_.end(), key, before);
+  return found != running_.end() && keyOf(*found) == key ? *found : nullptr;
+}
+
 // True if more frames may be waiting.
 bool Engine::receiveBatch() {
   const int count = recvmmsg(socket_.fd(), receiveMessages_, kBatch, 0, nullptr);
   if (count < 0) return errno != EAGAIN;
   const Nanoseconds now = monotonicNow();
+  if (now - lastReceive_ < kReceivePause || count > 2) listenFrom_ = now + kReceivePause;
+  lastReceive_ = now;
   for (int i = 0; i < count; i++) {
     msghdr& message = receiveMessages_[i].msg_hdr;
     const size_t length = receiveMessages_[i].msg_len;
     const uint8_t* frame = frames_[i];
-    if (Relation* relation = length < kReceivedHeaderBytes ? nullptr : byFrameId_[bigEndian16(frame + 14)]) {
+    Relation* relation =
+        length < kReceivedHeaderBytes ? nullptr : receiverOf(receiveAddresses_[i].sll_ifindex, bigEndian16(frame + 14));
+    if (relation) {
       eventsRaised_ |= relation->receive(frame, length, readFrameInfo(message).timestamp, now);
       nextWatchdog_ = std::min(nextWatchdog_, relation->watchdog());
     }
     message.msg_controllen = sizeof(ControlBuffer);
+    message.msg_namelen = sizeof(sockaddr_ll);
   }
   return static_cast<size_t>(count) == kBatch;
 }
@@ -171,13 +287,6 @@ void Engine::judgeWatchdogs(Nanoseconds now) {
 
 void Engine::notify() {
   if (std::exchange(eventsRaised_, false) && !notified_.exchange(true)) eventfd_write(toJavaScript_.get(), 1);
-}
-
-void Engine::sleep() {
-  expectedAwake_ = std::min(nextSend_, nextWatchdog_);
-  const timespec timeout = toTimespec(std::clamp<Nanoseconds>(expectedAwake_ - monotonicNow(), 0, kSecond));
-  pollfd sources[] = {{socket_.fd(), POLLIN, 0}, {toThread_.get(), POLLIN, 0}};
-  if (ppoll(sources, 2, &timeout, nullptr) > 0 && sources[1].revents) clear(toThread_);
 }
 
 }  // namespace profinet

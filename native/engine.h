@@ -1,8 +1,9 @@
-// Sends, receives and watches the cyclic frames of every relation on one interface, on a thread of its own.
+// Sends, receives and watches the cyclic frames of many relations, on any interfaces, on a thread of its own.
 // That thread never allocates, logs or waits for JavaScript. The public methods are for the JavaScript thread.
 #pragma once
 
 #include <memory>
+#include <mutex>
 #include <thread>
 
 #include "packet_socket.h"
@@ -13,8 +14,11 @@ namespace profinet {
 constexpr size_t kMaxRelations = 1024;
 
 struct EngineSettings {
-  int priority;  // for SCHED_FIFO; 0 leaves the thread as it is
-  Nanoseconds applicationTimeout;
+  int priority;      // for SCHED_FIFO; 0 leaves the threads as they are
+  int core;          // -1 for any
+  Nanoseconds lead;  // how early the thread wakes, to spin for the rest of the time...
+  double spinShare;  // ...but at most this share of the time since it last sent
+  bool backup;       // a second thread, on another core, sends when the first is late
 };
 
 class Engine {
@@ -22,6 +26,7 @@ class Engine {
   explicit Engine(const EngineSettings& settings);
   ~Engine();
 
+  // It hears nothing until its filter is set.
   PacketSocket& socket() { return socket_; }
   bool realTime() const { return realTime_; }
 
@@ -44,38 +49,47 @@ class Engine {
     std::unique_ptr<Relation> relation;
   };
 
+  void startThreads();
+  void stopThreads();
+  void requestAttention();
   void run();
+  void runBackup();
+  void serve();
+  void wait();
+  Nanoseconds spinStartFor(Nanoseconds deadline) const;
   void applyChanges();
+  void rehearse(Nanoseconds deadline);
   void sendDue();
   void sendBatch(size_t count);
   bool receiveBatch();
+  Relation* receiverOf(int interface, uint16_t frameId) const;
   void judgeWatchdogs(Nanoseconds now);
   void notify();
-  void sleep();
-  void requestAttention();
 
   const EngineSettings settings_;
   PacketSocket socket_;
-  Descriptor toThread_, toJavaScript_;
+  Descriptor toThread_, toBackup_, toJavaScript_;
   bool realTime_ = false;
 
   Slot slots_[kMaxRelations];
   std::atomic<bool> changed_{false}, stopping_{false}, notified_{false};
-  std::atomic<Nanoseconds> lastLife_{monotonicNow()};
+  std::atomic<Nanoseconds> lastLife_{monotonicNow()}, nextSend_{kNever}, lastSend_{0};
 
-  // The thread's own.
-  std::vector<Relation*> running_;
-  std::vector<Relation*> byFrameId_;
-  std::vector<uint16_t> listedFrameIds_;
-  Nanoseconds nextSend_ = kNever, nextWatchdog_ = kNever, expectedAwake_ = kNever;
+  // Only the engine's two threads take this lock, and the backup never waits for it. It guards all that follows.
+  std::mutex turn_;
+  std::vector<Relation*> running_;  // by interface and received frame ID
   bool eventsRaised_ = false;
   Relation* senders_[kBatch]{};
   mmsghdr sendMessages_[kBatch]{}, receiveMessages_[kBatch]{};
   iovec sendVectors_[kBatch]{}, receiveVectors_[kBatch]{};
+  sockaddr_ll sendAddresses_[kBatch]{}, receiveAddresses_[kBatch]{};
   ControlBuffer controls_[kBatch]{};
   uint8_t frames_[kBatch][kMaxFrameBytes]{};
 
-  std::thread thread_;
+  // The first thread's own.
+  Nanoseconds nextWatchdog_ = kNever, expectedAwake_ = kNever, lastReceive_ = 0, listenFrom_ = 0;
+
+  std::thread thread_, backup_;
 };
 
 }  // namespace profinet

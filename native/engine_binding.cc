@@ -1,3 +1,5 @@
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <optional>
 
@@ -8,9 +10,8 @@
 namespace profinet {
 namespace {
 
-constexpr uint16_t kProfinetEtherType = 0x8892;
-
 Nanoseconds ticks(Napi::Value value) { return integer(value) * kTick; }
+Nanoseconds milliseconds(Napi::Value value) { return static_cast<Nanoseconds>(number(value) * 1e6); }
 
 ProviderSettings providerFrom(Napi::Object from) {
   auto header = typedArray<uint8_t>(from.Get("header"), kSentHeaderBytes);
@@ -20,6 +21,8 @@ ProviderSettings providerFrom(Napi::Object from) {
   settings.length = integer(from.Get("length"));
   settings.period = ticks(from.Get("periodTicks"));
   settings.offset = ticks(from.Get("offsetTicks"));
+  settings.shift = ticks(from.Get("shiftTicks"));
+  settings.applicationTimeout = milliseconds(from.Get("applicationTimeoutMs"));
   settings.statusOffsets.assign(offsets.Data(), offsets.Data() + offsets.ElementLength());
   settings.staleStatus = static_cast<uint8_t>(integer(from.Get("staleStatus")));
   return settings;
@@ -33,6 +36,11 @@ ConsumerSettings consumerFrom(Napi::Object from) {
   settings.length = integer(from.Get("length"));
   settings.period = ticks(from.Get("periodTicks"));
   settings.hold = ticks(from.Get("holdTicks"));
+  settings.warningGap = milliseconds(from.Get("warningGapMs"));
+  auto edges = typedArray<double>(from.Get("histogramEdgesUs"), settings.histogramEdges.size());
+  for (size_t i = 0; i < settings.histogramEdges.size(); i++) {
+    settings.histogramEdges[i] = static_cast<Nanoseconds>(edges[i] * kMicrosecond);
+  }
   return settings;
 }
 
@@ -42,7 +50,11 @@ class JsEngine : public Napi::ObjectWrap<JsEngine> {
     const auto from = info[0].As<Napi::Object>();
     EngineSettings settings{};
     settings.priority = integer(from.Get("priority"));
-    settings.applicationTimeout = static_cast<Nanoseconds>(number(from.Get("applicationTimeoutMs")) * 1e6);
+    settings.core = integer(from.Get("core"));
+    settings.lead = integer(from.Get("leadUs")) * kMicrosecond;
+    settings.spinShare = number(from.Get("spinShare"));
+    settings.backup = from.Get("backup").ToBoolean();
+    if (from.Get("lockMemory").ToBoolean()) check(mlockall(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT), "mlockall");
     engine_ = std::make_unique<Engine>(settings);
     watcher_.emplace(engine_->eventFd(), info[1].As<Napi::Function>(), [this] { shutDown(); });
   }
@@ -52,14 +64,12 @@ class JsEngine : public Napi::ObjectWrap<JsEngine> {
     engine().socket().setFilter(program.Data(), program.ByteLength());
   }
 
-  void bind(const Napi::CallbackInfo& info) { engine().socket().bind(integer(info[0]), kProfinetEtherType); }
-
   Napi::Value realTime(const Napi::CallbackInfo& info) { return Napi::Boolean::New(info.Env(), engine().realTime()); }
 
   Napi::Value add(const Napi::CallbackInfo& info) {
-    auto added =
-        std::make_unique<Relation>(providerFrom(info[0].As<Napi::Object>()), consumerFrom(info[1].As<Napi::Object>()));
-    added->write(typedArray<uint8_t>(info[2], added->provider.length + 1).Data());
+    auto added = std::make_unique<Relation>(integer(info[0]), providerFrom(info[1].As<Napi::Object>()),
+                                            consumerFrom(info[2].As<Napi::Object>()));
+    added->write(typedArray<uint8_t>(info[3], added->provider.length + 1).Data());
     const size_t id = engine().add(std::move(added));
     idLimit_ = std::max(idLimit_, id + 1);
     return Napi::Number::New(info.Env(), static_cast<double>(id));
@@ -77,10 +87,12 @@ class JsEngine : public Napi::ObjectWrap<JsEngine> {
     source.read(typedArray<uint8_t>(info[1], source.consumer.length + 1).Data());
   }
 
-  void statistics(const Napi::CallbackInfo& info) {
+  // Returns the present time, on the clock that the statistics' times come from.
+  Napi::Value statistics(const Napi::CallbackInfo& info) {
     const Relation& source = relation(info[0]);
     auto values = typedArray<double>(info[1], kStatisticCount);
     for (int which = 0; which < kStatisticCount; which++) values[which] = static_cast<double>(source.statistic(which));
+    return Napi::Number::New(info.Env(), static_cast<double>(monotonicNow()));
   }
 
   // Fills the array with `id << 8 | events`, and returns how many entries there are.
@@ -128,7 +140,6 @@ void exportEngine(Napi::Env env, Napi::Object exports) {
   exports["Engine"] = Js::DefineClass(env, "Engine",
                                       {
                                           Js::InstanceMethod("setFilter", &Js::setFilter),
-                                          Js::InstanceMethod("bind", &Js::bind),
                                           Js::InstanceMethod("realTime", &Js::realTime),
                                           Js::InstanceMethod("add", &Js::add),
                                           Js::InstanceMethod("remove", &Js::remove),

@@ -7,6 +7,8 @@ namespace profinet {
 namespace {
 
 constexpr uint16_t kCounterWindow = 61440;
+// The kernel's timer interrupt comes on whole milliseconds, and would delay a frame that is due then.
+constexpr Nanoseconds kPastKernelTick = 190 * kMicrosecond;
 constexpr uint8_t kDataValid = 0x04, kIgnore = 0x80;
 
 uint64_t sourceOf(const uint8_t* frame) {
@@ -17,11 +19,11 @@ uint64_t sourceOf(const uint8_t* frame) {
 
 }  // namespace
 
-Relation::Relation(ProviderSettings providerSettings, const ConsumerSettings& consumerSettings)
-    : provider(std::move(providerSettings)), consumer(consumerSettings) {
+Relation::Relation(int interfaceIndex, ProviderSettings providerSettings, const ConsumerSettings& consumerSettings)
+    : interface(interfaceIndex), provider(std::move(providerSettings)), consumer(consumerSettings) {
   const auto inside = [this](uint16_t offset) { return offset < provider.length; };
   if (provider.length > kMaxDataBytes || consumer.length > kMaxDataBytes || provider.period < kTick ||
-      consumer.period < kTick || provider.offset < 0 || consumer.hold < kTick ||
+      consumer.period < kTick || provider.offset < 0 || provider.shift < 0 || consumer.hold < kTick ||
       !std::all_of(provider.statusOffsets.begin(), provider.statusOffsets.end(), inside)) {
     fail("relation settings", EINVAL);
   }
@@ -35,25 +37,40 @@ void Relation::write(const uint8_t* image) {
 
 void Relation::read(uint8_t* image) { memcpy(image, incoming_.newest().data(), consumer.length + 1); }
 
-// All relations count from the clock's zero, so that equal phases fall into one batch.
+// All relations count from the same zero, so that equal phases fall into one batch.
 void Relation::start(Nanoseconds now) {
-  nextSend_ = now - (now - provider.offset) % provider.period + provider.period;
+  nextSend_ = now - (now - provider.offset - provider.shift - kPastKernelTick) % provider.period + provider.period;
+  note(kLastSend, nextSend_ - provider.period);
 }
 
-uint8_t* Relation::takeDueFrame(Nanoseconds now, bool applicationAlive) {
-  // Cycles that have passed are skipped, never sent in a burst. The counter shows the gap.
-  const int64_t skipped = (now - nextSend_) / provider.period;
-  const Nanoseconds due = nextSend_ + skipped * provider.period;
-  nextSend_ = due + provider.period;
-  count(kLate, skipped);
+// Cycles that have passed are skipped, never sent in a burst. The counter shows the gap.
+Nanoseconds Relation::dueAt(Nanoseconds now) const {
+  return nextSend_ + std::max<Nanoseconds>(now - nextSend_, 0) / provider.period * provider.period;
+}
 
+bool Relation::advance(Nanoseconds now) {
+  const Nanoseconds due = dueAt(now), gap = now - statistic(kLastSend);
+  count(kLate, (due - nextSend_) / provider.period);
+  nextSend_ = due + provider.period;
+  note(kLongestOwnGap, std::max(gap, statistic(kLongestOwnGap)));
+  const bool nearMiss = gap - provider.period >= consumer.warningGap - consumer.period;
+  if (nearMiss) {
+    note(kOwnNearMiss, gap);
+    note(kOwnNearMissTime, now);
+    events_ |= kWeWereLate;
+  }
+  note(kLastSend, now);
+  return nearMiss;
+}
+
+uint8_t* Relation::buildFrame(Nanoseconds now, Nanoseconds lastLife) {
   const Image& image = outgoing_.newest();
   uint8_t* data = frame_.data() + kSentHeaderBytes;
   memcpy(data, image.data(), provider.length);
-  if (!applicationAlive) {
+  if (now - lastLife >= provider.applicationTimeout) {
     for (const uint16_t offset : provider.statusOffsets) data[offset] = provider.staleStatus;
   }
-  const int64_t counter = due / kTick;
+  const int64_t counter = (dueAt(now) - provider.shift - kPastKernelTick) / kTick;
   uint8_t* trailer = data + provider.length;
   trailer[0] = static_cast<uint8_t>(counter >> 8);
   trailer[1] = static_cast<uint8_t>(counter);
@@ -71,18 +88,23 @@ bool Relation::accepts(const uint8_t* frame, size_t length) const {
          (!heard_ || (step >= 1 && step <= kCounterWindow));
 }
 
-void Relation::measure(uint16_t counter, Nanoseconds timestamp) {
+bool Relation::measure(uint16_t counter, Nanoseconds timestamp) {
+  const Nanoseconds advance = static_cast<uint16_t>(counter - lastCounter_) * kTick;
+  const Nanoseconds interval = std::max<Nanoseconds>(timestamp - lastArrival_, 0);
   count(kReceived);
-  if (heard_) {
-    const Nanoseconds advance = static_cast<uint16_t>(counter - lastCounter_) * kTick;
-    const Nanoseconds interval = std::max<Nanoseconds>(timestamp - lastArrival_, 0);
-    count(kMissed, std::max<int64_t>(advance / consumer.period - 1, 0));
-    count(kIntervalSum, interval);
-    count(kLongestGap, std::max<Nanoseconds>(interval - statistic(kLongestGap), 0));
-  }
-  heard_ = true;
   lastCounter_ = counter;
   lastArrival_ = timestamp;
+  if (!std::exchange(heard_, true)) return false;
+
+  const auto& edges = consumer.histogramEdges;
+  count(kHistogram + static_cast<int>(std::upper_bound(edges.begin(), edges.end(), interval) - edges.begin()));
+  count(kMissed, std::max<int64_t>(advance / consumer.period - 1, 0));
+  count(kIntervalSum, interval);
+  note(kLongestGap, std::max(interval, statistic(kLongestGap)));
+  if (interval < consumer.warningGap) return false;
+  note(kPeerNearMiss, interval);
+  events_ |= kPeerWasLate;
+  return true;
 }
 
 bool Relation::receive(const uint8_t* frame, size_t length, Nanoseconds timestamp, Nanoseconds now) {
@@ -92,12 +114,12 @@ bool Relation::receive(const uint8_t* frame, size_t length, Nanoseconds timestam
   }
   const uint8_t* data = frame + kReceivedHeaderBytes;
   const uint8_t* trailer = data + consumer.length;
-  measure(bigEndian16(trailer), timestamp);
+  const bool nearMiss = measure(bigEndian16(trailer), timestamp);
   // From now, not from the timestamp: after a long stall of ours, the queue holds only the oldest frames.
   watchdog_ = now + consumer.hold;
   forgiven_ = false;
 
-  if (lastImage_[consumer.length] == trailer[2] && memcmp(lastImage_.data(), data, consumer.length) == 0) return false;
+  if (lastImage_[consumer.length] == trailer[2] && memcmp(lastImage_.data(), data, consumer.length) == 0) return nearMiss;
   memcpy(lastImage_.data(), data, consumer.length);
   lastImage_[consumer.length] = trailer[2];
   memcpy(incoming_.draft().data(), lastImage_.data(), consumer.length + 1);

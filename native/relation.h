@@ -15,6 +15,7 @@ constexpr size_t kMaxDataBytes = 1440;
 constexpr size_t kSentHeaderBytes = 20;      // two MACs, tag, EtherType, frame ID
 constexpr size_t kReceivedHeaderBytes = 16;  // the kernel has removed the tag
 constexpr size_t kTrailerBytes = 4;
+constexpr size_t kHistogramBins = 24;
 
 // The data, followed by the data status byte.
 using Image = std::array<uint8_t, kMaxDataBytes + 1>;
@@ -22,7 +23,8 @@ using Image = std::array<uint8_t, kMaxDataBytes + 1>;
 struct ProviderSettings {
   std::array<uint8_t, kSentHeaderBytes> header;
   size_t length;
-  Nanoseconds period, offset;
+  Nanoseconds period, offset, shift;
+  Nanoseconds applicationTimeout;
   std::vector<uint16_t> statusOffsets;
   uint8_t staleStatus;
 };
@@ -32,19 +34,26 @@ struct ConsumerSettings {
   uint64_t firstSource, lastSource;
   size_t length;
   Nanoseconds period, hold;
+  Nanoseconds warningGap;  // a gap this long, the peer's or our own, is a near miss
+  std::array<Nanoseconds, kHistogramBins - 1> histogramEdges;
 };
 
 // In the order of STATISTICS in the TypeScript wrapper.
-enum Statistic { kSent, kLate, kReceived, kMissed, kRejected, kIntervalSum, kLongestGap, kStatisticCount };
+enum Statistic {
+  kSent, kLate, kReceived, kMissed, kRejected, kIntervalSum, kLongestGap, kLongestOwnGap,
+  kLastSend, kPeerNearMiss, kOwnNearMiss, kOwnNearMissTime,
+  kHistogram, kStatisticCount = kHistogram + kHistogramBins
+};
 
-enum Event : uint32_t { kImageChanged = 1, kTimedOut = 2 };
+enum Event : uint32_t { kImageChanged = 1, kTimedOut = 2, kPeerWasLate = 4, kWeWereLate = 8 };
 
 inline uint16_t bigEndian16(const uint8_t* bytes) { return static_cast<uint16_t>(bytes[0] << 8 | bytes[1]); }
 
 class Relation {
  public:
-  Relation(ProviderSettings providerSettings, const ConsumerSettings& consumerSettings);
+  Relation(int interfaceIndex, ProviderSettings providerSettings, const ConsumerSettings& consumerSettings);
 
+  const int interface;
   const ProviderSettings provider;
   const ConsumerSettings consumer;
 
@@ -58,7 +67,8 @@ class Relation {
   void start(Nanoseconds now);
   Nanoseconds nextSend() const { return nextSend_; }
   Nanoseconds watchdog() const { return watchdog_; }
-  uint8_t* takeDueFrame(Nanoseconds now, bool applicationAlive);
+  uint8_t* buildFrame(Nanoseconds now, Nanoseconds lastLife);
+  bool advance(Nanoseconds now);
   size_t frameBytes() const { return kSentHeaderBytes + provider.length + kTrailerBytes; }
   void countSend(bool sent) { count(sent ? kSent : kLate); }
   bool receive(const uint8_t* frame, size_t length, Nanoseconds timestamp, Nanoseconds now);
@@ -67,10 +77,10 @@ class Relation {
 
  private:
   bool accepts(const uint8_t* frame, size_t length) const;
-  void measure(uint16_t counter, Nanoseconds timestamp);
-  void count(Statistic which, int64_t amount = 1) {
-    statistics_[which].store(statistic(which) + amount, std::memory_order_relaxed);
-  }
+  bool measure(uint16_t counter, Nanoseconds timestamp);
+  void note(int which, int64_t value) { statistics_[which].store(value, std::memory_order_relaxed); }
+  void count(int which, int64_t amount = 1) { note(which, statistic(which) + amount); }
+  Nanoseconds dueAt(Nanoseconds now) const;
 
   TripleBuffer<Image> outgoing_, incoming_;
   std::atomic<uint32_t> events_{0};

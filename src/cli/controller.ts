@@ -10,7 +10,15 @@ import { listed, quoted, suggestion } from "../support/text.js";
 import { checked, settings } from "../support/validation.js";
 import { interfaceOf, networkCommand, type NetworkOptions, openHost } from "./command.js";
 import { runDiscovery } from "./discover.js";
-import { addModuleFlags, type ModuleFlags, slotsFrom, withoutUndefined } from "./flags.js";
+import {
+  addModuleFlags,
+  addTimingFlags,
+  type ModuleFlags,
+  slotsFrom,
+  type TimingFlags,
+  timingFrom,
+  withoutUndefined,
+} from "./flags.js";
 import { describeDiagnosis } from "./inspect.js";
 import { createLogger } from "./logging.js";
 import { printLines } from "./output.js";
@@ -26,7 +34,7 @@ import {
   valueLineShape,
 } from "./running.js";
 
-export interface ControllerFlags extends NetworkOptions, ModuleFlags {
+export interface ControllerFlags extends NetworkOptions, ModuleFlags, TimingFlags {
   config?: string;
   name?: string;
   ip?: string;
@@ -41,10 +49,12 @@ export interface ControllerFlags extends NetworkOptions, ModuleFlags {
 
 async function plantFrom(flags: ControllerFlags): Promise<Plant> {
   const { config, name, ip, gsdml, dap, cycle, watchdog, startup, shared } = flags;
-  const own = checked(controllerSettings, { ip: flags.controllerIp });
+  const own = (timing?: object): Plant["controller"] =>
+    checked(controllerSettings, { ip: flags.controllerIp, timing: timingFrom(flags, timing) });
   if (config !== undefined) {
     const { controller, plans } = await readPlantConfig(config);
-    return { controller: { ...controller, ip: own.ip ?? controller.ip }, plans };
+    const { ip: ownIp = controller.ip, timing } = own(controller.timing);
+    return { controller: { ...controller, ip: ownIp, timing }, plans };
   }
   if (name === undefined || ip === undefined)
     throw invalidArgument("say which device to run, with --name and --ip, or with --config");
@@ -52,7 +62,7 @@ async function plantFrom(flags: ControllerFlags): Promise<Plant> {
     remoteSettings,
     withoutUndefined({ name, ip, gsdml, dap, cycle, watchdog, startup, shared, slots: slotsFrom(flags.slot) }),
   );
-  return { controller: own, plans: [await new Planner().plan(device)] };
+  return { controller: own(), plans: [await new Planner().plan(device)] };
 }
 
 function report(remote: RemoteDevice, printer: EventPrinter, log: Logger, withData: boolean): void {
@@ -62,6 +72,7 @@ function report(remote: RemoteDevice, printer: EventPrinter, log: Logger, withDa
     printer.event("connect", { device, ip: remote.ip, cycleMs: remote.cycleMs, differences: remote.differences }),
   );
   remote.on("disconnect", (details) => printer.event("disconnect", { device, ...details }));
+  remote.on("nearMiss", (details) => printer.event("nearMiss", { device, ...details }));
   remote.on("failure", ({ code, message, status }) =>
     printer.event("failure", { device, code, reason: message, status }),
   );
@@ -148,4 +159,5 @@ export function addControllerCommand(program: Command): void {
     )
     .option("--seconds <n>", "stop after this long; fails unless every device is connected then", parseSeconds)
     .action(run);
+  addTimingFlags(command);
 }

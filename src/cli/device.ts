@@ -14,7 +14,15 @@ import { checked, settings } from "../support/validation.js";
 import { requireReplaceable, saveOnConnect } from "./adopted-config.js";
 import { interfaceOf, networkCommand, type NetworkOptions, openHost } from "./command.js";
 import { type DeviceConfig, readDeviceConfig } from "./device-config.js";
-import { addModuleFlags, type ModuleFlags, slotsFrom, withoutUndefined } from "./flags.js";
+import {
+  addModuleFlags,
+  addTimingFlags,
+  type ModuleFlags,
+  slotsFrom,
+  type TimingFlags,
+  timingFrom,
+  withoutUndefined,
+} from "./flags.js";
 import { createLogger } from "./logging.js";
 import {
   applyValues,
@@ -26,7 +34,7 @@ import {
   valueLineShape,
 } from "./running.js";
 
-interface DeviceFlags extends NetworkOptions, ModuleFlags {
+interface DeviceFlags extends NetworkOptions, ModuleFlags, TimingFlags {
   config?: string;
   adopt?: boolean;
   vendorId?: string;
@@ -73,6 +81,9 @@ function printEvents(device: Device, printer: EventPrinter): void {
       statistics: connection.statistics(),
     }),
   );
+  device.on("nearMiss", ({ connection, ...details }) =>
+    printer.event("nearMiss", { controller: connection.controller, ...details }),
+  );
   device.on("record", ({ submodule: { slot, subslot }, index, data }) =>
     printer.event("record", { slot, subslot, index, data }),
   );
@@ -91,6 +102,7 @@ async function start(flags: DeviceFlags, config: DeviceConfig | undefined, logge
   const given = { gsdml, dap, adopt, vendorId, deviceId, name, ip, stateDir, hello, safeOutputs, applicationTimeout };
   const options = checked(deviceSettings, {
     ...config?.options,
+    timing: timingFrom(flags, config?.options.timing),
     ...withoutUndefined({ ...given, slots: slotsFrom(flags.slot), snmp: flags.snmp ? undefined : false }),
   });
   const catalogue = config?.description && !gsdml ? catalogueOf(config.description) : undefined;
@@ -136,12 +148,8 @@ async function run(flags: DeviceFlags): Promise<void> {
 }
 
 export function addDeviceCommand(program: Command): void {
-  addModuleFlags(
-    networkCommand(program, "device", "run an IO device").option(
-      "--config <file>",
-      "settings, or a device's description, in YAML",
-    ),
-  )
+  const command = networkCommand(program, "device", "run an IO device");
+  addModuleFlags(command.option("--config <file>", "settings, or a device's description, in YAML"))
     .option("--adopt", "use no GSDML, and become whatever the controller expects")
     .option("--save <file>", "with --adopt: write what was learnt as a configuration")
     .option("--vendor-id <id>", "instead of the GSDML's")
@@ -159,4 +167,5 @@ export function addDeviceCommand(program: Command): void {
     .option("--no-snmp", "turn the SNMP agent off")
     .option("--seconds <n>", "stop after this long", parseSeconds)
     .action(run);
+  addTimingFlags(command);
 }

@@ -48,3 +48,26 @@ export function withoutUndefined<T extends object>(values: T): Partial<T> {
 export function besideFile(file: string, path: string | undefined): string | undefined {
   return path === undefined ? undefined : resolve(dirname(file), path);
 }
+
+export interface TimingFlags {
+  timing?: string;
+  priority?: string;
+  core?: string;
+  lockMemory?: boolean;
+}
+
+export function addTimingFlags(command: Command): Command {
+  return command
+    .option("--timing <economy|balanced|strict>", "how much CPU to spend on sending punctually (default: balanced)")
+    .option("--priority <n>", "the engine's real-time priority, or 0 for none (default: 49)")
+    .option("--core <n>", "keep the engine on this core")
+    .option("--lock-memory", "keep the process from being paged out");
+}
+
+/** The flags, over what a configuration file says. */
+export function timingFrom({ timing: mode, priority, core, lockMemory }: TimingFlags, base: unknown): object {
+  return {
+    ...(typeof base === "string" ? { mode: base } : (base as object)),
+    ...withoutUndefined({ mode, priority, core, lockMemory }),
+  };
+}

@@ -18,10 +18,12 @@ const [ENTER_SCREEN, LEAVE_SCREEN, HOME, CLEAR_LINE, CLEAR_BELOW] = [
 
 export function deviceTable(devices: readonly RemoteDevice[]): string[] {
   return table([
-    ["DEVICE", "ADDRESS", "STATE", "CYCLE", "MEASURED", "LONGEST GAP", "FRAMES", "MISSED"],
+    ["DEVICE", "ADDRESS", "STATE", "CYCLE", "MEASURED", "LONGEST GAP", "MARGIN", "FRAMES", "MISSED"],
     ...devices.map((device) => {
-      const { received, missed, meanIntervalUs, longestGapUs } = device.statistics();
-      const times = [meanIntervalUs, longestGapUs].map((us) => (received > 1 ? formatDuration(us / 1000) : "-"));
+      const { received, missed, meanIntervalUs, longestGapUs, marginUs } = device.statistics();
+      const times = [meanIntervalUs, longestGapUs, marginUs].map((us) =>
+        received > 1 ? formatDuration(us / 1000) : "-",
+      );
       return [
         device.name,
         device.ip,

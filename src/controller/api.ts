@@ -1,11 +1,12 @@
 // The controller as an application sees it.
 import type { EventEmitter } from "node:events";
+import type { TimingOption } from "../cyclic/service.js";
 import type { SlotChoice } from "../model/configuration.js";
 import type { ReportedDiagnosis } from "../model/diagnosis.js";
 import type { Identity } from "../model/identity.js";
 import type { ProvidedData, ReceivedData } from "../model/process-data.js";
 import type { DataEvent, SubmoduleInfo } from "../model/submodule.js";
-import type { CyclicStatistics } from "../platform/engine.js";
+import type { CyclicStatistics, NearMiss } from "../platform/engine.js";
 import type { Abortable } from "../support/async.js";
 import type { ProfinetError } from "../support/errors.js";
 import type { Logger } from "../support/logger.js";
@@ -20,6 +21,8 @@ export interface ControllerOptions {
   ip?: string;
   /** Outputs turn bad when the event loop is blocked for this long. 2 s by default. */
   applicationTimeout?: Duration;
+  /** How much CPU is spent on sending punctually. "balanced" by default. */
+  timing?: TimingOption;
   logger?: Logger;
 }
 
@@ -99,6 +102,8 @@ export interface RemoteEvents {
   disconnect: [{ reason: string; status: number | undefined }];
   /** An attempt to connect has failed, and another will follow. */
   failure: [ProfinetError];
+  /** The watchdog nearly expired. At most one every five seconds. */
+  nearMiss: [NearMiss];
   /** It has been acknowledged already. */
   alarm: [Alarm];
   /** The whole list, whenever it changes. */

@@ -72,7 +72,7 @@ export class SoftController implements Controller {
         lifetime.defer(host.claimAddress(settings.ip));
         announceAddress(context, settings.ip.ip);
       }
-      const cyclic = new CyclicService(context, { applicationTimeoutMs: settings.applicationTimeout });
+      const cyclic = new CyclicService(context, settings);
       this.#network = new Network(context, cyclic, this.name);
       const ipSettings: IpSettings = { ...NO_IP_SETTINGS, ...(settings.ip ?? host.addresses()[0]) };
       const { name, mac } = this;

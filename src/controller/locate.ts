@@ -14,7 +14,7 @@ import type { DcpBlock } from "../wire/dcp.js";
 import type { Plan } from "./plan.js";
 
 /** A second owner of a name or an address answers about as soon as the first. Later ones still end the attempt. */
-const RIVAL_WAIT_MS = 10;
+const RIVAL_WAIT_MS = 5;
 const WINDOW_MS = identifyWindow(1);
 
 export class Locator {

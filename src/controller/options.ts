@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { applicationTimeout } from "../cyclic/service.js";
+import { engineShape } from "../cyclic/service.js";
 import { splitIds } from "../lldp/neighbour.js";
 import { slotChoices } from "../model/configuration.js";
 import { stationName } from "../model/station-name.js";
@@ -12,7 +12,7 @@ import { checkedBy, duration, integer, ipSettings, parsedBy, scalarText, setting
 const name = stationName.refine((text) => text !== "", "must not be empty");
 const address = ipSettings.refine(({ ip }) => ip !== NO_ADDRESS, "must not be 0.0.0.0");
 
-export const controllerShape = { name: name.optional(), ip: address.optional(), applicationTimeout };
+export const controllerShape = { name: name.optional(), ip: address.optional(), ...engineShape };
 export const controllerSettings = settings(controllerShape);
 export type ControllerSettings = z.output<typeof controllerSettings>;
 

@@ -3,6 +3,7 @@ import { AlarmChannel, type Priority } from "../alarm/channel.js";
 import { cycleOf, Exchange } from "../cyclic/exchange.js";
 import { keyOf } from "../model/address.js";
 import { sleep } from "../platform/clock.js";
+import type { NearMiss } from "../platform/engine.js";
 import type { Activity } from "../rpc/client.js";
 import { callControl, type Control, type Session } from "../rpc/control.js";
 import { waitFor } from "../support/async.js";
@@ -40,6 +41,7 @@ export interface RelationSetup {
   /** Ending it ends the connection, and tells the device. */
   lifetime: Lifetime;
   alarm(alarm: Alarm): void;
+  nearMiss(nearMiss: NearMiss): void;
   diagnosisChanged(): void;
 }
 
@@ -74,8 +76,22 @@ export class Relation implements Callee {
     const receiving = iocrOf(plan, Direction.input, agreement.inputFrameId, proposal.phase);
     this.exchange = new Exchange(
       network.cyclic,
-      { ...peer, submodules: plan.submodules, sending, receiving, badStatus: Ioxs.badByController },
-      { firstFrame: () => this.#progress.publish(), timedOut: () => lifetime.end(aborting(AbortReason.watchdog)) },
+      {
+        ...peer,
+        submodules: plan.submodules,
+        sending,
+        receiving,
+        badStatus: Ioxs.badByController,
+        halfClockLater: false,
+      },
+      {
+        firstFrame: () => this.#progress.publish(),
+        nearMiss: (nearMiss) => setup.nearMiss(nearMiss),
+        timedOut: () =>
+          lifetime.end(
+            aborting(AbortReason.watchdog, this.exchange.describeAbort(abortStatus(AbortReason.watchdog), true)),
+          ),
+      },
     );
     this.#channel = new AlarmChannel(
       network.context,
@@ -94,7 +110,11 @@ export class Relation implements Callee {
           // A device that is being released says so too, and its reply is still to come.
           if (this.#peerKnowsEnd) return;
           this.#peerKnowsEnd = true;
-          lifetime.end(new ProfinetError("disconnected", `the device aborted: ${describeStatus(status)}`, { status }));
+          lifetime.end(
+            new ProfinetError("disconnected", `the device aborted: ${this.exchange.describeAbort(status, false)}`, {
+              status,
+            }),
+          );
         },
       },
     );

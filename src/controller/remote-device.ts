@@ -62,7 +62,12 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
     } = plan.settings);
     this.cycleMs = cycleOf(plan);
     this.submodules = plan.submodules.map(
-      (planned) => new Submodule(planned, (submodule) => this.announce("input", dataEvent(submodule, submodule.input))),
+      (planned) =>
+        new Submodule(
+          planned,
+          (submodule) =>
+            this.listenerCount("input") > 0 && this.announce("input", dataEvent(submodule, submodule.input)),
+        ),
     );
     this.#running = running;
     this.#arUuid = randomUuid(network.context);
@@ -202,6 +207,7 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
     this.#relation = new Relation({
       ...{ network, plan, submodules, session, activity, proposal, agreement, lifetime: attempt },
       alarm: (alarm) => this.announce("alarm", alarm),
+      nearMiss: (nearMiss) => this.announce("nearMiss", nearMiss),
       diagnosisChanged: () => void this.#refreshDiagnoses(),
     });
     this.#relation.exchange.running = this.#running;

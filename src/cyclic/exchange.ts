@@ -1,10 +1,12 @@
 // The cyclic data of one connection: it moves submodules' data into and out of frames, with IOPS and IOCS.
 import { keyOf, type Position } from "../model/address.js";
 import type { InvalidReason, Provided, Received } from "../model/process-data.js";
-import type { CyclicRelation, CyclicStatistics } from "../platform/engine.js";
+import type { CyclicRelation, CyclicStatistics, NearMiss } from "../platform/engine.js";
 import { DataStatus, Ioxs, TICK_MS } from "../wire/cyclic.js";
+import { AbortReason, abortStatus, describeStatus } from "../wire/status.js";
 import { type ExpectedSubmodule, type FramePlace, type Iocr, placesIn } from "./layout.js";
 import type { CyclicService } from "./service.js";
+import { describeNearMiss, explainExpiry } from "./watchdog.js";
 
 export interface ExchangeSettings {
   peerMac: string;
@@ -15,6 +17,8 @@ export interface ExchangeSettings {
   receiving: Iocr;
   /** The IOxS that says "bad, and found so by this station". */
   badStatus: number;
+  /** A device sends half a send clock after a controller would, so that two on one computer take turns. */
+  halfClockLater: boolean;
 }
 
 /** A submodule as the exchange sees it. */
@@ -39,6 +43,7 @@ interface Binding {
 
 export interface ExchangeListener {
   firstFrame(): void;
+  nearMiss(nearMiss: NearMiss): void;
   timedOut(): void;
   /** The application has marked a submodule's data bad, or good again. */
   validityChanged?(participant: Participant): void;
@@ -47,6 +52,8 @@ export interface ExchangeListener {
 export function cycleOf({ sendClock, reductionRatio }: Pick<Iocr, "sendClock" | "reductionRatio">): number {
   return sendClock * reductionRatio * TICK_MS;
 }
+
+const WARNING_INTERVAL_MS = 5000;
 
 const isGood = (status: number | undefined): boolean => ((status ?? 0) & Ioxs.good) !== 0;
 
@@ -59,9 +66,10 @@ export class Exchange {
   readonly #relation: CyclicRelation;
   #heard = false;
   #flushPending = false;
+  #lastWarning = -Infinity;
 
   constructor(
-    service: CyclicService,
+    private readonly service: CyclicService,
     private readonly settings: ExchangeSettings,
     private readonly listener: ExchangeListener,
   ) {
@@ -81,6 +89,7 @@ export class Exchange {
         length: sending.dataLength,
         periodTicks: sending.sendClock * sending.reductionRatio,
         offsetTicks: sending.sendClock * (sending.phase - 1),
+        shiftTicks: settings.halfClockLater ? sending.sendClock >> 1 : 0,
         statusOffsets: [...this.#sentPlaces.values()].flatMap(({ iops }) => iops ?? []),
         staleStatus: badStatus,
       },
@@ -101,6 +110,7 @@ export class Exchange {
           this.#bindings.forEach(this.#deliver);
           if (first) listener.firstFrame();
         },
+        nearMiss: (nearMiss) => this.#warn(nearMiss),
         timedOut: () => listener.timedOut(),
       },
     );
@@ -118,6 +128,18 @@ export class Exchange {
   /** Of the frames that we send, and of those that we receive. */
   get dataStatuses(): [number, number] {
     return [this.#outgoing.at(-1)!, this.#incoming.at(-1)!];
+  }
+
+  get watchdogMs(): number {
+    return cycleOf(this.settings.receiving) * this.settings.receiving.dataHoldFactor;
+  }
+
+  /** A status in words. For a watchdog, they say whether the peer fell silent or we were late. */
+  describeAbort(status: number, ours: boolean): string {
+    const cause =
+      status === abortStatus(AbortReason.watchdog) &&
+      explainExpiry(this.#relation, this.service.context.port.link, this.watchdogMs, ours);
+    return describeStatus(status) + (cause ? `; ${cause}` : "");
   }
 
   stageOf(participant: Participant): Stage | undefined {
@@ -170,6 +192,14 @@ export class Exchange {
   close(): void {
     for (const { participant } of this.#bindings.values()) this.unbind(participant);
     this.#relation.close();
+  }
+
+  #warn(nearMiss: NearMiss): void {
+    const { clock, log } = this.service.context;
+    if (clock.now() - this.#lastWarning < WARNING_INTERVAL_MS) return;
+    this.#lastWarning = clock.now();
+    log.warn({ peer: this.settings.peerMac }, describeNearMiss(nearMiss, this.watchdogMs));
+    this.listener.nearMiss(nearMiss);
   }
 
   #setDataStatus(bit: number, set: boolean): void {

@@ -1,14 +1,35 @@
 // A station's cyclic engine, with the heartbeat that vouches for the application and the frame IDs in use.
+import { z } from "zod";
 import { every } from "../platform/clock.js";
 import type { Context } from "../platform/context.js";
-import type { CyclicEngine, EngineOptions } from "../platform/engine.js";
+import { type CyclicEngine, type Timing, TIMING_MODES } from "../platform/engine.js";
 import { Topic } from "../support/events.js";
-import { duration } from "../support/validation.js";
+import { duration, integer, settings } from "../support/validation.js";
 import { FRAME_IDS, type RtClass } from "../wire/cyclic.js";
 
 const HEARTBEATS_PER_TIMEOUT = 10;
 
-export const applicationTimeout = duration.refine((ms) => ms >= 10, "must be at least 10 ms").default(2000);
+/** Above ordinary tasks, and just below the interrupt threads (50) that deliver our frames under PREEMPT_RT. */
+const DEFAULT_PRIORITY = 49;
+
+/** The name of a mode, or that with details. */
+export type TimingOption = Timing["mode"] | Partial<Timing>;
+
+/** The options that both roles have for their engine. */
+export const engineShape = {
+  applicationTimeout: duration.refine((ms) => ms >= 10, "must be at least 10 ms").default(2000),
+  timing: z
+    .preprocess(
+      (value) => (typeof value === "string" ? { mode: value } : value),
+      settings({
+        mode: z.enum(TIMING_MODES).default("balanced"),
+        priority: integer(0, 99).default(DEFAULT_PRIORITY),
+        core: integer(0, 1023).optional(),
+        lockMemory: z.boolean().default(false),
+      }),
+    )
+    .prefault({}),
+};
 
 export class CyclicService {
   readonly engine: CyclicEngine;
@@ -16,17 +37,21 @@ export class CyclicService {
   readonly recovered = new Topic();
   readonly #frameIds = new Set<number>();
 
-  constructor({ host, clock, log, lifetime }: Context, options: EngineOptions) {
-    this.engine = host.startEngine(options);
+  constructor(
+    readonly context: Context,
+    { applicationTimeout, timing }: { applicationTimeout: number; timing: Timing },
+  ) {
+    const { host, clock, log, lifetime } = context;
+    this.engine = host.startEngine({ applicationTimeoutMs: applicationTimeout, timing });
     lifetime.defer(() => this.engine.close());
-    const interval = options.applicationTimeoutMs / HEARTBEATS_PER_TIMEOUT;
+    const interval = applicationTimeout / HEARTBEATS_PER_TIMEOUT;
     let last = clock.now();
     lifetime.defer(
       every(clock, interval, "heartbeat", () => {
         this.engine.showLife();
         const stalledMs = Math.round(clock.now() - last);
         last = clock.now();
-        if (stalledMs > options.applicationTimeoutMs) {
+        if (stalledMs > applicationTimeout) {
           log.warn(
             { stalledMs },
             "the event loop was blocked past the application timeout, so our data was marked bad",

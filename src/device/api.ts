@@ -1,12 +1,13 @@
 // The device as an application sees it.
 import type { EventEmitter } from "node:events";
+import type { TimingOption } from "../cyclic/service.js";
 import type { Neighbour } from "../lldp/neighbour.js";
 import type { SlotChoice } from "../model/configuration.js";
 import type { Value } from "../model/data-items.js";
 import type { Diagnosis } from "../model/diagnosis.js";
 import type { ProvidedData, ReceivedData } from "../model/process-data.js";
 import type { DataEvent, SubmoduleInfo } from "../model/submodule.js";
-import type { CyclicStatistics } from "../platform/engine.js";
+import type { CyclicStatistics, NearMiss } from "../platform/engine.js";
 import type { IpSettings } from "../support/address.js";
 import type { Logger } from "../support/logger.js";
 import type { Duration } from "../support/quantities.js";
@@ -37,6 +38,8 @@ export interface DeviceOptions {
   safeOutputs?: "zero" | "hold";
   /** Inputs turn bad when the event loop is blocked for this long. 2 s by default. */
   applicationTimeout?: Duration;
+  /** How much CPU is spent on sending punctually. "balanced" by default. */
+  timing?: TimingOption;
   /** False turns the agent off. By default `public` may read, and nobody may write. */
   snmp?: boolean | { readCommunity?: string; writeCommunity?: string };
   logger?: Logger;
@@ -82,6 +85,8 @@ export interface DeviceEvents {
   connect: [Connection];
   /** Also for a connection that ended during its start-up. */
   disconnect: [{ connection: Connection; reason: string; status: number }];
+  /** The watchdog nearly expired. At most one every five seconds for each connection. */
+  nearMiss: [NearMiss & { connection: Connection }];
   /** A vendor record or parameter record has been written. */
   record: [RecordRequest & { data: Buffer }];
   plug: [DeviceSubmodule];

@@ -58,6 +58,7 @@ export class Connections {
       parameterised: ({ request }, submodules) =>
         ports.parameterised(submodules, Boolean(request.ar.properties.advancedStartup)),
       established: (relation) => this.#established(relation),
+      nearMiss: ({ connection }, nearMiss) => parts.events.announce("nearMiss", { connection, ...nearMiss }),
       ended: (relation, status, reason) => this.#ended(relation, status, reason),
     };
     rack.plugged.subscribe((submodule) => this.#offer([submodule], "plug"));

@@ -11,6 +11,7 @@ import type { Store } from "../platform/store.js";
 import { RpcEndpoint } from "../rpc/endpoint.js";
 import { endpointMapper } from "../rpc/endpoint-mapper.js";
 import { pnioService } from "../rpc/pnio.js";
+import { loadNetSnmp } from "../snmp/agent.js";
 import { formatIpSettings } from "../support/address.js";
 import { Announcer } from "../support/events.js";
 import type { Lifetime } from "../support/lifetime.js";
@@ -66,14 +67,16 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
     readonly catalogue: Catalogue | undefined,
   ) {
     super();
-    const rack = new Rack(settings.safeOutputs, (submodule) =>
-      this.announce("output", dataEvent(submodule, submodule.output)),
+    const rack = new Rack(
+      settings.safeOutputs,
+      (submodule) =>
+        this.listenerCount("output") > 0 && this.announce("output", dataEvent(submodule, submodule.output)),
     );
     const outfitter = (this.#outfitter = new Outfitter(rack, catalogue, settings, context.host.ports().length));
     rack.plugged.subscribe((submodule) => this.announce("plug", submodule));
     rack.pulled.subscribe((submodule) => this.announce("pull", submodule));
 
-    const cyclic = new CyclicService(context, { applicationTimeoutMs: settings.applicationTimeout });
+    const cyclic = new CyclicService(context, settings);
     const station = (this.#station = new Station(context, state, settings, this, {
       inOperation: () => connections.relations.size > 0,
       serve: (ip, lifetime) => this.#serve(ip, lifetime),
@@ -109,6 +112,7 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
     this.#vendorRecords = new VendorRecords(context, this);
     this.#records = new RecordService(this.#view, this.#vendorRecords);
 
+    if (settings.snmp.enabled) loadNetSnmp();
     station.start();
     station.changed.subscribe(() => ports.announce());
     station.wasReset.subscribe(() => ports.load());

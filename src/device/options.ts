@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { applicationTimeout } from "../cyclic/service.js";
+import { engineShape } from "../cyclic/service.js";
 import { slotChoices } from "../model/configuration.js";
 import { stationName } from "../model/station-name.js";
 import { parseInteger } from "../support/quantities.js";
@@ -54,7 +54,7 @@ export const deviceShape = {
   serialNumber: scalarText.refine((text) => /^[ -~]{1,16}$/.test(text), "must be 1 to 16 ASCII characters").optional(),
   hello: z.boolean().default(false),
   safeOutputs: z.enum(["zero", "hold"]).default("zero"),
-  applicationTimeout,
+  ...engineShape,
   snmp: snmp.prefault(true),
 };
 

@@ -7,6 +7,7 @@ import { keyOf, type Position } from "../model/address.js";
 import type { Diagnosis } from "../model/diagnosis.js";
 import { Countdown, sleep } from "../platform/clock.js";
 import type { Context } from "../platform/context.js";
+import type { NearMiss } from "../platform/engine.js";
 import type { Activity } from "../rpc/client.js";
 import { callControl } from "../rpc/control.js";
 import type { RpcEndpoint } from "../rpc/endpoint.js";
@@ -15,7 +16,7 @@ import { Lifetime } from "../support/lifetime.js";
 import type { Block } from "../wire/blocks.js";
 import { Ioxs, type RtClass } from "../wire/cyclic.js";
 import { Interface, RPC_PORT } from "../wire/rpc.js";
-import { AbortReason, abortStatus, CallFault, callStatus, describeStatus, Refusal, Service } from "../wire/status.js";
+import { AbortReason, abortStatus, CallFault, callStatus, Refusal, Service } from "../wire/status.js";
 import { AlarmSender, type OutgoingAlarm } from "./alarm-sender.js";
 import type { Connection } from "./api.js";
 import type { IoRequest } from "./connect-request.js";
@@ -32,6 +33,7 @@ export interface RelationHost {
   /** These submodules have all their parameters now. */
   parameterised(relation: Relation, submodules: Submodule[]): void;
   established(relation: Relation): void;
+  nearMiss(relation: Relation, nearMiss: NearMiss): void;
   ended(relation: Relation, status: number, reason: string): void;
 }
 
@@ -83,9 +85,11 @@ export class Relation implements Owner {
         sending: input,
         receiving: { ...output, frameId: this.outputFrameId },
         badStatus: Ioxs.badByDevice,
+        halfClockLater: true,
       },
       {
         firstFrame: () => this.heardFrom(),
+        nearMiss: (nearMiss) => host.nearMiss(this, nearMiss),
         timedOut: () => this.abort(AbortReason.watchdog),
         validityChanged: (submodule) => this.#returned(submodule as Submodule),
       },
@@ -102,7 +106,7 @@ export class Relation implements Owner {
       },
       {
         received: (priority, data) => this.#alarms.receive(priority, data) || this.abort(AbortReason.alarmReceive),
-        aborted: (status) => this.#end(status, `the controller aborted: ${describeStatus(status)}`),
+        aborted: (status) => this.#end(status, `the controller aborted: ${exchange.describeAbort(status, false)}`),
         failed: (reason) => this.abort(reason),
       },
     );
@@ -113,7 +117,7 @@ export class Relation implements Owner {
     this.connection = {
       controller: { name: ar.stationName, mac: ar.mac, ip },
       cycleMs: cycleOf(output),
-      watchdogMs: cycleOf(output) * output.dataHoldFactor,
+      watchdogMs: exchange.watchdogMs,
       get running() {
         return exchange.peerRunning;
       },
@@ -200,7 +204,7 @@ export class Relation implements Owner {
     if (this.state === "ended") return;
     const status = abortStatus(reason);
     this.#channel.abort(status);
-    this.#end(status, describeStatus(status) + (detail ? `; ${detail}` : ""));
+    this.#end(status, this.#exchange.describeAbort(status, true) + (detail ? `; ${detail}` : ""));
   }
 
   get #hasFault(): boolean {

@@ -58,6 +58,10 @@ export async function openGsdml(path: string): Promise<GsdmlDocument> {
   return parseGsdml(await readUserFile(file, MAX_GSDML_BYTES), file, member);
 }
 
-export async function loadGsdml(path = bundledGsdml(), language?: string): Promise<Catalogue> {
-  return catalogueIn(await openGsdml(path), language);
+let bundled: Catalogue | undefined;
+
+/** Without a path, the bundled file, which all of a process's stations share. */
+export async function loadGsdml(path?: string, language?: string): Promise<Catalogue> {
+  if (path === undefined && language === undefined) return (bundled ??= await loadGsdml(bundledGsdml()));
+  return catalogueIn(await openGsdml(path ?? bundledGsdml()), language);
 }

@@ -28,6 +28,8 @@ export interface Link {
   readonly mac: string;
   readonly state: LinkState;
   readonly stateChanged: Topic;
+  /** Looks at the link now, where `state` may lag behind. */
+  refreshState(): void;
   /** Frames with their tag, and the time of arrival in ms since 1970. Cyclic frames may be left out. */
   readonly received: Topic<[frame: Buffer, time: number]>;
   /** A frame that cannot be sent is lost, as on any network. */

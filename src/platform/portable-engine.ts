@@ -11,14 +11,20 @@ import {
   type CyclicRelation,
   type CyclicStatistics,
   type EngineOptions,
+  HISTOGRAM_BINS,
+  histogramEdgesUs,
   NO_STATISTICS,
   type ProviderSettings,
+  RECENT_MS,
   type RelationListener,
+  statisticsFrom,
+  warningGapMs,
 } from "./engine.js";
 import type { Link } from "./host.js";
 
 class Relation implements CyclicRelation {
-  readonly #statistics = { ...NO_STATISTICS };
+  readonly #statistics = { ...NO_STATISTICS, bins: new Float64Array(HISTOGRAM_BINS) };
+  readonly #edgesUs: number[];
   readonly #sendTimer: Countdown;
   readonly #watchdog: Countdown;
   #outgoing: Buffer = Buffer.alloc(0);
@@ -26,6 +32,8 @@ class Relation implements CyclicRelation {
   #dueTick: number;
   #last: { counter: number; time: number } | undefined;
   #firstArrival = 0;
+  #lastSend: number;
+  #ownNearMiss = { gapMs: 0, time: -Infinity };
   #stopped = false;
 
   constructor(
@@ -36,10 +44,13 @@ class Relation implements CyclicRelation {
     private readonly closed: () => void,
   ) {
     const { clock } = engine;
-    const { periodTicks, offsetTicks } = provider;
+    const { periodTicks, shiftTicks } = provider;
+    const offsetTicks = provider.offsetTicks + shiftTicks;
+    this.#edgesUs = histogramEdgesUs(consumer);
     this.#watchdog = new Countdown(clock, "cyclic watchdog", () => this.#judge());
     this.#sendTimer = new Countdown(clock, "cyclic send", () => this.#send());
     this.#dueTick = (Math.floor((clock.now() / TICK_MS - offsetTicks) / periodTicks) + 1) * periodTicks + offsetTicks;
+    this.#lastSend = (this.#dueTick - periodTicks) * TICK_MS;
     this.#sendTimer.start(this.#dueTick * TICK_MS - clock.now());
   }
 
@@ -48,7 +59,15 @@ class Relation implements CyclicRelation {
   }
 
   statistics(): CyclicStatistics {
-    return { ...this.#statistics };
+    return statisticsFrom(this.#statistics, this.consumer);
+  }
+
+  recentOwnGapMs(): number {
+    const now = this.engine.clock.now();
+    return Math.max(
+      this.#stopped ? 0 : now - this.#lastSend,
+      now - this.#ownNearMiss.time < RECENT_MS ? this.#ownNearMiss.gapMs : 0,
+    );
   }
 
   close(): void {
@@ -84,7 +103,10 @@ class Relation implements CyclicRelation {
     if (this.#last) {
       const cycles = Math.floor(((counter - this.#last.counter) & 0xffff) / this.consumer.periodTicks);
       statistics.missed += Math.max(cycles - 1, 0);
-      statistics.longestGapUs = Math.max(statistics.longestGapUs, (time - this.#last.time) * 1000);
+      const gapMs = time - this.#last.time;
+      statistics.longestGapUs = Math.max(statistics.longestGapUs, gapMs * 1000);
+      statistics.bins[this.#edgesUs.findLastIndex((edge) => edge <= gapMs * 1000) + 1]!++;
+      if (gapMs >= warningGapMs(this.consumer)) this.listener.nearMiss({ side: "peer", gapMs });
       statistics.meanIntervalUs = ((time - this.#firstArrival) * 1000) / statistics.received;
     } else this.#firstArrival = time;
     statistics.received++;
@@ -101,10 +123,27 @@ class Relation implements CyclicRelation {
 
     const data = Buffer.from(this.#outgoing.subarray(0, length));
     if (!this.engine.applicationAlive) for (const offset of statusOffsets) data[offset] = staleStatus;
-    const cyclic = { frameId, data, counter: tick % 0x10000, dataStatus: this.#outgoing[length]!, transferStatus: 0 };
+    const cyclic = {
+      frameId,
+      data,
+      counter: (tick - this.provider.shiftTicks) % 0x10000,
+      dataStatus: this.#outgoing[length]!,
+      transferStatus: 0,
+    };
     link.send(encodeFrame({ destination, source: link.mac, tag, protocol: "cyclic", cyclic }));
     this.#statistics.sent++;
     this.#statistics.late += skipped;
+    this.#measureOwn(clock.now());
+  }
+
+  #measureOwn(time: number): void {
+    const gapMs = time - this.#lastSend;
+    this.#lastSend = time;
+    this.#statistics.longestOwnGapUs = Math.max(this.#statistics.longestOwnGapUs, gapMs * 1000);
+    if (gapMs - this.provider.periodTicks * TICK_MS < warningGapMs(this.consumer) - this.consumer.periodTicks * TICK_MS)
+      return;
+    this.#ownNearMiss = { gapMs, time };
+    this.listener.nearMiss({ side: "local", gapMs });
   }
 
   #judge(): void {

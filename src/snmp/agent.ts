@@ -40,7 +40,10 @@ interface Message {
 
 type Handler = (socket: unknown, message: Message, from: unknown) => void;
 
-interface NetSnmpAgent extends Record<"getRequest" | "getNextRequest" | "getBulkRequest" | "setRequest", Handler> {
+export interface NetSnmpAgent extends Record<
+  "getRequest" | "getNextRequest" | "getBulkRequest" | "setRequest",
+  Handler
+> {
   getAuthorizer(): { addCommunity(community: string): void };
   sendResponse(socket: unknown, from: unknown, request: Message, response: Answer): void;
 }
@@ -164,6 +167,11 @@ class Responder {
   }
 }
 
+/** Loading takes tens of milliseconds, so a station does it ahead of the moment when it gets its address. */
+export function loadNetSnmp(): { createAgent(options: object, report: (error?: Error) => void): NetSnmpAgent } {
+  return createRequire(import.meta.url)("net-snmp") as ReturnType<typeof loadNetSnmp>;
+}
+
 /** Serves the MIB on one address. Returns the function that stops it. */
 export function startSnmpAgent(
   context: Context,
@@ -185,10 +193,7 @@ export function startSnmpAgent(
     send: (data: Buffer, _offset: number, _length: number, port: number, address: string) =>
       udp.send(data, { ip: address, port }),
   });
-  const library = createRequire(import.meta.url)("net-snmp") as {
-    createAgent(options: object, report: (error?: Error) => void): NetSnmpAgent;
-  };
-  const agent = library.createAgent({ dgramModule: { createSocket: () => socket } }, (error) => {
+  const agent = loadNetSnmp().createAgent({ dgramModule: { createSocket: () => socket } }, (error) => {
     if (error) log.debug({ cause: error.message }, "dropped an SNMP request");
   });
   for (const community of [readCommunity, writeCommunity]) if (community) agent.getAuthorizer().addCommunity(community);

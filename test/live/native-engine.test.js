@@ -11,23 +11,24 @@ import { parsed } from "../support/world.js";
 
 const ACCEPT_ALL = hex("0600 00 00 ffff0000");
 
-needing("namespaces")("the native engine", () => {
-  engineContract((options) => {
-    const [near, far] = vethPair();
-    const host = closing(new LinuxHost(near));
-    const peer = closing(new LinuxLink(far, ACCEPT_ALL));
-    const sent = [];
-    peer.received.subscribe((data) =>
-      [parsed(data)].forEach((frame) => frame.cyclic && frame.source === host.link.mac && sent.push(frame)),
-    );
-    return {
-      engine: closing(host.startEngine(options)),
-      mac: host.link.mac,
-      peerMac: peer.mac,
-      sent: () => sent,
-      inject: (frame) => peer.send(frame),
-      wait: sleep,
-      until: (done) => eventually(() => expect(done(), String(done)).toBe(true)),
-    };
-  });
-});
+function setUp(options) {
+  const [near, far] = vethPair();
+  const host = closing(new LinuxHost(near));
+  const peer = closing(new LinuxLink(far, ACCEPT_ALL));
+  const sent = [];
+  peer.received.subscribe((data) =>
+    [parsed(data)].forEach((frame) => frame.cyclic && frame.source === host.link.mac && sent.push(frame)),
+  );
+  return {
+    engine: closing(host.startEngine(options)),
+    mac: host.link.mac,
+    peerMac: peer.mac,
+    sent: () => sent,
+    inject: (frame) => peer.send(frame),
+    wait: sleep,
+    until: (done) => eventually(() => expect(done(), String(done)).toBe(true)),
+  };
+}
+
+for (const mode of ["economy", "balanced", "strict"])
+  needing("namespaces")(`the native engine, ${mode}`, () => engineContract(setUp, mode));

@@ -4,10 +4,10 @@ import { encodeFrame } from "../../src/wire/frame.js";
 
 const PERIOD_TICKS = 256;
 
-export function engineContract(setUp) {
+export function engineContract(setUp, mode = "balanced") {
   async function open({ provider = {}, consumer = {}, applicationTimeoutMs = 60_000 } = {}) {
-    const rig = await setUp({ applicationTimeoutMs });
-    const seen = { images: [], timeouts: 0 };
+    const rig = await setUp({ applicationTimeoutMs, timing: { mode, priority: 49, lockMemory: false } });
+    const seen = { images: [], timeouts: 0, nearMisses: [] };
     const length = provider.length ?? 40;
     const add = (sending = provider, receiving = consumer) =>
       rig.engine.open(
@@ -18,6 +18,7 @@ export function engineContract(setUp) {
           length,
           periodTicks: PERIOD_TICKS,
           offsetTicks: 0,
+          shiftTicks: 16,
           statusOffsets: [1, 3],
           staleStatus: 0x40,
           ...sending,
@@ -32,7 +33,11 @@ export function engineContract(setUp) {
           ...receiving,
         },
         Buffer.concat([Buffer.alloc(length, 0x80), Buffer.of(0x35)]),
-        { changed: (image) => seen.images.push(Buffer.from(image)), timedOut: () => seen.timeouts++ },
+        {
+          changed: (image) => seen.images.push(Buffer.from(image)),
+          nearMiss: (one) => seen.nearMisses.push(one),
+          timedOut: () => seen.timeouts++,
+        },
       );
     const relation = add();
     // The first frame shows that the engine has taken the relation up.
@@ -135,6 +140,20 @@ export function engineContract(setUp) {
     feed(2, { fill: 5 });
     await wait(200);
     expect([seen.timeouts, seen.images.length, relation.statistics().sent]).toEqual([1, 1, sent]);
+  });
+
+  test("a long gap shows in the histogram and the margin, and is a near miss", async () => {
+    const { relation, wait, until, feed, seen } = await open();
+    feed(256);
+    await wait(900);
+    feed(512);
+    await until(() => seen.nearMisses.length > 0);
+    const { histogram, longestGapUs, marginUs } = relation.statistics();
+    expect(seen.nearMisses).toEqual([{ side: "peer", gapMs: expect.closeTo(longestGapUs / 1000) }]);
+    expect([histogram.filter(({ count }) => count > 0), marginUs + longestGapUs]).toEqual([
+      [{ fromUs: 28_000, count: 1 }],
+      expect.closeTo(1_900_000),
+    ]);
   });
 
   test("without signs of life, status bytes turn bad, and then recover", async () => {

@@ -6,11 +6,11 @@ import { type ErrorCode, messageOf, ProfinetError } from "../../support/errors.j
 
 interface NativeSocket {
   setFilter(program: Buffer): void;
-  bind(interfaceIndex: number): void;
   close(): void;
 }
 
 export interface NativePacketSocket extends NativeSocket {
+  bind(interfaceIndex: number): void;
   join(interfaceIndex: number, mac: Buffer): void;
   send(frame: Buffer): boolean;
   receive(into: Buffer, time: Float64Array): number;
@@ -18,11 +18,11 @@ export interface NativePacketSocket extends NativeSocket {
 
 export interface NativeEngine extends NativeSocket {
   realTime(): boolean;
-  add(provider: object, consumer: object, image: Buffer): number;
+  add(interfaceIndex: number, provider: object, consumer: object, image: Buffer): number;
   remove(id: number): void;
   write(id: number, image: Buffer): void;
   read(id: number, into: Buffer): void;
-  statistics(id: number, into: Float64Array): void;
+  statistics(id: number, into: Float64Array): number;
   takeEvents(into: Uint32Array): number;
   showLife(): void;
 }

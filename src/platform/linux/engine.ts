@@ -1,5 +1,6 @@
 // The JavaScript end of the native cyclic engine.
 import { macToNumber } from "../../support/address.js";
+import { invalidArgument } from "../../support/errors.js";
 import { EtherType, encodeEthernet } from "../../wire/ethernet.js";
 import { encode, u16 } from "../../wire/schema.js";
 import {
@@ -8,43 +9,182 @@ import {
   type CyclicRelation,
   type CyclicStatistics,
   type EngineOptions,
+  HISTOGRAM_BINS,
+  histogramEdgesUs,
   MAX_RELATIONS,
   type ProviderSettings,
+  RECENT_MS,
   type RelationListener,
+  statisticsFrom,
+  type Timing,
+  warningGapMs,
 } from "../engine.js";
-import { addon, type NativeEngine, systemCall } from "./addon.js";
+import { addon, errnoOf, type NativeEngine, systemCall } from "./addon.js";
 import { cyclicFilter } from "./filters.js";
 import type { LinuxLink } from "./link.js";
 
-/** Above ordinary tasks, and just below the interrupt threads (50) that deliver our frames under PREEMPT_RT. */
-const PRIORITY = 49;
-const [IMAGE_CHANGED, TIMED_OUT] = [1, 2];
-/** In the order of Statistic in native/relation.h. */
-const STATISTICS = ["sent", "late", "received", "missed", "rejected", "intervalSumNs", "longestGapNs"] as const;
+/** See EngineSettings in native/engine.h. */
+const MODES = {
+  economy: { leadUs: 0, spinShare: 0, backup: false },
+  balanced: { leadUs: 85, spinShare: 0.1, backup: false },
+  strict: { leadUs: 200, spinShare: 0.2, backup: true },
+};
 
-interface OpenRelation {
-  frameId: number;
-  image: Buffer;
-  listener: RelationListener;
-  close(): void;
+const [IMAGE_CHANGED, TIMED_OUT, PEER_WAS_LATE, WE_WERE_LATE] = [1, 2, 4, 8];
+/** In the order of Statistic in native/relation.h, with times in ns. The histogram's bins follow. */
+const STATISTICS = [
+  ...["sent", "late", "received", "missed", "rejected", "intervalSum", "longestGap", "longestOwnGap"],
+  ...["lastSend", "peerNearMiss", "ownNearMiss", "ownNearMissTime"],
+] as const;
+
+type Readings = Record<(typeof STATISTICS)[number] | "now", number> & { bins: Float64Array };
+
+class Relation implements CyclicRelation {
+  readonly #image: Buffer;
+  #final: Readings | undefined;
+  #timedOut = false;
+
+  constructor(
+    private readonly thread: EngineThread,
+    private readonly id: number,
+    readonly interfaceIndex: number,
+    readonly consumer: ConsumerSettings,
+    private readonly listener: RelationListener,
+    private readonly closed: () => void,
+  ) {
+    this.#image = Buffer.alloc(consumer.length + 1);
+  }
+
+  write(image: Buffer): void {
+    if (!this.#final) this.thread.native.write(this.id, image);
+  }
+
+  statistics(): CyclicStatistics {
+    const { sent, late, received, missed, rejected, intervalSum, longestGap, longestOwnGap, bins } = this.#read();
+    const times = {
+      meanIntervalUs: intervalSum / 1000 / Math.max(received - 1, 1),
+      longestGapUs: longestGap / 1000,
+      longestOwnGapUs: longestOwnGap / 1000,
+    };
+    return statisticsFrom({ sent, late, received, missed, rejected, ...times, bins }, this.consumer);
+  }
+
+  recentOwnGapMs(): number {
+    const { now, lastSend, ownNearMiss, ownNearMissTime } = this.#read();
+    return (
+      Math.max(this.#timedOut ? 0 : now - lastSend, now - ownNearMissTime < RECENT_MS * 1e6 ? ownNearMiss : 0) / 1e6
+    );
+  }
+
+  close(): void {
+    if (this.#final) return;
+    this.#final = this.#read();
+    this.thread.remove(this.id);
+    this.closed();
+  }
+
+  /** A listener may close the relation at any of these steps. */
+  dispatch(events: number): void {
+    this.#timedOut ||= (events & TIMED_OUT) !== 0;
+    if (events & IMAGE_CHANGED) {
+      this.thread.native.read(this.id, this.#image);
+      this.listener.changed(this.#image);
+    }
+    if (events & WE_WERE_LATE && !this.#final)
+      this.listener.nearMiss({ side: "local", gapMs: this.#read().ownNearMiss / 1e6 });
+    if (events & PEER_WAS_LATE && !this.#final)
+      this.listener.nearMiss({ side: "peer", gapMs: this.#read().peerNearMiss / 1e6 });
+    if (events & TIMED_OUT && !this.#final) this.listener.timedOut();
+  }
+
+  #read(): Readings {
+    if (this.#final) return this.#final;
+    const values = new Float64Array(STATISTICS.length + HISTOGRAM_BINS);
+    const now = this.thread.native.statistics(this.id, values);
+    const named = Object.fromEntries(STATISTICS.map((name, index) => [name, values[index]]));
+    return { ...named, now, bins: values.subarray(STATISTICS.length) } as Readings;
+  }
+}
+
+/** Stations with the same timing share one thread: a hundred that each woke and spun would need many cores. */
+class EngineThread {
+  static readonly #running = new Map<string, EngineThread>();
+  readonly native: NativeEngine;
+  readonly #relations = new Map<number, Relation>();
+  readonly #events = new Uint32Array(MAX_RELATIONS);
+  #users = 0;
+
+  static acquire(timing: Timing): EngineThread {
+    const { mode, priority, core = -1, lockMemory } = timing;
+    const key = [mode, priority, core, lockMemory].join();
+    const thread = this.#running.get(key) ?? new EngineThread(key, { ...MODES[mode], priority, core, lockMemory });
+    this.#running.set(key, thread);
+    thread.#users++;
+    return thread;
+  }
+
+  private constructor(
+    private readonly key: string,
+    settings: typeof MODES.strict & { priority: number; core: number; lockMemory: boolean },
+  ) {
+    this.native = systemCall("start the cyclic engine", settings.lockMemory ? "CAP_IPC_LOCK" : "CAP_NET_RAW", () => {
+      try {
+        return new (addon().Engine)(settings, () => this.#dispatch());
+      } catch (error) {
+        throw errnoOf(error) === "EINVAL" && settings.core >= 0
+          ? invalidArgument(`there is no core ${settings.core} that this process may use`)
+          : error;
+      }
+    });
+  }
+
+  release(): void {
+    if (--this.#users > 0) return;
+    EngineThread.#running.delete(this.key);
+    this.native.close();
+  }
+
+  add(id: number, relation: Relation): void {
+    this.#relations.set(id, relation);
+    this.#updateFilter();
+  }
+
+  remove(id: number): void {
+    this.#relations.delete(id);
+    this.native.remove(id);
+    this.#updateFilter();
+  }
+
+  #updateFilter(): void {
+    const relations = [...this.#relations.values()];
+    this.native.setFilter(
+      cyclicFilter(
+        relations.map((one) => one.interfaceIndex),
+        relations.map((one) => one.consumer.frameId),
+      ),
+    );
+  }
+
+  #dispatch(): void {
+    const count = this.native.takeEvents(this.#events);
+    for (let index = 0; index < count; index++)
+      this.#relations.get(this.#events[index]! >> 8)?.dispatch(this.#events[index]! & 255);
+  }
 }
 
 export class LinuxEngine implements CyclicEngine {
   readonly realTime: boolean;
-  readonly #native: NativeEngine;
-  readonly #relations = new Map<number, OpenRelation>();
-  readonly #events = new Uint32Array(MAX_RELATIONS);
+  readonly #thread: EngineThread;
+  readonly #relations = new Set<Relation>();
+  #closed = false;
 
   constructor(
     private readonly link: LinuxLink,
-    options: EngineOptions,
+    private readonly options: EngineOptions,
   ) {
-    this.#native = systemCall("start the cyclic engine", "CAP_NET_RAW", () => {
-      return new (addon().Engine)({ ...options, priority: PRIORITY }, () => this.#dispatch());
-    });
-    this.realTime = this.#native.realTime();
-    this.#updateFilter();
-    this.#native.bind(link.index);
+    this.#thread = EngineThread.acquire(options.timing);
+    this.realTime = this.#thread.native.realTime();
+    this.showLife();
   }
 
   open(
@@ -53,68 +193,46 @@ export class LinuxEngine implements CyclicEngine {
     image: Buffer,
     listener: RelationListener,
   ): CyclicRelation {
-    const payload = encode(u16, provider.frameId);
-    const header = encodeEthernet({ ...provider, source: this.link.mac, etherType: EtherType.profinet, payload });
+    const { mac, index } = this.link;
+    const header = encodeEthernet({
+      ...provider,
+      source: mac,
+      etherType: EtherType.profinet,
+      payload: encode(u16, provider.frameId),
+    });
     const firstSource = macToNumber(consumer.source);
+    const measuring = {
+      warningGapMs: warningGapMs(consumer),
+      histogramEdgesUs: Float64Array.from(histogramEdgesUs(consumer)),
+    };
     const id = systemCall("start cyclic data", "CAP_NET_RAW", () =>
-      this.#native.add(
-        { ...provider, header, statusOffsets: Uint16Array.from(provider.statusOffsets) },
-        { ...consumer, firstSource, lastSource: firstSource + consumer.portMacs },
+      this.#thread.native.add(
+        index,
+        {
+          ...provider,
+          header,
+          statusOffsets: Uint16Array.from(provider.statusOffsets),
+          applicationTimeoutMs: this.options.applicationTimeoutMs,
+        },
+        { ...consumer, firstSource, lastSource: firstSource + consumer.portMacs, ...measuring },
         image,
       ),
     );
-    let final: CyclicStatistics | undefined;
-    const close = (): void => {
-      if (final) return;
-      final = this.#statistics(id);
-      this.#relations.delete(id);
-      this.#native.remove(id);
-      this.#updateFilter();
-    };
-    this.#relations.set(id, { frameId: consumer.frameId, image: Buffer.alloc(consumer.length + 1), listener, close });
-    this.#updateFilter();
-    return {
-      write: (next) => void (final ?? this.#native.write(id, next)),
-      statistics: () => final ?? this.#statistics(id),
-      close,
-    };
+    const relation: Relation = new Relation(this.#thread, id, index, consumer, listener, () =>
+      this.#relations.delete(relation),
+    );
+    this.#relations.add(relation);
+    this.#thread.add(id, relation);
+    return relation;
   }
 
   showLife(): void {
-    this.#native.showLife();
+    this.#thread.native.showLife();
   }
 
   close(): void {
-    for (const relation of this.#relations.values()) relation.close();
-    this.#native.close();
-  }
-
-  #updateFilter(): void {
-    const frameIds = Array.from(this.#relations.values(), ({ frameId }) => frameId);
-    this.#native.setFilter(cyclicFilter(this.link.mac, frameIds));
-  }
-
-  #statistics(id: number): CyclicStatistics {
-    const values = new Float64Array(STATISTICS.length);
-    this.#native.statistics(id, values);
-    const { intervalSumNs, longestGapNs, ...counts } = Object.fromEntries(
-      STATISTICS.map((name, index) => [name, values[index]]),
-    ) as Record<(typeof STATISTICS)[number], number>;
-    const meanIntervalUs = intervalSumNs / 1000 / Math.max(counts.received - 1, 1);
-    return { ...counts, meanIntervalUs, longestGapUs: longestGapNs / 1000 };
-  }
-
-  #dispatch(): void {
-    const count = this.#native.takeEvents(this.#events);
-    for (let index = 0; index < count; index++) {
-      const entry = this.#events[index]!;
-      const id = entry >> 8;
-      const relation = this.#relations.get(id);
-      if (relation && entry & IMAGE_CHANGED) {
-        this.#native.read(id, relation.image);
-        relation.listener.changed(relation.image);
-      }
-      if (entry & TIMED_OUT) this.#relations.get(id)?.listener.timedOut();
-    }
+    for (const relation of this.#relations) relation.close();
+    if (!this.#closed) this.#thread.release();
+    this.#closed = true;
   }
 }

@@ -1,6 +1,5 @@
 // Classic BPF programs, so that the kernel drops what is not ours. It has removed any tag before they run.
 import { endianness } from "node:os";
-import { macToNumber } from "../../support/address.js";
 import { EtherType, FrameId } from "../../wire/ethernet.js";
 
 type Instruction = readonly [code: number, ifTrue: number, ifFalse: number, operand: number];
@@ -16,7 +15,8 @@ const dropUnless = (value: number): Instruction[] => [skipIfEqual(value, 1, 0), 
 const acceptIf = (value: number): Instruction[] => [skipIfEqual(value, 0, 1), ACCEPT];
 
 const [ETHER_TYPE, FRAME_ID] = [12, 14];
-const PACKET_TYPE = 0xfffff004;
+const [PACKET_TYPE, INTERFACE_INDEX] = [0xfffff004, 0xfffff008];
+const THIS_HOST = 0;
 /** Frames for another station, and then our own outgoing ones, are the packet types from here up. */
 const OTHER_HOST = 3;
 const NOT_FOR_OTHERS = [load32(PACKET_TYPE), skipIfAtLeast(OTHER_HOST, 0, 1), DROP];
@@ -53,31 +53,37 @@ export function lldpFilter(): Buffer {
   return assemble([...NOT_FOR_OTHERS, load16(ETHER_TYPE), ...acceptIf(EtherType.lldp), DROP]);
 }
 
-/** The ranges that a sorted list of numbers covers. */
-function runsOf(sorted: readonly number[]): [first: number, last: number][] {
+const MAX_RUNS = 100;
+
+/** The ranges that some numbers cover. Past a limit that keeps the program small, one range covers them all. */
+function runsOf(numbers: readonly number[]): [first: number, last: number][] {
   const runs: [number, number][] = [];
-  for (const value of sorted) {
+  for (const value of numbers.toSorted((a, b) => a - b)) {
     const run = runs.at(-1);
-    if (run?.[1] === value - 1) run[1] = value;
+    if (run && run[1] >= value - 1) run[1] = value;
     else runs.push([value, value]);
   }
-  return runs;
+  return runs.length > MAX_RUNS ? [[runs[0]![0], runs.at(-1)![1]]] : runs;
 }
 
-/** Frames to `mac` with one of these IDs. */
-export function cyclicFilter(mac: string, frameIds: readonly number[]): Buffer {
-  const address = macToNumber(mac);
+function dropUnlessAmong(numbers: readonly number[]): Instruction[] {
+  const runs = runsOf(numbers);
+  const tests = runs.flatMap(([first, last], index) => [
+    skipIfAtLeast(first, 0, 1),
+    skipIfAtLeast(last + 1, 0, 2 * (runs.length - index) - 1),
+  ]);
+  return [...tests, DROP];
+}
+
+/** Frames for this computer, on one of these interfaces and with one of these IDs. */
+export function cyclicFilter(interfaceIndices: readonly number[], frameIds: readonly number[]): Buffer {
   return assemble([
-    load16(0),
-    ...dropUnless(Math.floor(address / 2 ** 32)),
-    load32(2),
-    ...dropUnless(address % 2 ** 32),
+    load32(PACKET_TYPE),
+    ...dropUnless(THIS_HOST),
+    load32(INTERFACE_INDEX),
+    ...dropUnlessAmong(interfaceIndices),
     load16(FRAME_ID),
-    ...runsOf(frameIds.toSorted((a, b) => a - b)).flatMap(([first, last]) => [
-      skipIfAtLeast(first, 0, 2),
-      skipIfAtLeast(last + 1, 1, 0),
-      ACCEPT,
-    ]),
-    DROP,
+    ...dropUnlessAmong(frameIds),
+    ACCEPT,
   ]);
 }

@@ -6,7 +6,7 @@ import { addon, type NativePacketSocket, systemCall } from "./addon.js";
 import { acyclicFilter } from "./filters.js";
 import { countersOf, describeInterface, requireInterface } from "./interfaces.js";
 
-const STATE_POLL_MS = 100;
+const STATE_POLL_MS = 250;
 /** Frames for one turn of the event loop, so that a flood cannot starve timers and other sockets. */
 const FRAMES_PER_TURN = 64;
 
@@ -39,7 +39,7 @@ export class LinuxLink implements Link {
       this.#socket?.close();
       throw error;
     }
-    this.#stopPolling = every(systemClock, STATE_POLL_MS, "link state", () => this.#poll());
+    this.#stopPolling = every(systemClock, STATE_POLL_MS, "link state", () => this.refreshState());
   }
 
   send(frame: Buffer): void {
@@ -72,7 +72,7 @@ export class LinuxLink implements Link {
     }
   }
 
-  #poll(): void {
+  refreshState(): void {
     const up = describeInterface(this.name)?.running ?? false;
     if (up === this.state.up) return;
     this.state = this.#readState(up);

@@ -39,7 +39,8 @@ export class MemoryLink implements Link {
     this.stateChanged.publish();
   }
 
-  // It hears every frame that reaches it, so there is nothing to ask for.
+  // Its state is always up to date and it hears every frame, so there is nothing to ask for.
+  refreshState(): void {}
   join(): void {}
   hearArp(): void {}
 

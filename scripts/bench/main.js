@@ -1,0 +1,55 @@
+// The benchmark of the cyclic path. It needs root, for real-time priority, and sends only inside its own namespaces.
+import { writeFileSync } from "node:fs";
+import { cpus, release } from "node:os";
+import { resolve } from "node:path";
+import { Argument, program } from "commander";
+import { measureCycles, measureLatency, measureMany, measureSoak } from "./endurance.js";
+import { measureJitter } from "./jitter.js";
+import { plotDeviations } from "./report.js";
+import { Rig } from "./rig.js";
+
+program
+  .name("npm run bench --")
+  .addArgument(
+    new Argument("[parts...]", "what to measure")
+      .choices(["jitter", "latency", "cycles", "many", "soak"])
+      .default(["jitter", "latency"]),
+  )
+  .option("--rounds <n>", "turns for each sender", Number, 6)
+  .option("--seconds <n>", "the length of a turn", Number, 4)
+  .option("--only <pattern>", "the senders to set against the plain loop")
+  .option("--scale <factor>", "shorten or lengthen the endurance runs", Number, 1)
+  .option("--timing <mode>", "of the endurance runs")
+  .option("--peer-command <command>", "starts another stack's device on the interface dev0")
+  .option("--peer-name <name>", "its station name", "d0")
+  .option("--peer-gsdml <file>", "its GSDML", (path) => resolve(path))
+  .option("--plot <file>", "write the deviations as SVG")
+  .parse();
+
+if (process.getuid?.() !== 0) program.error("the benchmark needs root, for real-time priority");
+const { rounds, seconds, only, scale, timing, peerCommand, peerName, peerGsdml, plot } = program.opts();
+const peer = peerCommand && { command: peerCommand, name: peerName, gsdml: peerGsdml };
+
+/** @type {Record<string, (rig: Rig) => Promise<void>>} */
+const parts = {
+  async jitter(rig) {
+    const senders = await measureJitter(rig, { rounds, seconds, only, peer });
+    if (plot)
+      writeFileSync(
+        plot,
+        plotDeviations(new Map([...senders].filter(([name]) => !/^controller|strict, busy/.test(name)))),
+      );
+  },
+  latency: measureLatency,
+  cycles: (rig) => measureCycles(rig, { scale, timing }),
+  many: (rig) => measureMany(rig, { scale, timing }),
+  soak: (rig) => measureSoak(rig, { scale, timing }),
+};
+
+console.log(`${cpus().length} cores of ${cpus()[0]?.model}, Linux ${release()}, Node ${process.version}`);
+const rig = await Rig.create();
+try {
+  for (const part of program.processedArgs[0]) await parts[part]?.(rig);
+} finally {
+  rig.close();
+}

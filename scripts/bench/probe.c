@@ -1,0 +1,74 @@
+// The benchmark's baseline and its measuring end.
+//   probe send INTERFACE SECONDS     the plain loop: SCHED_FIFO, absolute sleep, send, every millisecond
+//   probe record INTERFACE SECONDS   prints the kernel's arrival time of each cyclic frame, in ns since the first
+#define _GNU_SOURCE
+#include <arpa/inet.h>
+#include <linux/if_packet.h>
+#include <net/if.h>
+#include <sched.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <time.h>
+
+static void check(int result, const char* what) {
+  if (result >= 0) return;
+  perror(what);
+  exit(1);
+}
+
+static void sleep_more(struct timespec* time, long nanoseconds) {
+  time->tv_nsec += nanoseconds;
+  time->tv_sec += time->tv_nsec / 1000000000;
+  time->tv_nsec %= 1000000000;
+  clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, time, NULL);
+}
+
+static void send_loop(int fd, struct timespec time, double seconds) {
+  uint8_t frame[64] = {2, 0, 0, 0, 0, 1, 2, 0, 0, 0, 0, 2, 0x81, 0, 0xc0, 0, 0x88, 0x92, 0x80, 0};
+  check(sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){.sched_priority = 49}), "SCHED_FIFO");
+  for (long cycle = 0; cycle < seconds * 1000; cycle++) {
+    sleep_more(&time, 1000000);
+    check(send(fd, frame, sizeof frame, 0), "send");
+  }
+}
+
+// It reads only ten times a second, so that no sender has to wake it.
+static void record(int fd, struct timespec time, double seconds) {
+  int64_t first = 0;
+  for (long turn = 0; turn < seconds * 10; turn++) {
+    sleep_more(&time, 100000000);
+    for (;;) {
+      uint8_t frame[16];
+      union { struct cmsghdr header; char bytes[64]; } control;
+      struct iovec vector = {frame, sizeof frame};
+      struct msghdr message = {.msg_iov = &vector, .msg_iovlen = 1, .msg_control = &control, .msg_controllen = sizeof control};
+      if (recvmsg(fd, &message, MSG_DONTWAIT) < 0) break;
+      if (frame[14] < 0x80 || frame[14] >= 0xfc || !CMSG_FIRSTHDR(&message)) continue;
+      struct timespec stamp;
+      memcpy(&stamp, CMSG_DATA(CMSG_FIRSTHDR(&message)), sizeof stamp);
+      const int64_t arrival = stamp.tv_sec * INT64_C(1000000000) + stamp.tv_nsec;
+      if (!first) first = arrival;
+      // The kernel turns timestamps on a moment after it is asked to.
+      if (turn > 0) printf("%lld\n", (long long)(arrival - first));
+    }
+  }
+}
+
+int main(int count, char** words) {
+  if (count != 4) return 2;
+  const int sending = strcmp(words[1], "send") == 0, on = 1, room = 1 << 23;
+  const int fd = socket(AF_PACKET, SOCK_RAW, 0);
+  check(fd, "socket");
+  check(setsockopt(fd, SOL_SOCKET, SO_TIMESTAMPNS, &on, sizeof on), "SO_TIMESTAMPNS");
+  check(setsockopt(fd, SOL_SOCKET, SO_RCVBUFFORCE, &room, sizeof room), "SO_RCVBUFFORCE");
+  const struct sockaddr_ll address = {
+      .sll_family = AF_PACKET, .sll_protocol = sending ? 0 : htons(0x8892), .sll_ifindex = (int)if_nametoindex(words[2])};
+  check(address.sll_ifindex ? bind(fd, (const struct sockaddr*)&address, sizeof address) : -1, words[2]);
+  struct timespec start;
+  clock_gettime(CLOCK_MONOTONIC, &start);
+  (sending ? send_loop : record)(fd, start, atof(words[3]));
+  return 0;
+}
