@@ -7,6 +7,8 @@
         "native/engine.cc",
         "native/engine_binding.cc",
         "native/interface.cc",
+        "native/latency.cc",
+        "native/netlink.cc",
         "native/packet_socket.cc",
         "native/packet_socket_binding.cc",
         "native/relation.cc",

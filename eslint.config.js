@@ -6,6 +6,9 @@ import typescript from "typescript-eslint";
 // Top to bottom. A folder may import from the rows below its own, and from nowhere else.
 const layers = [
   ["cli"],
+  ["web", "mqtt", "doctor"],
+  ["simulator", "view"],
+  ["analysis"],
   ["device", "controller"],
   ["dcp", "lldp", "rpc", "alarm", "cyclic", "snmp"],
   ["gsdml", "capture"],

@@ -3,6 +3,8 @@
 static Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   profinet::exportEngine(env, exports);
   profinet::exportInterface(env, exports);
+  profinet::exportLatency(env, exports);
+  profinet::exportNetlink(env, exports);
   profinet::exportPacketSocket(env, exports);
   return exports;
 }

@@ -69,12 +69,19 @@ Engine::~Engine() { stopThreads(); }
 void Engine::startThreads() {
   const bool withBackup = settings_.backup && spareCore() >= 0;
   const int core = settings_.core < 0 && withBackup ? spareCore() : settings_.core;
+  if (settings_.lockMemory) {
+    lockLibraries();
+    lockBytes(this, sizeof *this);
+    lockBytes(running_.data(), kMaxRelations * sizeof(Relation*));
+  }
   thread_ = std::thread([this] { run(); });
+  if (settings_.lockMemory) lockStack(thread_);
   pthread_setname_np(thread_.native_handle(), "profinet-cyclic");
   realTime_ = makeRealTime(thread_, settings_.priority);
   if (core >= 0) pinTo(thread_, core);
   if (!withBackup) return;
   backup_ = std::thread([this] { runBackup(); });
+  if (settings_.lockMemory) lockStack(backup_);
   pthread_setname_np(backup_.native_handle(), "profinet-backup");
   makeRealTime(backup_, settings_.priority);
   pinAwayFrom(backup_, core);
@@ -89,6 +96,7 @@ void Engine::stopThreads() {
 }
 
 size_t Engine::add(std::unique_ptr<Relation> relation) {
+  if (settings_.lockMemory) lockBytes(relation.get(), sizeof(Relation));
   for (size_t id = 0; id < kMaxRelations; id++) {
     if (slots_[id].state != SlotState::kFree) continue;
     slots_[id].relation = std::move(relation);

@@ -19,6 +19,7 @@ struct EngineSettings {
   Nanoseconds lead;  // how early the thread wakes, to spin for the rest of the time...
   double spinShare;  // ...but at most this share of the time since it last sent
   bool backup;       // a second thread, on another core, sends when the first is late
+  bool lockMemory;   // what the threads touch stays in memory
 };
 
 class Engine {

@@ -1,4 +1,3 @@
-#include <sys/mman.h>
 
 #include <algorithm>
 #include <optional>
@@ -54,7 +53,7 @@ class JsEngine : public Napi::ObjectWrap<JsEngine> {
     settings.lead = integer(from.Get("leadUs")) * kMicrosecond;
     settings.spinShare = number(from.Get("spinShare"));
     settings.backup = from.Get("backup").ToBoolean();
-    if (from.Get("lockMemory").ToBoolean()) check(mlockall(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT), "mlockall");
+    settings.lockMemory = from.Get("lockMemory").ToBoolean();
     engine_ = std::make_unique<Engine>(settings);
     watcher_.emplace(engine_->eventFd(), info[1].As<Napi::Function>(), [this] { shutDown(); });
   }

@@ -1,11 +1,10 @@
-// An interface's state and addresses. All of it goes through sockets, since /sys may show another namespace.
+// System calls that Node lacks. An interface's state comes from sockets, since /sys may show another namespace.
 #include <arpa/inet.h>
-#include <ifaddrs.h>
 #include <linux/ethtool.h>
-#include <linux/rtnetlink.h>
 #include <linux/sockios.h>
 #include <net/if.h>
 #include <net/if_arp.h>
+#include <sys/file.h>
 #include <sys/ioctl.h>
 
 #include <cstring>
@@ -25,14 +24,6 @@ ifreq requestFor(Napi::Value name) {
 }
 
 int udpSocket() { return check(socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0), "socket"); }
-
-uint32_t networkOrder(Napi::Value address) { return htonl(address.As<Napi::Number>().Uint32Value()); }
-
-uint32_t hostOrder(const sockaddr* address) {
-  sockaddr_in internet;
-  memcpy(&internet, address, sizeof internet);
-  return ntohl(internet.sin_addr.s_addr);
-}
 
 Napi::Value describeInterface(const Napi::CallbackInfo& info) {
   const Descriptor control(udpSocket());
@@ -87,63 +78,27 @@ Napi::Value bridgeMembers(const Napi::CallbackInfo& info) {
   return names;
 }
 
-// A row for each interface, and one more for each of its IPv4 addresses, whether or not the link is up.
 Napi::Value listInterfaces(const Napi::CallbackInfo& info) {
-  ifaddrs* first = nullptr;
-  check(getifaddrs(&first), "getifaddrs");
-  const std::unique_ptr<ifaddrs, void (*)(ifaddrs*)> owner(first, freeifaddrs);
-  auto rows = Napi::Array::New(info.Env());
-  for (const ifaddrs* entry = first; entry; entry = entry->ifa_next) {
-    auto row = Napi::Object::New(info.Env());
-    row["name"] = entry->ifa_name;
-    if (entry->ifa_addr && entry->ifa_netmask && entry->ifa_addr->sa_family == AF_INET) {
-      row["ip"] = hostOrder(entry->ifa_addr);
-      row["netmask"] = hostOrder(entry->ifa_netmask);
-    }
-    rows[rows.Length()] = row;
-  }
-  return rows;
+  const std::unique_ptr<struct if_nameindex, void (*)(struct if_nameindex*)> all(if_nameindex(), if_freenameindex);
+  if (!all) fail("if_nameindex");
+  auto names = Napi::Array::New(info.Env());
+  for (const auto* entry = all.get(); entry->if_index; entry++) names[names.Length()] = entry->if_name;
+  return names;
 }
 
-// (add, interface index, address, prefix). The kernel has done it when this returns.
-void changeAddress(const Napi::CallbackInfo& info) {
-  struct Attribute {
-    rtattr header;
-    uint32_t value;
-  };
-  struct {
-    nlmsghdr header;
-    ifaddrmsg message;
-    Attribute local, address;
-  } request{};
-  const bool add = info[0].ToBoolean();
-  request.header.nlmsg_len = sizeof request;
-  request.header.nlmsg_type = add ? RTM_NEWADDR : RTM_DELADDR;
-  request.header.nlmsg_flags = NLM_F_REQUEST | NLM_F_ACK | (add ? NLM_F_CREATE | NLM_F_EXCL : 0);
-  request.message.ifa_family = AF_INET;
-  request.message.ifa_index = integer(info[1]);
-  request.message.ifa_prefixlen = static_cast<uint8_t>(integer(info[3]));
-  request.local = {{sizeof(Attribute), IFA_LOCAL}, networkOrder(info[2])};
-  request.address = {{sizeof(Attribute), IFA_ADDRESS}, request.local.value};
-
-  const Descriptor netlink(check(socket(AF_NETLINK, SOCK_RAW | SOCK_CLOEXEC, NETLINK_ROUTE), "socket"));
-  check(send(netlink.get(), &request, sizeof request, 0), "netlink");
-  struct {
-    nlmsghdr header;
-    nlmsgerr result;
-  } reply{};
-  check(recv(netlink.get(), &reply, sizeof reply, MSG_DONTWAIT), "netlink");
-  if (reply.result.error) fail("netlink", -reply.result.error);
-}
+// (descriptor). The lock goes with the process, however that ends.
+void lockFile(const Napi::CallbackInfo& info) { check(flock(integer(info[0]), LOCK_EX | LOCK_NB), "flock"); }
 
 // (interface, address, port). Node cannot tie a socket to an interface, so it is handed this descriptor.
 Napi::Value openUdp(const Napi::CallbackInfo& info) {
   Descriptor udp(udpSocket());
   const ifreq request = requestFor(info[0]);
   check(setsockopt(udp.get(), SOL_SOCKET, SO_BINDTODEVICE, request.ifr_name, IFNAMSIZ), "SO_BINDTODEVICE");
+  const int on = 1;  // the address may come back only after the interface
+  check(setsockopt(udp.get(), IPPROTO_IP, IP_FREEBIND, &on, sizeof on), "IP_FREEBIND");
   sockaddr_in address{};
   address.sin_family = AF_INET;
-  address.sin_addr.s_addr = networkOrder(info[1]);
+  address.sin_addr.s_addr = htonl(info[1].As<Napi::Number>().Uint32Value());
   address.sin_port = htons(static_cast<uint16_t>(integer(info[2])));
   check(bind(udp.get(), reinterpret_cast<sockaddr*>(&address), sizeof address), "bind");
   return Napi::Number::New(info.Env(), udp.release());
@@ -156,7 +111,7 @@ void exportInterface(Napi::Env env, Napi::Object exports) {
   exports["linkSettings"] = Napi::Function::New(env, linkSettings);
   exports["bridgeMembers"] = Napi::Function::New(env, bridgeMembers);
   exports["listInterfaces"] = Napi::Function::New(env, listInterfaces);
-  exports["changeAddress"] = Napi::Function::New(env, changeAddress);
+  exports["lockFile"] = Napi::Function::New(env, lockFile);
   exports["openUdp"] = Napi::Function::New(env, openUdp);
 }
 

@@ -24,7 +24,7 @@ FrameInfo readFrameInfo(msghdr& message);
 // A non-blocking AF_PACKET socket. It hears nothing until it is bound, so a filter set first has no gap.
 class PacketSocket {
  public:
-  explicit PacketSocket(int bufferBytes);
+  explicit PacketSocket(int bufferBytes, bool withOutgoing = false);
 
   void setFilter(const uint8_t* program, size_t bytes);
   void bind(int interfaceIndex, uint16_t etherType);

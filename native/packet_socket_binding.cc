@@ -13,11 +13,11 @@ namespace {
 
 constexpr size_t kMacPairBytes = 2 * ETH_ALEN;
 constexpr size_t kTagBytes = 4;
-constexpr int kBufferBytes = 1 << 19;
 
 class JsPacketSocket : public Napi::ObjectWrap<JsPacketSocket> {
  public:
-  explicit JsPacketSocket(const Napi::CallbackInfo& info) : ObjectWrap(info), socket_(std::in_place, kBufferBytes) {
+  explicit JsPacketSocket(const Napi::CallbackInfo& info)
+      : ObjectWrap(info), socket_(std::in_place, integer(info[1]), info[2].ToBoolean().Value()) {
     watcher_.emplace(socket_->fd(), info[0].As<Napi::Function>(), [this] { shutDown(); });
   }
 

@@ -1,9 +1,12 @@
 #include "thread.h"
 
+#include <link.h>
 #include <pthread.h>
 #include <sched.h>
+#include <sys/mman.h>
 
 #include <algorithm>
+#include <cstring>
 
 namespace profinet {
 namespace {
@@ -44,6 +47,36 @@ void pinAwayFrom(std::thread& thread, int core) {
   cpu_set_t cores = allowedCores();
   CPU_CLR(core, &cores);
   setCores(thread, cores);
+}
+
+void lockBytes(const void* start, size_t length) {
+  // Past RLIMIT_MEMLOCK the kernel says ENOMEM, but what is missing is the capability.
+  if (mlock(start, length) != 0) fail("mlock", errno == ENOMEM ? EPERM : errno);
+}
+
+void lockStack(std::thread& thread) {
+  constexpr size_t kUsedBytes = 128 * 1024;
+  pthread_attr_t attributes;
+  void* bottom;
+  size_t size;
+  if (const int error = pthread_getattr_np(thread.native_handle(), &attributes)) fail("finding the stack", error);
+  pthread_attr_getstack(&attributes, &bottom, &size);
+  pthread_attr_destroy(&attributes);
+  const size_t used = std::min(size, kUsedBytes);
+  lockBytes(static_cast<char*>(bottom) + size - used, used);
+}
+
+void lockLibraries() {
+  const auto lockOne = [](dl_phdr_info* library, size_t, void*) {
+    if (!strstr(library->dlpi_name, "profinet") && !strstr(library->dlpi_name, "/libc.")) return 0;
+    for (size_t i = 0; i < library->dlpi_phnum; i++) {
+      const auto& segment = library->dlpi_phdr[i];
+      const auto* start = reinterpret_cast<const void*>(library->dlpi_addr + segment.p_vaddr);
+      if (segment.p_type == PT_LOAD && mlock(start, segment.p_memsz) != 0) return 1;
+    }
+    return 0;
+  };
+  if (dl_iterate_phdr(lockOne, nullptr) != 0) fail("mlock", EPERM);
 }
 
 void sleepUntil(Nanoseconds deadline, pollfd* sources, nfds_t count) {

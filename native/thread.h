@@ -17,6 +17,11 @@ int spareCore();
 void pinTo(std::thread& thread, int core);
 void pinAwayFrom(std::thread& thread, int core);
 
+// These keep memory from being paged out. mlockall would be simpler, but V8 aborts when its own pages are locked.
+void lockBytes(const void* start, size_t length);
+void lockStack(std::thread& thread);
+void lockLibraries();
+
 // Sleeps until the deadline, or until a source is readable.
 void sleepUntil(Nanoseconds deadline, pollfd* sources, nfds_t count);
 

@@ -1,4 +1,4 @@
-// Compiles the addon. A failure leaves the package installed, with the features that need no network card,
+// Compiles the addon, unless a prebuilt one loads. A failure leaves the package installed, with the features that need no network card,
 // unless --strict is given. With --optional it also compiles the optional packages, whose own scripts a
 // checkout does not run.
 import { spawnSync } from "node:child_process";
@@ -7,7 +7,18 @@ import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-if (process.platform === "linux") {
+const root = fileURLToPath(new URL("..", import.meta.url));
+
+/** In a process of its own, since a binary for another system may do worse than throw. */
+function prebuiltLoads() {
+  const load = 'require("node-gyp-build")(process.cwd())';
+  return (
+    existsSync(join(root, "prebuilds")) &&
+    spawnSync(process.execPath, ["--input-type=commonjs", "--eval", load], { cwd: root }).status === 0
+  );
+}
+
+if (process.platform === "linux" && !prebuiltLoads()) {
   const strict = process.argv.includes("--strict");
   const nodeGyp = createRequire(import.meta.url).resolve("node-gyp/bin/node-gyp.js");
   const prefix = dirname(dirname(process.execPath));
@@ -20,7 +31,6 @@ if (process.platform === "linux") {
       encoding: "utf8",
     });
 
-  const root = fileURLToPath(new URL("..", import.meta.url));
   const build = compile(root);
   if (build.status !== 0 || /warning:/.test(build.stderr)) {
     console.error(build.stderr);
@@ -28,7 +38,7 @@ if (process.platform === "linux") {
     if (strict) process.exit(1);
   }
   if (process.argv.includes("--optional")) {
-    for (const name of ["raw-socket"]) {
+    for (const name of ["raw-socket", "cap"]) {
       if (compile(join(root, "node_modules", name)).status !== 0)
         console.error(`The optional package ${name} did not build.`);
     }

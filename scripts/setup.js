@@ -46,3 +46,8 @@ step("Compiling TypeScript", "dist", [lock, "src", "tsconfig.build.json"], node,
   "--project",
   "tsconfig.build.json",
 ]);
+step("Compiling the page", "dist/web/page", [lock, "src/web/page"], node, [
+  "node_modules/typescript/bin/tsc",
+  "--project",
+  "src/web/page",
+]);

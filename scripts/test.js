@@ -17,8 +17,16 @@ const PACKAGES = {
   "python3-scapy": "/usr/bin/python3 -c 'import scapy'",
   snmp: "snmpwalk -V",
   lldpd: "lldpd -v",
+  mosquitto: "command -v mosquitto",
+  "mosquitto-clients": "command -v mosquitto_pub",
+  chromium: "command -v chromium",
+  systemd: "command -v systemd-analyze",
+  "g++-aarch64-linux-gnu": "command -v aarch64-linux-gnu-g++",
+  "g++-arm-linux-gnueabihf": "command -v arm-linux-gnueabihf-g++",
+  "qemu-user": "command -v qemu-arm",
+  "libpcap-dev": "test -f /usr/include/pcap.h",
 };
-const SERVICES = ["lldpd"];
+const SERVICES = ["lldpd", "mosquitto"];
 
 /** @param {string} line */
 const succeeds = (line) => spawnSync("sh", ["-c", line], { env, stdio: "ignore" }).status === 0;

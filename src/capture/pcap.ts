@@ -1,5 +1,5 @@
 // Writes classic pcap with microseconds, which every tool reads.
-import { bytes, constant, encode, padding, struct, u16, u32 } from "../wire/schema.js";
+import { constant, encode, padding, struct, u16, u32 } from "../wire/schema.js";
 import { ETHERNET_LINK, PCAP_MICROSECONDS } from "./parser.js";
 
 const fileHeader = struct({
@@ -17,11 +17,10 @@ export function pcapHeader(): Buffer {
 
 export function pcapRecord(frame: Buffer, timeMs: number): Buffer {
   const time = Math.round(timeMs * 1000);
-  const record = struct({ seconds: u32, microseconds: u32, length: u32, wireLength: u32, frame: bytes(frame.length) });
-  const { length } = frame;
-  return encode(
-    record,
-    { seconds: Math.floor(time / 1e6), microseconds: time % 1e6, length, wireLength: length, frame },
-    true,
+  const record = Buffer.allocUnsafe(16 + frame.length);
+  [Math.floor(time / 1e6), time % 1e6, frame.length, frame.length].forEach((word, at) =>
+    record.writeUInt32LE(word, 4 * at),
   );
+  frame.copy(record, 16);
+  return record;
 }

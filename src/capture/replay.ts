@@ -18,15 +18,11 @@ import {
   Interface,
   Operation,
   PacketType,
+  RPC_PORT,
   type RpcPacket,
 } from "../wire/rpc.js";
 import { encode, unlessMalformed, uuid } from "../wire/schema.js";
-
-export interface RecordedFrame {
-  number: number;
-  timeMs: number;
-  data: Buffer;
-}
+import type { RecordedFrame } from "./reader.js";
 
 export interface ReplayResult {
   /** The recorded station's DCP, RPC and alarm frames, each with what the live one sent in its place. */
@@ -109,7 +105,9 @@ class Translation {
     }
     const rpc = rpcIn(frame);
     if (!rpc || frame.protocol !== "udp") return frame;
-    const { port = frame.udp.destinationPort, ...call } = this.#calls.get(`${rpc.activity}/${rpc.sequence}`) ?? {};
+    // The recorded station may have taken calls on a port of its own choosing.
+    const usualPort = rpc.type === PacketType.request ? RPC_PORT : frame.udp.destinationPort;
+    const { port = usualPort, ...call } = this.#calls.get(`${rpc.activity}/${rpc.sequence}`) ?? {};
     return {
       ...frame,
       udp: { ...frame.udp, destinationPort: port, data: encodeRpc({ ...rpc, ...call, body: this.#body(rpc) }) },
@@ -141,7 +139,7 @@ class Translation {
 export async function replay(
   wire: MemoryWire,
   mac: string,
-  recording: readonly RecordedFrame[],
+  recording: readonly Pick<RecordedFrame, "number" | "timeMs" | "data">[],
 ): Promise<ReplayResult> {
   const { clock } = wire;
   const frames = recording.flatMap((one) => {

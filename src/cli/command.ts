@@ -3,8 +3,8 @@ import type { Command } from "commander";
 import { type Context, createContext } from "../platform/context.js";
 import type { Host } from "../platform/host.js";
 import { LinuxHost } from "../platform/linux/host.js";
-import { ethernetInterfaces } from "../platform/linux/interfaces.js";
-import { invalidArgument, ProfinetError } from "../support/errors.js";
+import { interfaceNames, openForCommissioning } from "../platform/open.js";
+import { invalidArgument } from "../support/errors.js";
 import { listed } from "../support/text.js";
 import { createLogger, type LogOptions } from "./logging.js";
 
@@ -33,13 +33,7 @@ export function collect(value: string, earlier: string[] = []): string[] {
 
 export function interfaceOf(options: NetworkOptions): string {
   if (options.interface !== undefined) return options.interface;
-  let candidates = "";
-  try {
-    candidates = `. The candidates are: ${listed(ethernetInterfaces())}`;
-  } catch (error) {
-    if (!(error instanceof ProfinetError)) throw error;
-  }
-  throw invalidArgument(`say which network interface to use, with -i${candidates}`);
+  throw invalidArgument(`say which network interface to use, with -i. The candidates are: ${listed(interfaceNames())}`);
 }
 
 export function openHost(options: NetworkOptions): Host {
@@ -47,7 +41,7 @@ export function openHost(options: NetworkOptions): Host {
 }
 
 export async function withContext<T>(options: NetworkOptions, use: (context: Context) => Promise<T>): Promise<T> {
-  const context = createContext(openHost(options), createLogger(options));
+  const context = createContext(await openForCommissioning(interfaceOf(options)), createLogger(options));
   try {
     return await use(context);
   } finally {

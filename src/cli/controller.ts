@@ -6,9 +6,11 @@ import { controllerSettings, remoteSettings } from "../controller/options.js";
 import { createContext } from "../platform/context.js";
 import { invalidArgument, ProfinetError } from "../support/errors.js";
 import type { Logger } from "../support/logger.js";
-import { listed, quoted, suggestion } from "../support/text.js";
+import { listed } from "../support/text.js";
 import { checked, settings } from "../support/validation.js";
-import { interfaceOf, networkCommand, type NetworkOptions, openHost } from "./command.js";
+import { applyRequest } from "../view/values.js";
+import { View } from "../view/view.js";
+import { interfaceOf, networkCommand, openHost } from "./command.js";
 import { runDiscovery } from "./discover.js";
 import {
   addModuleFlags,
@@ -24,17 +26,10 @@ import { createLogger } from "./logging.js";
 import { printLines } from "./output.js";
 import { type Plant, readPlantConfig } from "./plant-config.js";
 import { deviceTable, LiveTable } from "./plant-table.js";
-import {
-  applyValues,
-  EventPrinter,
-  parseSeconds,
-  readJsonLines,
-  runUntil,
-  stopSignal,
-  valueLineShape,
-} from "./running.js";
+import { EventPrinter, parseSeconds, readJsonLines, runUntil, stopSignal } from "./running.js";
+import { addServiceFlags, type ServiceFlags, withServices } from "./services.js";
 
-export interface ControllerFlags extends NetworkOptions, ModuleFlags, TimingFlags {
+export interface ControllerFlags extends ServiceFlags, ModuleFlags, TimingFlags {
   config?: string;
   name?: string;
   ip?: string;
@@ -52,9 +47,9 @@ async function plantFrom(flags: ControllerFlags): Promise<Plant> {
   const own = (timing?: object): Plant["controller"] =>
     checked(controllerSettings, { ip: flags.controllerIp, timing: timingFrom(flags, timing) });
   if (config !== undefined) {
-    const { controller, plans } = await readPlantConfig(config);
+    const { controller, ...rest } = await readPlantConfig(config);
     const { ip: ownIp = controller.ip, timing } = own(controller.timing);
-    return { controller: { ...controller, ip: ownIp, timing }, plans };
+    return { controller: { ...controller, ip: ownIp, timing }, ...rest };
   }
   if (name === undefined || ip === undefined)
     throw invalidArgument("say which device to run, with --name and --ip, or with --config");
@@ -91,24 +86,10 @@ function report(remote: RemoteDevice, printer: EventPrinter, log: Logger, withDa
 }
 
 const modeLine = settings({ mode: z.enum(["run", "stop"]) });
-const valueLine = settings({ device: z.string().optional(), ...valueLineShape });
 
-function applyLine(controller: SoftController, json: unknown): void {
-  if ("mode" in Object(json)) return void (controller.running = checked(modeLine, json).mode === "run");
-  const line = checked(valueLine, json);
-  const { devices } = controller;
-  const device = devices.find(
-    ({ name }) => name === line.device || (line.device === undefined && devices.length === 1),
-  );
-  const wanted = line.device ?? "";
-  if (!device)
-    throw invalidArgument(
-      `there is no device ${quoted(wanted)}; ${suggestion(
-        wanted,
-        devices.map(({ name }) => name),
-      )}`,
-    );
-  applyValues(device.slot(line.slot, line.subslot).output, line);
+function applyLine(controller: SoftController, view: View, json: unknown): void {
+  if ("mode" in Object(json)) controller.running = checked(modeLine, json).mode === "run";
+  else applyRequest(view, json);
 }
 
 async function run(flags: ControllerFlags): Promise<void> {
@@ -119,26 +100,30 @@ async function run(flags: ControllerFlags): Promise<void> {
   const live = !flags.json && process.stdout.isTTY ? new LiveTable() : undefined;
   const logger = createLogger(flags, live && process.stderr.isTTY ? (line) => live.log(line) : undefined);
   const printer = new EventPrinter(Boolean(flags.json));
-  const controller = new SoftController(createContext(openHost(flags), logger), plant.controller);
-  try {
-    for (const plan of plant.plans) report(controller.addPlanned(plan), printer, controller.context.log, !live);
-    const stopReading = flags.json ? readJsonLines(logger, (json) => applyLine(controller, json)) : undefined;
-    live?.open(controller);
-    const timedOut = await runUntil(stopped, flags.seconds);
-    live?.close();
-    stopReading?.();
-    printer.flush();
-    const { devices } = controller;
-    printer.event("summary", {
-      devices: devices.map((device) => ({ name: device.name, connected: device.connected, ...device.statistics() })),
-    });
-    if (!flags.json) printLines(deviceTable(devices));
-    const absent = devices.filter(({ connected }) => !connected).map(({ name }) => name);
-    if (timedOut && absent.length > 0)
-      throw new ProfinetError("disconnected", `not connected at the end: ${listed(absent)}`);
-  } finally {
-    await controller.close();
-  }
+  await withServices(flags, plant.mqtt, logger, async (serve) => {
+    const controller = new SoftController(createContext(openHost(flags), logger), plant.controller);
+    try {
+      for (const plan of plant.plans) report(controller.addPlanned(plan), printer, controller.context.log, !live);
+      const view = View.ofController(controller);
+      await serve(view);
+      const stopReading = flags.json ? readJsonLines(logger, (json) => applyLine(controller, view, json)) : undefined;
+      live?.open(controller);
+      const timedOut = await runUntil(stopped, flags.seconds);
+      live?.close();
+      stopReading?.();
+      printer.flush();
+      const { devices } = controller;
+      printer.event("summary", {
+        devices: devices.map((device) => ({ name: device.name, connected: device.connected, ...device.statistics() })),
+      });
+      if (!flags.json) printLines(deviceTable(devices));
+      const absent = devices.filter(({ connected }) => !connected).map(({ name }) => name);
+      if (timedOut && absent.length > 0)
+        throw new ProfinetError("disconnected", `not connected at the end: ${listed(absent)}`);
+    } finally {
+      await controller.close();
+    }
+  });
 }
 
 export function addControllerCommand(program: Command): void {
@@ -159,5 +144,5 @@ export function addControllerCommand(program: Command): void {
     )
     .option("--seconds <n>", "stop after this long; fails unless every device is connected then", parseSeconds)
     .action(run);
-  addTimingFlags(command);
+  addServiceFlags(addTimingFlags(command));
 }

@@ -2,12 +2,13 @@
 import { type Command, Option } from "commander";
 import { Commissioner, RESET_MODES, type ResetKind } from "../dcp/client.js";
 import { linkHint } from "../dcp/requester.js";
+import { withProblems } from "../dcp/station.js";
 import { requireStationName } from "../model/station-name.js";
 import { formatIpSettings, parseIpSettings } from "../support/address.js";
 import { parseInteger } from "../support/quantities.js";
 import { networkCommand, type NetworkOptions, TARGET_HELP, withContext } from "./command.js";
 import { print, table } from "./output.js";
-import { stationRows, stationTable, withProblems } from "./stations.js";
+import { stationRows, stationTable } from "./stations.js";
 
 const TEMPORARY_HELP = "only until the station restarts; clears the stored value";
 

@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { deviceShape } from "../device/options.js";
 import { type Description, description } from "../gsdml/description.js";
+import { mqttInFile, type MqttSettings } from "../mqtt/options.js";
 import { settings } from "../support/validation.js";
 import { readYamlFile, type YamlFile } from "../support/yaml-file.js";
 import { besideFile, withoutUndefined } from "./flags.js";
@@ -11,6 +12,7 @@ export interface DeviceConfig {
   /** Checked, but as they were written, so that flags can still override them. */
   options: Record<string, unknown>;
   echo: boolean | undefined;
+  mqtt: Partial<MqttSettings> | undefined;
   description: Description | undefined;
 }
 
@@ -19,11 +21,12 @@ const fileShape = {
   ...Object.fromEntries(Object.keys(description.shape).map((key) => [key, anyValue])),
   ...deviceShape,
   echo: z.boolean().optional(),
+  mqtt: mqttInFile,
 };
 
 export async function readDeviceConfig(path: string): Promise<DeviceConfig> {
   const file = await readYamlFile(path);
-  const { gsdml, stateDir, echo, adopt } = file.check(settings(fileShape));
+  const { gsdml, stateDir, echo, mqtt, adopt } = file.check(settings(fileShape));
   const entries = Object.entries(file.data as object);
   const part = (shape: object): Record<string, unknown> => Object.fromEntries(entries.filter(([key]) => key in shape));
   const describes = entries.some(([key]) => key in description.shape && !(key in deviceShape));
@@ -36,6 +39,7 @@ export async function readDeviceConfig(path: string): Promise<DeviceConfig> {
       ...withoutUndefined({ gsdml: besideFile(path, gsdml), stateDir: besideFile(path, stateDir) }),
     },
     echo,
+    mqtt,
     description: describes ? file.check(z.preprocess(() => part(description.shape), description)) : undefined,
   };
 }

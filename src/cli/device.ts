@@ -10,9 +10,11 @@ import { SlotError } from "../model/configuration.js";
 import { fileStore } from "../platform/store.js";
 import { invalidArgument } from "../support/errors.js";
 import type { Logger } from "../support/logger.js";
-import { checked, settings } from "../support/validation.js";
+import { checked } from "../support/validation.js";
+import { applyRequest } from "../view/values.js";
+import { View } from "../view/view.js";
 import { requireReplaceable, saveOnConnect } from "./adopted-config.js";
-import { interfaceOf, networkCommand, type NetworkOptions, openHost } from "./command.js";
+import { collect, interfaceOf, networkCommand, openHost } from "./command.js";
 import { type DeviceConfig, readDeviceConfig } from "./device-config.js";
 import {
   addModuleFlags,
@@ -24,17 +26,10 @@ import {
   withoutUndefined,
 } from "./flags.js";
 import { createLogger } from "./logging.js";
-import {
-  applyValues,
-  EventPrinter,
-  parseSeconds,
-  readJsonLines,
-  runUntil,
-  stopSignal,
-  valueLineShape,
-} from "./running.js";
+import { EventPrinter, parseSeconds, readJsonLines, runUntil, stopSignal } from "./running.js";
+import { addServiceFlags, type ServiceFlags, withServices } from "./services.js";
 
-interface DeviceFlags extends NetworkOptions, ModuleFlags, TimingFlags {
+interface DeviceFlags extends ServiceFlags, ModuleFlags, TimingFlags {
   config?: string;
   adopt?: boolean;
   vendorId?: string;
@@ -45,6 +40,8 @@ interface DeviceFlags extends NetworkOptions, ModuleFlags, TimingFlags {
   save?: string;
   echo?: boolean;
   hello?: boolean;
+  readOnlyDcp?: boolean;
+  allow?: string[];
   safeOutputs?: string;
   applicationTimeout?: string;
   snmp: boolean;
@@ -87,7 +84,7 @@ function printEvents(device: Device, printer: EventPrinter): void {
   device.on("record", ({ submodule: { slot, subslot }, index, data }) =>
     printer.event("record", { slot, subslot, index, data }),
   );
-  for (const event of ["name", "address", "flash", "reset", "neighbour", "link"] as const) {
+  for (const event of ["name", "address", "addressRestored", "flash", "reset", "neighbour", "link"] as const) {
     device.on(event, (details: object = {}) => printer.event(event, details));
   }
 }
@@ -103,7 +100,13 @@ async function start(flags: DeviceFlags, config: DeviceConfig | undefined, logge
   const options = checked(deviceSettings, {
     ...config?.options,
     timing: timingFrom(flags, config?.options.timing),
-    ...withoutUndefined({ ...given, slots: slotsFrom(flags.slot), snmp: flags.snmp ? undefined : false }),
+    ...withoutUndefined({
+      ...given,
+      readOnlyDcp: flags.readOnlyDcp,
+      allowedControllers: flags.allow,
+      slots: slotsFrom(flags.slot),
+      snmp: flags.snmp ? undefined : false,
+    }),
   });
   const catalogue = config?.description && !gsdml ? catalogueOf(config.description) : undefined;
   try {
@@ -128,23 +131,24 @@ async function run(flags: DeviceFlags): Promise<void> {
     if (!(flags.adopt ?? config?.options.adopt)) throw invalidArgument("--save needs --adopt");
     await requireReplaceable(flags.save);
   }
-  const device = await start(flags, config, logger);
-  const saved = flags.save === undefined ? undefined : saveOnConnect(device, flags.save, logger);
-  const printer = new EventPrinter(Boolean(flags.json));
-  if (flags.echo ?? config?.echo) echoOutputs(device);
-  printEvents(device, printer);
-  const valueLine = settings(valueLineShape);
-  const stopReading = flags.json
-    ? readJsonLines(logger, (json) => {
-        const line = checked(valueLine, json);
-        applyValues(device.slot(line.slot, line.subslot).input, line);
-      })
-    : undefined;
-  await runUntil(stopped, flags.seconds);
-  stopReading?.();
-  await saved?.();
-  await device.close();
-  printer.flush();
+  await withServices(flags, config?.mqtt, logger, async (serve) => {
+    const device = await start(flags, config, logger);
+    const saved = flags.save === undefined ? undefined : saveOnConnect(device, flags.save, logger);
+    const printer = new EventPrinter(Boolean(flags.json));
+    if (flags.echo ?? config?.echo) echoOutputs(device);
+    printEvents(device, printer);
+    const view = View.ofDevice(device);
+    const stopReading = flags.json ? readJsonLines(logger, (json) => applyRequest(view, json)) : undefined;
+    try {
+      await serve(view);
+      await runUntil(stopped, flags.seconds);
+    } finally {
+      stopReading?.();
+      await saved?.();
+      await device.close();
+      printer.flush();
+    }
+  });
 }
 
 export function addDeviceCommand(program: Command): void {
@@ -162,10 +166,12 @@ export function addDeviceCommand(program: Command): void {
     )
     .option("--echo", "copy outputs to inputs")
     .option("--hello", "announce the device with DCP Hello")
+    .option("--read-only-dcp", "refuse changes of name and address, and resets")
+    .option("--allow <mac|ip>", "let only this controller connect; may be repeated", collect)
     .option("--safe-outputs <zero|hold>", "what invalid outputs read as")
     .option("--application-timeout <time>", "mark inputs bad when the event loop is blocked for this long")
     .option("--no-snmp", "turn the SNMP agent off")
     .option("--seconds <n>", "stop after this long", parseSeconds)
     .action(run);
-  addTimingFlags(command);
+  addServiceFlags(addTimingFlags(command));
 }

@@ -101,7 +101,8 @@ export async function runDiscovery(flags: ControllerFlags): Promise<void> {
   if (ip !== undefined && name === undefined) throw invalidArgument("--ip needs --name");
   const found = await withContext(flags, async (context) => {
     const descriptions = await loadDescriptions(flags.gsdml, context);
-    if (controllerIp !== undefined) context.lifetime.defer(context.host.claimAddress(parseIpSettings(controllerIp)));
+    if (controllerIp !== undefined)
+      context.lifetime.defer(context.host.claimAddress(parseIpSettings(controllerIp), "controller"));
     const dcp = new Commissioner(context);
     if (name !== undefined) {
       if (ip !== undefined && (await dcp.get(name)).ip !== parseIpSettings(ip).ip)

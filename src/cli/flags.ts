@@ -61,7 +61,7 @@ export function addTimingFlags(command: Command): Command {
     .option("--timing <economy|balanced|strict>", "how much CPU to spend on sending punctually (default: balanced)")
     .option("--priority <n>", "the engine's real-time priority, or 0 for none (default: 49)")
     .option("--core <n>", "keep the engine on this core")
-    .option("--lock-memory", "keep the process from being paged out");
+    .option("--lock-memory", "keep the engine's code and data from being paged out");
 }
 
 /** The flags, over what a configuration file says. */

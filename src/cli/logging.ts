@@ -1,7 +1,7 @@
 import { pino } from "pino";
+import { toJson } from "../support/json.js";
 import type { Logger } from "../support/logger.js";
 import { printable } from "../support/text.js";
-import { toJson } from "./output.js";
 
 /** Lines for a reader who has stopped reading are dropped, so that they can neither block us nor fill memory. */
 export function congested(stream: NodeJS.WriteStream): boolean {

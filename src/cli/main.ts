@@ -1,17 +1,21 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { hasCode, ProfinetError } from "../support/errors.js";
+import { toJson } from "../support/json.js";
 import { printable } from "../support/text.js";
+import { addCaptureCommands } from "./captures.js";
 import { Failed } from "./command.js";
 import { addControllerCommand } from "./controller.js";
 import { addDcpCommands } from "./dcp.js";
 import { addDemoCommand } from "./demo/command.js";
 import { addDeviceCommand } from "./device.js";
+import { addDoctorCommands } from "./doctor.js";
 import { addGsdmlCommands } from "./gsdml.js";
 import { addInspectCommands } from "./inspect.js";
-import { toJson } from "./output.js";
 import { addPingCommand } from "./ping.js";
+import { addSimulationCommands } from "./simulate.js";
 import { addTopologyCommand } from "./topology.js";
+import { addUiCommand } from "./ui.js";
 
 const [DONE, FAILED, WRONG_USAGE] = [0, 1, 2];
 
@@ -24,6 +28,10 @@ const COMMANDS = [
   addPingCommand,
   addTopologyCommand,
   addGsdmlCommands,
+  addCaptureCommands,
+  addSimulationCommands,
+  addUiCommand,
+  addDoctorCommands,
 ];
 
 /** Runs a job, and turns its end into an exit status. Only a fault of ours shows a stack trace. */

@@ -1,17 +1,7 @@
 // Results on stdout. Every text passes through `printable`, wherever it came from.
+import type { Table } from "../analysis/tables.js";
+import { toJson } from "../support/json.js";
 import { printable } from "../support/text.js";
-
-/** Bytes become hex. What JSON has no number for (64-bit integers, NaN, infinity) becomes text. */
-export function toJson(value: unknown): string {
-  const text = JSON.stringify(value, function (this: Record<string, unknown>, key, converted: unknown) {
-    const original = this[key];
-    if (original instanceof Uint8Array) return Buffer.from(original).toString("hex");
-    return typeof original === "bigint" || (typeof original === "number" && !Number.isFinite(original))
-      ? String(original)
-      : converted;
-  });
-  return printable(text);
-}
 
 export function printJson(value: unknown): void {
   process.stdout.write(`${toJson(value)}\n`);
@@ -34,6 +24,10 @@ export function table(rows: readonly (readonly Cell[])[], indent = ""): string[]
   for (const row of texts)
     row.forEach(({ length }, column) => (widths[column] = Math.max(widths[column] ?? 0, length)));
   return texts.map((row) => (indent + row.map((cell, column) => cell.padEnd(widths[column]!)).join("  ")).trimEnd());
+}
+
+export function tableLines({ title, notes = [], rows }: Table): string[] {
+  return ["", title, ...notes.map((note) => `  ${note}`), ...(rows.length > 1 ? table(rows, "  ") : [])];
 }
 
 export function formatValue(value: unknown): string {

@@ -4,6 +4,7 @@ import { Planner, requireDistinct } from "../controller/controller.js";
 import { type ControllerSettings, controllerShape, remoteSettings, timingShape } from "../controller/options.js";
 import { type Plan, SettingError } from "../controller/plan.js";
 import { SlotError } from "../model/configuration.js";
+import { mqttInFile, type MqttSettings } from "../mqtt/options.js";
 import { ProfinetError } from "../support/errors.js";
 import { settings } from "../support/validation.js";
 import { readYamlFile } from "../support/yaml-file.js";
@@ -12,18 +13,20 @@ import { besideFile } from "./flags.js";
 export interface Plant {
   controller: ControllerSettings;
   plans: Plan[];
+  mqtt?: Partial<MqttSettings>;
 }
 
 const plantFile = settings({
   ...controllerShape,
   ...timingShape,
+  mqtt: mqttInFile,
   devices: z.array(remoteSettings, "must be a list of devices").min(1, "must not be empty"),
 });
 
 /** Every device is checked against its GSDML before the network is touched. */
 export async function readPlantConfig(path: string): Promise<Plant> {
   const file = await readYamlFile(path);
-  const { devices, cycle, watchdog, ...controller } = file.check(plantFile);
+  const { devices, cycle, watchdog, mqtt, ...controller } = file.check(plantFile);
   const planner = new Planner();
   const plans: Plan[] = [];
   for (const [index, device] of devices.entries()) {
@@ -44,5 +47,5 @@ export async function readPlantConfig(path: string): Promise<Plant> {
       throw file.error(["devices", index, ...key], `${device.name}: ${error.message}`);
     }
   }
-  return { controller, plans };
+  return { controller, plans, mqtt };
 }

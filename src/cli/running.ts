@@ -1,12 +1,9 @@
 // What `device` and `controller` share: running until told to stop, event lines out, and value lines in.
-import { z } from "zod";
 import { formatPosition, type Position } from "../model/address.js";
-import type { Provided, ReceivedData } from "../model/process-data.js";
-import { writeItem, findItem } from "../model/data-items.js";
+import type { ReceivedData } from "../model/process-data.js";
 import { invalidArgument, messageOf, ProfinetError } from "../support/errors.js";
 import type { Logger } from "../support/logger.js";
 import { parseDuration } from "../support/quantities.js";
-import { hexBytes, integer } from "../support/validation.js";
 import { congested } from "./logging.js";
 import { formatValues, printJson, printLines } from "./output.js";
 
@@ -76,26 +73,6 @@ export class EventPrinter {
     if (!congested(process.stdout)) printLines([...this.#latest].map(([where, text]) => `${where}  ${text}`));
     this.#latest.clear();
   }
-}
-
-export const valueLineShape = {
-  slot: integer(0, 0xffff),
-  subslot: integer(0, 0xffff).optional(),
-  values: z.record(z.string(), z.unknown()).optional(),
-  data: hexBytes.optional(),
-};
-
-/** Applies all of a line, or nothing of it. */
-export function applyValues(
-  target: Provided,
-  { values = {}, data }: { values?: Record<string, unknown>; data?: Buffer },
-): void {
-  if (data && data.length !== target.length)
-    throw invalidArgument(`data has ${data.length} bytes, but the submodule takes ${target.length}`);
-  const bytes = Buffer.from(data ?? target.bytes);
-  for (const [name, value] of Object.entries(values))
-    writeItem(findItem(target.items, name, "data item"), bytes, value);
-  target.write(bytes);
 }
 
 /** Hands each JSON line on stdin to `apply`. A bad line is logged and skipped. Returns the function that stops it. */

@@ -1,22 +1,8 @@
 // Stations as tables.
-import type { Station } from "../dcp/station.js";
+import { type Station, withProblems } from "../dcp/station.js";
 import { formatIpSettings, NO_ADDRESS } from "../support/address.js";
 import { hex } from "../support/text.js";
 import { type Cell, table } from "./output.js";
-
-export type Problem = "unnamed" | "duplicate-name" | "duplicate-address";
-
-export function withProblems(stations: readonly Station[]): (Station & { problems: Problem[] })[] {
-  const shared = (station: Station, key: "name" | "ip"): boolean =>
-    stations.some((other) => other !== station && other[key] === station[key]);
-  return stations.map((station) => {
-    const problems: Problem[] = [];
-    if (station.name === "") problems.push("unnamed");
-    else if (shared(station, "name")) problems.push("duplicate-name");
-    if (station.ip !== NO_ADDRESS && shared(station, "ip")) problems.push("duplicate-address");
-    return { ...station, problems };
-  });
-}
 
 const addressOf = (station: Station): string => (station.ip === NO_ADDRESS ? "-" : formatIpSettings(station));
 

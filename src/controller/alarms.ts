@@ -3,6 +3,7 @@ import type { Priority } from "../alarm/channel.js";
 import { addressOf } from "../model/address.js";
 import type { Catalogue } from "../model/catalogue.js";
 import { fromItems, report } from "../model/diagnosis.js";
+import { nameIn } from "../support/text.js";
 import { block, type BlockOf, encodeBlocks } from "../wire/blocks.js";
 import { AlarmType } from "../wire/blocks/alarms.js";
 import { items, Specifier } from "../wire/diagnosis.js";
@@ -28,8 +29,7 @@ export function acknowledgement(notification: Notification): Buffer {
 }
 
 export function alarmFrom(notification: Notification, priority: Priority, catalogue?: Catalogue): Alarm {
-  const names = Object.keys(AlarmType) as (keyof typeof AlarmType)[];
-  const type = names.find((name) => AlarmType[name] === notification.alarmType) ?? notification.alarmType;
+  const type = nameIn(AlarmType, notification.alarmType) ?? notification.alarmType;
   const content = unlessMalformed(() => decode(items, notification.items)) ?? { data: notification.items };
   const aboutDiagnosis = content.channels !== undefined || type === "diagnosis" || type === "diagnosis-disappears";
   const diagnoses = (aboutDiagnosis ? fromItems(content) : []).map((diagnosis, index) => ({

@@ -7,6 +7,7 @@ import type { Identity } from "../model/identity.js";
 import type { ProvidedData, ReceivedData } from "../model/process-data.js";
 import type { DataEvent, SubmoduleInfo } from "../model/submodule.js";
 import type { CyclicStatistics, NearMiss } from "../platform/engine.js";
+import type { Loopback } from "../platform/open.js";
 import type { Abortable } from "../support/async.js";
 import type { ProfinetError } from "../support/errors.js";
 import type { Logger } from "../support/logger.js";
@@ -14,7 +15,7 @@ import type { Duration } from "../support/quantities.js";
 import type { AlarmType } from "../wire/blocks/alarms.js";
 
 export interface ControllerOptions {
-  interface: string;
+  interface: string | Loopback;
   /** The controller's own station name. By default it is made from the MAC address. */
   name?: string;
   /** An address (`192.168.0.1/24`) to add to the interface while the controller runs, if that has none that suits. */

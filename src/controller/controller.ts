@@ -51,7 +51,6 @@ export function requireDistinct({ name, ip }: RemoteSettings, others: readonly R
 }
 
 export class SoftController implements Controller {
-  readonly mac: string;
   readonly name: string;
   readonly #network: Network;
   readonly #devices = new Set<Remote>();
@@ -65,17 +64,16 @@ export class SoftController implements Controller {
     private readonly planner = new Planner(),
   ) {
     const { host, port, lifetime, log } = context;
-    this.mac = port.mac;
     this.name = settings.name ?? defaultName(port.mac);
     try {
       if (settings.ip) {
-        lifetime.defer(host.claimAddress(settings.ip));
+        lifetime.defer(host.claimAddress(settings.ip, "controller"));
         announceAddress(context, settings.ip.ip);
       }
       const cyclic = new CyclicService(context, settings);
       this.#network = new Network(context, cyclic, this.name);
       const ipSettings: IpSettings = { ...NO_IP_SETTINGS, ...(settings.ip ?? host.addresses()[0]) };
-      const { name, mac } = this;
+      const { name } = this;
       new DcpResponder(context, () => ({
         ...CONTROLLER_ID,
         name,
@@ -87,7 +85,7 @@ export class SoftController implements Controller {
       }));
       for (const agent of startLldp(context, () => ({
         name,
-        mac,
+        mac: port.mac,
         ip: ipSettings.ip,
         systemId: STATION_TYPE,
         legacyForm: false,
@@ -95,13 +93,17 @@ export class SoftController implements Controller {
         agent.announce();
       onHello(context, (greeter) => this.devices.find((device) => device.name === greeter)?.greeted());
       log.info(
-        { station: name, mac, realTime: cyclic.engine.realTime },
+        { station: name, mac: port.mac, realTime: cyclic.engine.realTime },
         `the controller is running on ${port.link.name}`,
       );
     } catch (error) {
       lifetime.end();
       throw error;
     }
+  }
+
+  get mac(): string {
+    return this.context.port.mac;
   }
 
   get devices(): Remote[] {

@@ -3,11 +3,20 @@ import { engineShape } from "../cyclic/service.js";
 import { splitIds } from "../lldp/neighbour.js";
 import { slotChoices } from "../model/configuration.js";
 import { stationName } from "../model/station-name.js";
-import { NO_ADDRESS, parseIpSettings, parseMac } from "../support/address.js";
+import { NO_ADDRESS, parseIpSettings } from "../support/address.js";
 import { invalidArgument } from "../support/errors.js";
 import { parseInteger } from "../support/quantities.js";
 import { quoted } from "../support/text.js";
-import { checkedBy, duration, integer, ipSettings, parsedBy, scalarText, settings } from "../support/validation.js";
+import {
+  checkedBy,
+  duration,
+  integer,
+  ipSettings,
+  macAddress,
+  parsedBy,
+  scalarText,
+  settings,
+} from "../support/validation.js";
 
 const name = stationName.refine((text) => text !== "", "must not be empty");
 const address = ipSettings.refine(({ ip }) => ip !== NO_ADDRESS, "must not be 0.0.0.0");
@@ -15,12 +24,6 @@ const address = ipSettings.refine(({ ip }) => ip !== NO_ADDRESS, "must not be 0.
 export const controllerShape = { name: name.optional(), ip: address.optional(), ...engineShape };
 export const controllerSettings = settings(controllerShape);
 export type ControllerSettings = z.output<typeof controllerSettings>;
-
-const mac = parsedBy((text) => {
-  const parsed = parseMac(text);
-  if (!parsed) throw invalidArgument(`${quoted(text)} is not a MAC address`);
-  return parsed;
-});
 
 const neighbour = parsedBy((text) => {
   const peer = splitIds("", text);
@@ -42,7 +45,7 @@ export const remoteSettings = settings({
   ...timingShape,
   startup: z.enum(["advanced", "legacy"]).optional(),
   shared: z.boolean().default(false),
-  mac: mac.optional(),
+  mac: macAddress.optional(),
   neighbours: z
     .record(
       parsedBy((port) => String(parseInteger(port, 1, 255))),

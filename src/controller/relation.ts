@@ -14,6 +14,7 @@ import { type Block, blocksOf } from "../wire/blocks.js";
 import { Direction } from "../wire/blocks/connect.js";
 import { Ioxs } from "../wire/cyclic.js";
 import { Tag } from "../wire/ethernet.js";
+import { Index } from "../wire/records.js";
 import { AbortReason, abortStatus, CallFault, callStatus, describeStatus, Refusal, Service } from "../wire/status.js";
 import { acknowledgement, alarmFrom, type Notification, readNotification } from "./alarms.js";
 import type { Alarm, ModuleDifference } from "./api.js";
@@ -138,6 +139,7 @@ export class Relation implements Callee {
     for (let tries = 0; this.exchange.statistics().sent === 0 && tries < 2000; tries++) await pause();
     this.#phase = "awaiting-ready";
     await callControl(activity, "prmEnd", this, { signal });
+    void this.#probeWhileSilent();
     await this.#until(() => this.#phase === "running", READY_TIMEOUT_MS, aborting(AbortReason.readyTimeout));
     const silent = aborting(AbortReason.watchdog, "the device reported ready, but none of its cyclic frames arrive");
     await this.#until(() => this.exchange.heard, FIRST_INPUT_TIMEOUT_MS, silent);
@@ -173,6 +175,22 @@ export class Relation implements Callee {
     this.#peerKnowsEnd = true;
     await callControl(activity, "release", this, { signal: lifetime.signal }).catch(() => {});
     limit.cancel();
+  }
+
+  /** No watchdog runs before the first frame. So if its abort was lost, only a call shows that the device has gone. */
+  async #probeWhileSilent(): Promise<void> {
+    const { network, submodules, lifetime } = this.setup;
+    const { api, slot, subslot } = submodules[0]!;
+    while (!lifetime.ended && !this.exchange.heard) {
+      try {
+        await sleep(network.context.clock, FIRST_INPUT_TIMEOUT_MS, lifetime.signal);
+        if (!this.exchange.heard) await this.records.read({ api, slot, subslot, index: Index.im0 });
+      } catch (error) {
+        const refusal = error instanceof ProfinetError && error.code === "refused" ? error.status : undefined;
+        if (refusal !== undefined && refusal !== callStatus(Service.read, CallFault.unknownAr)) continue;
+        lifetime.end(aborting(AbortReason.readCall, `the device went away during its start-up: ${messageOf(error)}`));
+      }
+    }
   }
 
   #usable(submodule: Submodule): boolean {

@@ -1,17 +1,16 @@
-import { z } from "zod";
 import { createContext } from "../platform/context.js";
-import { LinuxHost } from "../platform/linux/host.js";
+import { interfaceOption, openInterface } from "../platform/open.js";
 import { checked, loggerOption, settings } from "../support/validation.js";
 import type { Controller, ControllerOptions } from "./api.js";
 import { SoftController } from "./controller.js";
 import { controllerShape } from "./options.js";
 
-const controllerOptions = settings({ ...controllerShape, interface: z.string(), logger: loggerOption.optional() });
+const controllerOptions = settings({ ...controllerShape, interface: interfaceOption, logger: loggerOption.optional() });
 
 /** Starts an IO controller without any devices. */
 export function startController(options: ControllerOptions): Promise<Controller> {
   return new Promise((resolve) => {
     const { interface: name, logger, ...rest } = checked(controllerOptions, options);
-    resolve(new SoftController(createContext(new LinuxHost(name), logger), rest));
+    resolve(new SoftController(createContext(openInterface(name), logger), rest));
   });
 }

@@ -10,7 +10,7 @@ import { FRAME_IDS, type RtClass } from "../wire/cyclic.js";
 const HEARTBEATS_PER_TIMEOUT = 10;
 
 /** Above ordinary tasks, and just below the interrupt threads (50) that deliver our frames under PREEMPT_RT. */
-const DEFAULT_PRIORITY = 49;
+export const DEFAULT_PRIORITY = 49;
 
 /** The name of a mode, or that with details. */
 export type TimingOption = Timing["mode"] | Partial<Timing>;

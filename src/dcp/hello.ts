@@ -1,12 +1,14 @@
 // Hello: a device that has just started tells the controllers, so that they need not wait for their next search.
 import { Countdown } from "../platform/clock.js";
 import type { Context } from "../platform/context.js";
+import { rateLimit } from "../support/rate-limit.js";
 import { DcpService, DcpType, HELLO_MAC } from "../wire/dcp.js";
 import { FrameId } from "../wire/ethernet.js";
 import { propertyBlock, type StationInfo } from "./responder.js";
 
 const REPEATS = 3;
 const INTERVAL_MS = 100;
+const MAX_HEARD_PER_SECOND = 1000;
 
 /** Greets now, and whenever the link comes up. `wanted` is asked before each frame. */
 export function sendHellos(context: Context, station: () => StationInfo, wanted: () => boolean): void {
@@ -33,10 +35,11 @@ export function sendHellos(context: Context, station: () => StationInfo, wanted:
 }
 
 export function onHello(context: Context, listener: (name: string) => void): void {
+  const allowed = rateLimit(MAX_HEARD_PER_SECOND, () => context.clock.now());
   context.port.link.join(HELLO_MAC);
   context.lifetime.defer(
     context.port.on("dcp", ({ dcp }) => {
-      if (dcp.frameId !== FrameId.dcpHello || dcp.service !== DcpService.hello) return;
+      if (dcp.frameId !== FrameId.dcpHello || dcp.service !== DcpService.hello || !allowed()) return;
       for (const block of dcp.blocks ?? []) if (block.kind === "name") listener(block.value);
     }),
   );

@@ -2,6 +2,7 @@
 import type { Context } from "../platform/context.js";
 import { type IpSettings, macToNumber, NO_ADDRESS } from "../support/address.js";
 import { SerialQueue } from "../support/async.js";
+import { rateLimit } from "../support/rate-limit.js";
 import {
   type DcpBlock,
   DcpError,
@@ -43,6 +44,9 @@ export interface StationControl {
 const MAX_DELAY_FACTOR = 6400;
 const MAX_DELAYED_REPLIES = 64;
 const MAX_WAITING_SETS = 8;
+const MAX_ANSWERS_PER_SECOND = 1000;
+/** Each may be a write to an SD card. */
+const MAX_SETS_PER_SECOND = 50;
 /** With more, the reply might not fit into a frame. */
 const MAX_REQUEST_BLOCKS = 32;
 const MAX_REPLY_BYTES = 1488;
@@ -86,6 +90,9 @@ export class DcpResponder {
   /** A Set that is repeated because its reply was slow must not undo a later one. */
   readonly #setsInProgress = new Set<string>();
 
+  readonly #mayAnswer = rateLimit(MAX_ANSWERS_PER_SECOND, () => this.context.clock.now());
+  readonly #maySet = rateLimit(MAX_SETS_PER_SECOND, () => this.context.clock.now());
+
   /** Without `control`, every Set is refused. */
   constructor(
     private readonly context: Context,
@@ -104,8 +111,9 @@ export class DcpResponder {
     if (frameId === FrameId.dcpIdentifyRequest && service === DcpService.identify) {
       if (toUs || frame.destination === IDENTIFY_MAC) this.#identify(frame, blocks);
     } else if (frameId === FrameId.dcpGetSet && toUs) {
-      if (service === DcpService.get) this.#get(frame, selectors);
-      else if (service === DcpService.set) this.#set(frame, blocks);
+      if (service === DcpService.set) this.#set(frame, blocks);
+      else if (!this.#mayAnswer()) return;
+      else if (service === DcpService.get) this.#get(frame, selectors);
       else this.#reply(frame, [], { type: DcpType.unsupported });
     }
   }
@@ -125,7 +133,8 @@ export class DcpResponder {
   #identify(request: FrameOf<"dcp">, filters: DcpBlock[]): void {
     const { clock, port } = this.context;
     const station = this.station();
-    if (filters.length === 0 || !filters.every((filter) => this.#matches(station, filter))) return;
+    if (filters.length === 0 || !filters.every((filter) => this.#matches(station, filter)) || !this.#mayAnswer())
+      return;
     const answer = (): void => {
       const now = this.station();
       const kinds = now.hello ? [...IDENTIFY_KINDS, "initiative" as const] : IDENTIFY_KINDS;
@@ -171,7 +180,7 @@ export class DcpResponder {
 
   #set(request: FrameOf<"dcp">, blocks: DcpBlock[]): void {
     const key = `${request.source}/${request.dcp.xid}`;
-    if (this.#sets.full || this.#setsInProgress.has(key)) return;
+    if (this.#sets.full || this.#setsInProgress.has(key) || !this.#maySet()) return;
     this.#setsInProgress.add(key);
     this.#sets
       .run(async () => {

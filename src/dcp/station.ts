@@ -1,4 +1,4 @@
-import { NO_IP_SETTINGS } from "../support/address.js";
+import { NO_ADDRESS, NO_IP_SETTINGS } from "../support/address.js";
 import { type DcpBlock, DcpRole } from "../wire/dcp.js";
 import { valueOf } from "../wire/schema.js";
 
@@ -31,4 +31,18 @@ export function stationFrom(mac: string, blocks: readonly DcpBlock[]): Station {
     stationType: valueOf(blocks, "stationType") ?? "",
     roles: (Object.keys(DcpRole) as StationRole[]).filter((name) => role & DcpRole[name]),
   };
+}
+
+type Problem = "unnamed" | "duplicate-name" | "duplicate-address";
+
+export function withProblems(stations: readonly Station[]): (Station & { problems: Problem[] })[] {
+  const shared = (station: Station, key: "name" | "ip"): boolean =>
+    stations.some((other) => other !== station && other[key] === station[key]);
+  return stations.map((station) => {
+    const problems: Problem[] = [];
+    if (station.name === "") problems.push("unnamed");
+    else if (shared(station, "name")) problems.push("duplicate-name");
+    if (station.ip !== NO_ADDRESS && shared(station, "ip")) problems.push("duplicate-address");
+    return { ...station, problems };
+  });
 }

@@ -38,6 +38,7 @@ export class AlarmSender {
   constructor(
     private readonly channel: AlarmChannel,
     private readonly lowPriorityOnly: boolean,
+    private readonly sent: (alarm: OutgoingAlarm) => void,
   ) {}
 
   /** Alarms wait until the controller has confirmed ApplicationReady. */
@@ -98,5 +99,6 @@ export class AlarmSender {
       items: encode(items, alarm.items ?? {}),
     });
     this.channel.send(priority, notification);
+    this.sent(alarm);
   }
 }

@@ -8,13 +8,14 @@ import type { Diagnosis } from "../model/diagnosis.js";
 import type { ProvidedData, ReceivedData } from "../model/process-data.js";
 import type { DataEvent, SubmoduleInfo } from "../model/submodule.js";
 import type { CyclicStatistics, NearMiss } from "../platform/engine.js";
+import type { Loopback } from "../platform/open.js";
 import type { IpSettings } from "../support/address.js";
 import type { Logger } from "../support/logger.js";
 import type { Duration } from "../support/quantities.js";
 
 export interface DeviceOptions {
   /** A network interface, or a Linux bridge whose members are the device's ports. */
-  interface: string;
+  interface: string | Loopback;
   /** Where name, address and I&M data survive a restart. Without it they are kept in memory. */
   stateDir?: string;
   /** The name, and the address (`192.168.0.50/24`), until DCP stores others. */
@@ -34,6 +35,10 @@ export interface DeviceOptions {
   serialNumber?: string;
   /** Announce the device with DCP Hello when it starts and when its link comes up. */
   hello?: boolean;
+  /** Refuse every DCP Set that would change the name or the address, and every reset. */
+  readOnlyDcp?: boolean;
+  /** MAC and IP addresses. Nobody else may connect, or write records. */
+  allowedControllers?: string[];
   /** What invalid outputs read as, unless a submodule has its own `safeOutput`. Zero by default. */
   safeOutputs?: "zero" | "hold";
   /** Inputs turn bad when the event loop is blocked for this long. 2 s by default. */
@@ -93,6 +98,8 @@ export interface DeviceEvents {
   pull: [DeviceSubmodule];
   name: [{ name: string; permanent: boolean }];
   address: [IpSettings & { permanent: boolean }];
+  /** Something else removed the address from the interface, and the device has added it again. */
+  addressRestored: [{ ip: string }];
   /** Somebody wants to find this device: blink something for three seconds. */
   flash: [];
   reset: [{ mode: "application" | "communication" | "engineering" | "all" | "factory" }];

@@ -5,11 +5,12 @@ import type { Context } from "../platform/context.js";
 import { answerControl, type Session } from "../rpc/control.js";
 import type { RpcEndpoint } from "../rpc/endpoint.js";
 import { ok, type PnioReply, type PnioRequest } from "../rpc/pnio.js";
-import type { Announcer } from "../support/events.js";
+import { type Announcer, Topic } from "../support/events.js";
 import { type Block, type Content, encodeBlocks } from "../wire/blocks.js";
 import { EtherType } from "../wire/ethernet.js";
 import { RPC_PORT } from "../wire/rpc.js";
-import { AbortReason, CallFault, callStatus, Refusal, Service } from "../wire/status.js";
+import { AbortReason, CallFault, callStatus, fieldStatus, Refusal, Service } from "../wire/status.js";
+import type { OutgoingAlarm } from "./alarm-sender.js";
 import type { DeviceEvents } from "./api.js";
 import { checkTiming, type IoRequest, readConnect } from "./connect-request.js";
 import type { Logbook } from "./logbook.js";
@@ -39,10 +40,12 @@ interface Parts {
   ports: Ports;
   logbook: Logbook;
   events: Announcer<DeviceEvents>;
+  allowed: readonly string[] | undefined;
   stationName(): string;
 }
 
 export class Connections {
+  readonly alarmSent = new Topic<[OutgoingAlarm]>();
   readonly relations = new Set<Relation>();
   readonly accesses = new Set<Access>();
   readonly #host: RelationHost;
@@ -58,6 +61,7 @@ export class Connections {
       parameterised: ({ request }, submodules) =>
         ports.parameterised(submodules, Boolean(request.ar.properties.advancedStartup)),
       established: (relation) => this.#established(relation),
+      alarmSent: (alarm) => this.alarmSent.publish(alarm),
       nearMiss: ({ connection }, nearMiss) => parts.events.announce("nearMiss", { connection, ...nearMiss }),
       ended: (relation, status, reason) => this.#ended(relation, status, reason),
     };
@@ -81,6 +85,12 @@ export class Connections {
   connect({ data, from }: PnioRequest, endpoint: RpcEndpoint): PnioReply {
     const request = readConnect(data);
     const { ar } = request;
+    if (this.parts.allowed?.every((address) => address !== from.ip && address !== ar.mac)) {
+      throw new Refusal(
+        fieldStatus(Service.connect, "ARBlockReq", "CMInitiatorMacAdd"),
+        `${ar.mac} at ${from.ip} is not an allowed controller`,
+      );
+    }
     const earlier = this.#byUuid(ar.arUuid);
     if (earlier && earlier.ip !== from.ip) throw new Refusal(callStatus(Service.connect, CallFault.state));
     if (earlier) this.#finish(earlier, AbortReason.replaced);

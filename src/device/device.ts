@@ -38,6 +38,7 @@ import type { Submodule } from "./submodule.js";
 const LAB_VENDOR_ID = 0xffff;
 
 export class SoftDevice extends Announcer<DeviceEvents> implements Device {
+  readonly alarmSent: Connections["alarmSent"];
   readonly #view: DeviceView;
   readonly #station: Station;
   readonly #outfitter: Outfitter;
@@ -52,16 +53,19 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
     settings: DeviceSettings,
     catalogue: Catalogue | undefined,
   ): Promise<SoftDevice> {
+    let state: StoredState | undefined;
     try {
-      return new SoftDevice(context, await StoredState.open(store), settings, catalogue);
+      state = await StoredState.open(store);
+      return new SoftDevice(context, state, settings, catalogue);
     } catch (error) {
       context.lifetime.end();
+      await state?.close();
       throw error;
     }
   }
 
   private constructor(
-    context: Context,
+    readonly context: Context,
     state: StoredState,
     private readonly settings: DeviceSettings,
     readonly catalogue: Catalogue | undefined,
@@ -96,8 +100,10 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
       ports,
       logbook,
       events: this,
+      allowed: settings.allowedControllers,
       stationName: () => this.name,
     });
+    this.alarmSent = connections.alarmSent;
     this.#view = {
       context,
       rack,

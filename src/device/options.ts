@@ -2,7 +2,10 @@ import { z } from "zod";
 import { engineShape } from "../cyclic/service.js";
 import { slotChoices } from "../model/configuration.js";
 import { stationName } from "../model/station-name.js";
+import { isIpv4, parseMac } from "../support/address.js";
+import { invalidArgument } from "../support/errors.js";
 import { parseInteger } from "../support/quantities.js";
+import { quoted } from "../support/text.js";
 import { hexBytes, integer, ipSettings, parsedBy, scalarText, settings } from "../support/validation.js";
 import { MAX_DATA_BYTES } from "../wire/cyclic.js";
 
@@ -16,6 +19,12 @@ const snmp = z.preprocess(
     writeCommunity: community.optional(),
   }),
 );
+
+const macOrIp = parsedBy((text) => {
+  const address = isIpv4(text) ? text : parseMac(text);
+  if (!address) throw invalidArgument(`${quoted(text)} is neither a MAC address nor an IP address`);
+  return address;
+});
 
 const dataBytes = integer(0, MAX_DATA_BYTES - 1).default(0);
 const learntSubmodule = settings({
@@ -53,6 +62,8 @@ export const deviceShape = {
   deviceId: integer(0, 0xffff).optional(),
   serialNumber: scalarText.refine((text) => /^[ -~]{1,16}$/.test(text), "must be 1 to 16 ASCII characters").optional(),
   hello: z.boolean().default(false),
+  readOnlyDcp: z.boolean().default(false),
+  allowedControllers: z.array(macOrIp).min(1, "must not be empty").optional(),
   safeOutputs: z.enum(["zero", "hold"]).default("zero"),
   ...engineShape,
   snmp: snmp.prefault(true),

@@ -34,6 +34,7 @@ export interface RelationHost {
   parameterised(relation: Relation, submodules: Submodule[]): void;
   established(relation: Relation): void;
   nearMiss(relation: Relation, nearMiss: NearMiss): void;
+  alarmSent(alarm: OutgoingAlarm): void;
   ended(relation: Relation, status: number, reason: string): void;
 }
 
@@ -110,7 +111,9 @@ export class Relation implements Owner {
         failed: (reason) => this.abort(reason),
       },
     );
-    this.#alarms = new AlarmSender(this.#channel, Boolean(alarm.properties.lowPriorityOnly));
+    this.#alarms = new AlarmSender(this.#channel, Boolean(alarm.properties.lowPriorityOnly), (sent) =>
+      host.alarmSent(sent),
+    );
     this.#lifetime.defer(
       cyclic.recovered.subscribe(() => this.owned.forEach((submodule) => this.#returned(submodule))),
     );

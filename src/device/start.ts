@@ -3,7 +3,7 @@ import { loadGsdml } from "../gsdml/load.js";
 import type { Catalogue } from "../model/catalogue.js";
 import { createContext } from "../platform/context.js";
 import type { Host } from "../platform/host.js";
-import { LinuxHost } from "../platform/linux/host.js";
+import { interfaceOption, openInterface } from "../platform/open.js";
 import { fileStore, memoryStore, type Store } from "../platform/store.js";
 import type { Logger } from "../support/logger.js";
 import { checked, loggerOption } from "../support/validation.js";
@@ -38,6 +38,6 @@ export async function startDevice(options: DeviceOptions): Promise<Device> {
     interface: name,
     logger,
     ...rest
-  } = checked(z.looseObject({ interface: z.string(), logger: loggerOption.optional() }), options);
-  return startDeviceOn(() => new LinuxHost(name), checked(deviceSettings, rest), { logger });
+  } = checked(z.looseObject({ interface: interfaceOption, logger: loggerOption.optional() }), options);
+  return startDeviceOn(() => openInterface(name), checked(deviceSettings, rest), { logger });
 }

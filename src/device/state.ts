@@ -75,8 +75,14 @@ export class StoredState {
   ) {}
 
   static async open(store: Store): Promise<StoredState> {
-    const text = await store.read();
-    return new StoredState(store, text === undefined ? { version: VERSION } : parse(text, store.location));
+    await store.open();
+    try {
+      const text = await store.read();
+      return new StoredState(store, text === undefined ? { version: VERSION } : parse(text, store.location));
+    } catch (error) {
+      await store.close();
+      throw error;
+    }
   }
 
   get location(): string {
@@ -93,7 +99,8 @@ export class StoredState {
     });
   }
 
-  close(): Promise<void> {
-    return this.#writes.idle();
+  async close(): Promise<void> {
+    await this.#writes.idle();
+    await this.store.close();
   }
 }

@@ -58,7 +58,16 @@ export class Station implements StationControl {
   start(): void {
     const { current, location } = this.state;
     const ip = current.ip ?? this.settings.ip ?? NO_IP_SETTINGS;
+    this.context.host.dropLeftoverAddresses("device");
     this.#useAddress(ip);
+    this.context.host.addressRestored.subscribe(() =>
+      this.events.announce("addressRestored", { ip: this.ipSettings.ip }),
+    );
+    // After a new cable or adapter, peers may know the address under another MAC.
+    const { link } = this.context.port;
+    link.stateChanged.subscribe(
+      () => link.state.up && this.ipSettings.ip !== NO_ADDRESS && announceAddress(this.context, this.ipSettings.ip),
+    );
     const origin = (stored: unknown, given: unknown): string =>
       stored !== undefined
         ? `stored in ${location}${given === undefined ? "" : ", which overrides the given one"}`
@@ -118,6 +127,7 @@ export class Station implements StationControl {
     const { log, lifetime } = this.context;
     const refused = (): boolean => disturbsConnections && this.hooks.inOperation();
     if (refused()) return DcpError.inOperation;
+    if (this.settings.readOnlyDcp) return disturbsConnections ? DcpError.local : DcpError.ok;
     const before = this.state.current;
     let error: number = DcpError.resource;
     try {
@@ -154,7 +164,7 @@ export class Station implements StationControl {
     this.#address.end();
     this.#address = new Lifetime();
     if (settings.ip === NO_ADDRESS) return;
-    this.#address.defer(this.context.host.claimAddress(settings));
+    this.#address.defer(this.context.host.claimAddress(settings, "device"));
     this.hooks.serve(settings.ip, this.#address);
     announceAddress(this.context, settings.ip);
   }

@@ -1,3 +1,5 @@
+import { escapeMarkup } from "../support/markup.js";
+
 export type Attributes = Record<string, string | number | boolean | undefined>;
 
 export interface Node {
@@ -19,14 +21,12 @@ export function listNode(name: string, children: Node[]): Node | undefined {
   return children.length > 0 ? { name, attributes: {}, content: children } : undefined;
 }
 
-const escaped = (text: string): string => text.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
-
 function linesOf({ name, attributes, content }: Node, indent: string): string[] {
   const pairs = Object.entries(attributes).flatMap(([key, value]) =>
-    value === undefined ? [] : ` ${key}="${escaped(String(value))}"`,
+    value === undefined ? [] : ` ${key}="${escapeMarkup(String(value))}"`,
   );
   const start = `${indent}<${name}${pairs.join("")}`;
-  if (typeof content === "string") return [`${start}>${escaped(content)}</${name}>`];
+  if (typeof content === "string") return [`${start}>${escapeMarkup(content)}</${name}>`];
   if (content.length === 0) return [`${start}/>`];
   return [`${start}>`, ...content.flatMap((child) => linesOf(child, `${indent}  `)), `${indent}</${name}>`];
 }

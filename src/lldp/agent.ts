@@ -5,6 +5,7 @@ import type { LinkState } from "../platform/host.js";
 import { Port } from "../platform/port.js";
 import { NO_ADDRESS } from "../support/address.js";
 import { Topic } from "../support/events.js";
+import { rateLimit } from "../support/rate-limit.js";
 import { ChassisSubtype, LLDP_MAC, type LldpTlv, PortSubtype } from "../wire/lldp.js";
 import { encode, ipv4, mac, valueOf } from "../wire/schema.js";
 import { macAsName, type NeighbourDetails, neighbourFrom, portName } from "./neighbour.js";
@@ -20,6 +21,7 @@ export interface LldpStation {
 
 const INTERVAL_MS = 5000;
 const TIME_TO_LIVE_S = 20;
+const MAX_FRAMES_PER_SECOND = 100;
 const [FAMILY_IPV4, FAMILY_MAC] = [1, 6];
 const STATION_ONLY = 0x80;
 
@@ -48,9 +50,13 @@ export class LldpAgent {
   ) {
     this.#sendTimer = new Countdown(clock, "LLDP send", () => this.announce());
     this.#ageTimer = new Countdown(clock, "LLDP neighbour", () => this.#setNeighbour(undefined));
+    const allowed = rateLimit(MAX_FRAMES_PER_SECOND, () => clock.now());
     port.link.join(LLDP_MAC);
     lifetime.defer(
-      port.on("lldp", ({ destination, source, lldp }) => destination === LLDP_MAC && this.#receive(source, lldp)),
+      port.on(
+        "lldp",
+        ({ destination, source, lldp }) => destination === LLDP_MAC && allowed() && this.#receive(source, lldp),
+      ),
     );
     lifetime.defer(
       port.link.stateChanged.subscribe(() => (port.link.state.up ? this.announce() : this.#setNeighbour(undefined))),

@@ -19,6 +19,9 @@ export function createContext(host: Host, logger: Logger = silentLogger): Contex
   const log = rateLimited(logger, () => host.clock.now());
   const lifetime = new Lifetime();
   lifetime.defer(() => host.close());
+  host.addressRestored.subscribe(({ ip }) =>
+    log.warn({ ip }, `the address was gone from ${host.link.name}, and has been added again`),
+  );
   return { host, clock: host.clock, port: new Port(host.link, log), log, lifetime };
 }
 

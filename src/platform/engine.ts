@@ -109,7 +109,7 @@ export const NO_STATISTICS: Readonly<CyclicStatistics> = {
 };
 
 /** With a watchdog of three cycles, one lost frame is a near miss. */
-export function warningGapMs({ periodTicks, holdTicks }: ConsumerSettings): number {
+export function warningGapMs({ periodTicks, holdTicks }: Pick<ConsumerSettings, "periodTicks" | "holdTicks">): number {
   return (periodTicks + Math.max(holdTicks - periodTicks, periodTicks / 2) * 0.45) * TICK_MS;
 }
 

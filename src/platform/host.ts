@@ -45,6 +45,8 @@ export interface InterfaceAddress {
   netmask: string;
 }
 
+export type Role = "device" | "controller";
+
 export interface UdpPeer {
   ip: string;
   port: number;
@@ -67,8 +69,12 @@ export interface Host {
   confineMulticast(mac: string, blocked: readonly Link[]): Promise<void>;
   random(length: number): Buffer;
   addresses(): InterfaceAddress[];
-  /** Adds an address and returns the function that takes it away. One that was there before stays. */
-  claimAddress(address: InterfaceAddress): () => void;
+  /** Adds an address and returns the function that takes it away. One that was the user's before stays. */
+  claimAddress(address: InterfaceAddress, role: Role): () => void;
+  /** Removes the addresses that a killed station of this role has left. */
+  dropLeftoverAddresses(role: Role): void;
+  /** Somebody removed a claimed address, and it has been added again. */
+  readonly addressRestored: Topic<[InterfaceAddress]>;
   /** Throws a "conflict" error if the port is taken. */
   openUdp(ip: string, port: number, listener: UdpListener): UdpSocket;
   startEngine(options: EngineOptions): CyclicEngine;

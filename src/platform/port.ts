@@ -3,6 +3,7 @@ import { Topic, type Unsubscribe } from "../support/events.js";
 import type { Logger } from "../support/logger.js";
 import { MalformedError } from "../wire/cursor.js";
 import { decodeFrame, encodeFrame, type Frame, type FrameOf, type Payload } from "../wire/frame.js";
+import { cyclicIdOffset } from "../wire/peek.js";
 import type { Link } from "./host.js";
 
 /** Runs a handler of network input. Whatever the input does to it, the process lives on. */
@@ -24,13 +25,16 @@ export class Port {
     readonly link: Link,
     log: Logger,
   ) {
-    link.received.subscribe((bytes) =>
-      guarded(log, "frame", () => {
-        const frame = decodeFrame(bytes);
-        if (frame.source === link.mac || isMulticast(frame.source)) return;
-        if (frame.destination !== link.mac && !isMulticast(frame.destination)) return;
-        this.#topics.get(frame.protocol)?.publish(frame);
-      }),
+    link.received.subscribe(
+      (bytes) =>
+        // Cyclic frames are the engine's.
+        cyclicIdOffset(bytes) ||
+        guarded(log, "frame", () => {
+          const frame = decodeFrame(bytes);
+          if (frame.source === link.mac || isMulticast(frame.source)) return;
+          if (frame.destination !== link.mac && !isMulticast(frame.destination)) return;
+          this.#topics.get(frame.protocol)?.publish(frame);
+        }),
     );
   }
 

@@ -1,9 +1,8 @@
 // The cyclic engine on a clock and a link, for virtual time and for systems without the addon.
 import { macToNumber } from "../support/address.js";
-import { counterAdvances, cyclicFrame, type CyclicFrame, DataStatus, TICK_MS } from "../wire/cyclic.js";
-import { ethernetFrame, EtherType } from "../wire/ethernet.js";
+import { counterAdvances, DataStatus, TICK_MS, TRAILER_BYTES } from "../wire/cyclic.js";
 import { encodeFrame } from "../wire/frame.js";
-import { decode, unlessMalformed } from "../wire/schema.js";
+import { cyclicIdOffset, DESTINATION_AT, macAt, SOURCE_AT } from "../wire/peek.js";
 import { type Clock, Countdown } from "./clock.js";
 import {
   type ConsumerSettings,
@@ -22,17 +21,22 @@ import {
 } from "./engine.js";
 import type { Link } from "./host.js";
 
+/** Stands in for an unsteady sender: the time until its next frame, given the cycle. Both are in ms. */
+export type Pace = (cycleMs: number) => number;
+
 class Relation implements CyclicRelation {
   readonly #statistics = { ...NO_STATISTICS, bins: new Float64Array(HISTOGRAM_BINS) };
   readonly #edgesUs: number[];
+  readonly #source: number;
   readonly #sendTimer: Countdown;
   readonly #watchdog: Countdown;
-  #outgoing: Buffer = Buffer.alloc(0);
+  #frame: Buffer = Buffer.alloc(0);
   #incoming: Buffer | undefined;
   #dueTick: number;
-  #last: { counter: number; time: number } | undefined;
-  #firstArrival = 0;
   #lastSend: number;
+  #lastCounter = 0;
+  #firstArrival = 0;
+  #lastArrival = 0;
   #ownNearMiss = { gapMs: 0, time: -Infinity };
   #stopped = false;
 
@@ -44,10 +48,11 @@ class Relation implements CyclicRelation {
     private readonly closed: () => void,
   ) {
     const { clock } = engine;
-    const { periodTicks, shiftTicks } = provider;
-    const offsetTicks = provider.offsetTicks + shiftTicks;
+    const { periodTicks } = provider;
+    const offsetTicks = provider.offsetTicks + provider.shiftTicks;
     this.#edgesUs = histogramEdgesUs(consumer);
-    this.#watchdog = new Countdown(clock, "cyclic watchdog", () => this.#judge());
+    this.#source = macToNumber(consumer.source);
+    this.#watchdog = new Countdown(clock, "watchdog", () => this.#judge());
     this.#sendTimer = new Countdown(clock, "cyclic send", () => this.#send());
     this.#dueTick = (Math.floor((clock.now() / TICK_MS - offsetTicks) / periodTicks) + 1) * periodTicks + offsetTicks;
     this.#lastSend = (this.#dueTick - periodTicks) * TICK_MS;
@@ -55,7 +60,15 @@ class Relation implements CyclicRelation {
   }
 
   write(image: Buffer): void {
-    this.#outgoing = Buffer.from(image);
+    const { destination, tag, frameId, length } = this.provider;
+    const cyclic = {
+      frameId,
+      data: image.subarray(0, length),
+      counter: 0,
+      dataStatus: image[length]!,
+      transferStatus: 0,
+    };
+    this.#frame = encodeFrame({ destination, source: this.engine.link.mac, tag, protocol: "cyclic", cyclic });
   }
 
   statistics(): CyclicStatistics {
@@ -75,65 +88,66 @@ class Relation implements CyclicRelation {
     this.closed();
   }
 
-  receive(source: string, frame: CyclicFrame): void {
-    if (!this.#accepts(source, frame)) return void this.#statistics.rejected++;
-    this.#measure(frame.counter, this.engine.clock.now());
-    if (!this.#watchdog.running) this.#watchdog.start(this.consumer.holdTicks * TICK_MS);
-    const image = Buffer.concat([frame.data, Buffer.of(frame.dataStatus)]);
-    if (this.#incoming?.equals(image)) return;
-    this.#incoming = image;
-    this.listener.changed(image);
-  }
-
-  #accepts(source: string, { data, counter, dataStatus, transferStatus }: CyclicFrame): boolean {
-    const distance = source === this.consumer.source ? 0 : macToNumber(source) - macToNumber(this.consumer.source);
-    return (
+  receive(frame: Buffer, dataAt: number): void {
+    const trailerAt = frame.length - TRAILER_BYTES;
+    const { length, portMacs, holdTicks } = this.consumer;
+    const distance = macAt(frame, SOURCE_AT) - this.#source;
+    const counter = frame.readUInt16BE(trailerAt);
+    const dataStatus = frame[trailerAt + 2]!;
+    const accepted =
       !this.#stopped &&
       distance >= 0 &&
-      distance <= this.consumer.portMacs &&
-      data.length === this.consumer.length &&
+      distance <= portMacs &&
+      trailerAt - dataAt === length &&
       (dataStatus & (DataStatus.valid | DataStatus.ignore)) === DataStatus.valid &&
-      transferStatus === 0 &&
-      (!this.#last || counterAdvances(this.#last.counter, counter))
-    );
+      frame[trailerAt + 3] === 0 &&
+      (!this.#incoming || counterAdvances(this.#lastCounter, counter));
+    if (!accepted) return void this.#statistics.rejected++;
+
+    this.#measure(counter, this.engine.clock.now());
+    if (!this.#watchdog.running) this.#watchdog.start(holdTicks * TICK_MS);
+    if (this.#incoming?.[length] === dataStatus && frame.compare(this.#incoming, 0, length, dataAt, trailerAt) === 0)
+      return;
+    this.#incoming = Buffer.concat([frame.subarray(dataAt, trailerAt), Buffer.of(dataStatus)]);
+    this.listener.changed(this.#incoming);
   }
 
   #measure(counter: number, time: number): void {
     const statistics = this.#statistics;
-    if (this.#last) {
-      const cycles = Math.floor(((counter - this.#last.counter) & 0xffff) / this.consumer.periodTicks);
-      statistics.missed += Math.max(cycles - 1, 0);
-      const gapMs = time - this.#last.time;
+    if (this.#incoming) {
+      const gapMs = time - this.#lastArrival;
+      statistics.missed += Math.max(
+        Math.floor(((counter - this.#lastCounter) & 0xffff) / this.consumer.periodTicks) - 1,
+        0,
+      );
       statistics.longestGapUs = Math.max(statistics.longestGapUs, gapMs * 1000);
+      statistics.meanIntervalUs = ((time - this.#firstArrival) * 1000) / statistics.received;
       statistics.bins[this.#edgesUs.findLastIndex((edge) => edge <= gapMs * 1000) + 1]!++;
       if (gapMs >= warningGapMs(this.consumer)) this.listener.nearMiss({ side: "peer", gapMs });
-      statistics.meanIntervalUs = ((time - this.#firstArrival) * 1000) / statistics.received;
     } else this.#firstArrival = time;
     statistics.received++;
-    this.#last = { counter, time };
+    this.#lastCounter = counter;
+    this.#lastArrival = time;
   }
 
   #send(): void {
-    const { clock, link } = this.engine;
-    const { destination, tag, frameId, length, periodTicks, statusOffsets, staleStatus } = this.provider;
-    const skipped = Math.max(0, Math.floor((clock.now() / TICK_MS - this.#dueTick) / periodTicks));
+    const { clock, link, pace } = this.engine;
+    const { length, periodTicks, shiftTicks, statusOffsets, staleStatus } = this.provider;
+    const now = clock.now();
+    const skipped = pace ? 0 : Math.max(0, Math.floor((now / TICK_MS - this.#dueTick) / periodTicks));
     const tick = this.#dueTick + skipped * periodTicks;
     this.#dueTick = tick + periodTicks;
-    this.#sendTimer.start(this.#dueTick * TICK_MS - clock.now());
+    this.#sendTimer.start(pace ? pace(periodTicks * TICK_MS) : this.#dueTick * TICK_MS - now);
 
-    const data = Buffer.from(this.#outgoing.subarray(0, length));
-    if (!this.engine.applicationAlive) for (const offset of statusOffsets) data[offset] = staleStatus;
-    const cyclic = {
-      frameId,
-      data,
-      counter: (tick - this.provider.shiftTicks) % 0x10000,
-      dataStatus: this.#outgoing[length]!,
-      transferStatus: 0,
-    };
-    link.send(encodeFrame({ destination, source: link.mac, tag, protocol: "cyclic", cyclic }));
+    const frame = Buffer.from(this.#frame);
+    const trailerAt = frame.length - TRAILER_BYTES;
+    if (!this.engine.applicationAlive)
+      for (const offset of statusOffsets) frame[trailerAt - length + offset] = staleStatus;
+    frame.writeUInt16BE((tick - shiftTicks) & 0xffff, trailerAt);
+    link.send(frame);
     this.#statistics.sent++;
     this.#statistics.late += skipped;
-    this.#measureOwn(clock.now());
+    this.#measureOwn(now);
   }
 
   #measureOwn(time: number): void {
@@ -147,7 +161,7 @@ class Relation implements CyclicRelation {
   }
 
   #judge(): void {
-    const left = this.#last!.time + this.consumer.holdTicks * TICK_MS - this.engine.clock.now();
+    const left = this.#lastArrival + this.consumer.holdTicks * TICK_MS - this.engine.clock.now();
     // A remainder below a nanosecond is rounding.
     if (left > 1e-6) return this.#watchdog.start(left);
     this.#stop();
@@ -171,9 +185,15 @@ export class PortableEngine implements CyclicEngine {
     readonly clock: Clock,
     readonly link: Link,
     private readonly options: EngineOptions,
+    readonly pace?: Pace,
   ) {
+    const mac = macToNumber(link.mac);
     this.#lastLife = clock.now();
-    this.#unsubscribe = link.received.subscribe((bytes) => unlessMalformed(() => this.#receive(bytes)));
+    this.#unsubscribe = link.received.subscribe((frame) => {
+      const at = cyclicIdOffset(frame);
+      if (at && macAt(frame, DESTINATION_AT) === mac)
+        this.#relations.get(frame.readUInt16BE(at))?.receive(frame, at + 2);
+    });
   }
 
   get applicationAlive(): boolean {
@@ -201,12 +221,5 @@ export class PortableEngine implements CyclicEngine {
   close(): void {
     for (const relation of this.#relations.values()) relation.close();
     this.#unsubscribe();
-  }
-
-  #receive(bytes: Buffer): void {
-    const { destination, source, etherType, payload } = decode(ethernetFrame, bytes);
-    if (etherType !== EtherType.profinet || destination !== this.link.mac) return;
-    const frame = decode(cyclicFrame, payload);
-    this.#relations.get(frame.frameId)?.receive(source, frame);
   }
 }

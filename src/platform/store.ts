@@ -1,11 +1,15 @@
-import { mkdir, open, readFile, rename } from "node:fs/promises";
+import { type FileHandle, mkdir, open, readFile, rename } from "node:fs/promises";
 import { join } from "node:path";
 import { hasCode, messageOf, ProfinetError } from "../support/errors.js";
+import { addon, errnoOf } from "./linux/addon.js";
 
 /** One text that survives a restart. Writes must not overlap. */
 export interface Store {
   /** For messages. */
   readonly location: string;
+  /** Takes the store for this user alone, until `close`. */
+  open(): Promise<void>;
+  close(): Promise<void>;
   read(): Promise<string | undefined>;
   /** Once it resolves, the text survives a power cut. If it is cut short, the old text stays whole. */
   write(text: string): Promise<void>;
@@ -14,6 +18,8 @@ export interface Store {
 export function memoryStore(text?: string): Store {
   return {
     location: "memory",
+    open: () => Promise.resolve(),
+    close: () => Promise.resolve(),
     read: () => Promise.resolve(text),
     write(newText) {
       text = newText;
@@ -36,8 +42,27 @@ export function fileStore(folder: string): Store {
   const location = join(folder, "state.json");
   const failure = (verb: string, cause: unknown): ProfinetError =>
     new ProfinetError("storage", `cannot ${verb} ${location}: ${messageOf(cause)}`, { cause });
+  let lock: FileHandle | undefined;
+  const close = async (): Promise<void> => {
+    await lock?.close();
+    lock = undefined;
+  };
   return {
     location,
+    close,
+    async open() {
+      // A device on a read-only disk still runs. Only its Sets fail.
+      lock = await mkdir(folder, { recursive: true })
+        .then(() => open(folder, "r"))
+        .catch(() => undefined);
+      try {
+        if (lock) addon().lockFile(lock.fd);
+      } catch (cause) {
+        await close();
+        if (errnoOf(cause) === "EAGAIN")
+          throw new ProfinetError("conflict", `another device is using the state folder ${folder}`);
+      }
+    },
     async read() {
       try {
         return await readFile(location, "utf8");

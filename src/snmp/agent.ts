@@ -3,8 +3,8 @@
 import { EventEmitter } from "node:events";
 import { createRequire } from "node:module";
 import type { Context } from "../platform/context.js";
-import { guarded } from "../platform/port.js";
 import { messageOf } from "../support/errors.js";
+import { rateLimit } from "../support/rate-limit.js";
 
 export const SnmpType = { integer: 2, octets: 4, oid: 6, counter: 65, gauge: 66, ticks: 67 } as const;
 
@@ -180,12 +180,15 @@ export function startSnmpAgent(
   mib: Mib,
 ): () => void {
   const { host, clock, log } = context;
-  let [second, requests] = [0, 0];
+  const dropped = (error: unknown): void => log.debug({ cause: messageOf(error) }, "dropped an SNMP request");
+  const allowed = rateLimit(MAX_REQUESTS_PER_SECOND, () => clock.now());
   const udp = host.openUdp(ip, SNMP_PORT, (data, from) => {
-    const now = Math.floor(clock.now() / 1000);
-    [second, requests] = [now, now === second ? requests + 1 : 1];
-    if (requests > MAX_REQUESTS_PER_SECOND || data.length > MAX_REQUEST_BYTES) return;
-    guarded(log, "SNMP request", () => socket.emit("message", data, { address: from.ip, port: from.port }));
+    if (!allowed() || data.length > MAX_REQUEST_BYTES) return;
+    try {
+      socket.emit("message", data, { address: from.ip, port: from.port });
+    } catch (error) {
+      dropped(error);
+    }
   });
   // Our socket in the shape of node:dgram's, so that the agent also runs on the in-memory wire.
   const socket = Object.assign(new EventEmitter(), {
@@ -193,9 +196,10 @@ export function startSnmpAgent(
     send: (data: Buffer, _offset: number, _length: number, port: number, address: string) =>
       udp.send(data, { ip: address, port }),
   });
-  const agent = loadNetSnmp().createAgent({ dgramModule: { createSocket: () => socket } }, (error) => {
-    if (error) log.debug({ cause: error.message }, "dropped an SNMP request");
-  });
+  const agent = loadNetSnmp().createAgent(
+    { dgramModule: { createSocket: () => socket } },
+    (error) => error && dropped(error),
+  );
   for (const community of [readCommunity, writeCommunity]) if (community) agent.getAuthorizer().addCommunity(community);
 
   const responder = new Responder(context, mib);
@@ -208,7 +212,7 @@ export function startSnmpAgent(
           agent.sendResponse(via, from, request, Object.assign(request.pdu.getResponsePduForRequest(), result)),
         )
         // A request can hold an OID that cannot be written back.
-        .catch((error: unknown) => log.debug({ cause: messageOf(error) }, "dropped an SNMP request"));
+        .catch(dropped);
     };
   agent.getRequest = serve((request) => responder.get(request, false));
   agent.getNextRequest = serve((request) => responder.get(request, true));

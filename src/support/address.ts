@@ -99,3 +99,10 @@ export function parseIpSettings(text: string, gateway = NO_ADDRESS): IpSettings 
   if (fault) throw invalidArgument(`${quoted(text)} cannot be used: ${fault}`);
   return settings;
 }
+
+export function numberToMac(value: number): string {
+  return value
+    .toString(16)
+    .padStart(12, "0")
+    .replace(/..(?!$)/g, "$&:");
+}

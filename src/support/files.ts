@@ -1,6 +1,40 @@
 import { isUtf8 } from "node:buffer";
 import { createReadStream } from "node:fs";
-import { hasCode, messageOf, ProfinetError } from "./errors.js";
+import { stat, writeFile } from "node:fs/promises";
+import { hasCode, invalidArgument, messageOf, ProfinetError } from "./errors.js";
+
+const CAUSES = {
+  ENOENT: "no such file or folder",
+  EISDIR: "it is a folder",
+  EEXIST: "it exists already",
+  ENOSPC: "the disk is full",
+  EACCES: "permission denied",
+};
+
+export function whyUnusable(cause: unknown): string {
+  return Object.entries(CAUSES).find(([code]) => hasCode(cause, code))?.[1] ?? messageOf(cause);
+}
+
+export function cannotWrite(path: string): (cause: unknown) => never {
+  return (cause) => {
+    throw new ProfinetError("invalid-file", `cannot write ${path}: ${whyUnusable(cause)}`, { cause });
+  };
+}
+
+/** `keep` refuses to replace a file, for those that users go on to edit. */
+export function writeUserFile(path: string, text: string, { keep = false } = {}): Promise<void> {
+  return writeFile(path, text, { flag: keep ? "wx" : "w" }).catch(cannotWrite(path));
+}
+
+/** Refuses an output file that is one of the inputs, under whatever name. */
+export async function requireOtherFile(output: string | undefined, ...inputs: (string | undefined)[]): Promise<void> {
+  const [target, ...sources] = await Promise.all(
+    [output, ...inputs].map((path = "") => stat(path).catch(() => undefined)),
+  );
+  if (target?.isFile() && sources.some((source) => source?.ino === target.ino && source.dev === target.dev)) {
+    throw invalidArgument(`${output} is also an input, and would be overwritten`);
+  }
+}
 
 /** Reads a user's file whole. It stops at `limit` bytes, so a wrong path such as a device file cannot hang it. */
 export async function readUserFile(path: string, limit: number): Promise<Buffer> {
@@ -9,12 +43,7 @@ export async function readUserFile(path: string, limit: number): Promise<Buffer>
     for await (const chunk of createReadStream(path, { end: limit, highWaterMark: 1 << 20 }))
       chunks.push(chunk as Buffer);
   } catch (cause) {
-    const why = hasCode(cause, "ENOENT")
-      ? "no such file"
-      : hasCode(cause, "EISDIR")
-        ? "it is a folder"
-        : messageOf(cause);
-    throw new ProfinetError("invalid-file", `cannot read ${path}: ${why}`, { cause });
+    throw new ProfinetError("invalid-file", `cannot read ${path}: ${whyUnusable(cause)}`, { cause });
   }
   const bytes = Buffer.concat(chunks);
   if (bytes.length > limit) throw new ProfinetError("invalid-file", `${path} is larger than ${limit / 2 ** 20} MiB`);

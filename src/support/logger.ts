@@ -1,3 +1,5 @@
+import { rateLimit } from "./rate-limit.js";
+
 type Log = (details: object, message: string) => void;
 
 /** The part of pino's interface that the stack uses. */
@@ -16,12 +18,10 @@ const LINES_PER_SECOND = 100;
 /** The network decides how often the stack logs, so cap it. The next line that passes counts what was dropped. */
 export function rateLimited(logger: Logger, now: () => number): Logger {
   const limit = (level: keyof Logger): Log => {
-    let windowStart = -Infinity;
-    let lines = 0;
+    const allowed = rateLimit(LINES_PER_SECOND, now);
     let dropped = 0;
     return (details, message) => {
-      if (now() - windowStart >= 1000) [windowStart, lines] = [now(), 0];
-      if (++lines > LINES_PER_SECOND) return void dropped++;
+      if (!allowed()) return void dropped++;
       logger[level](dropped ? { ...details, dropped } : details, message);
       dropped = 0;
     };

@@ -4,7 +4,7 @@ import { quoted } from "./text.js";
 /** Milliseconds, or text with a unit: `"250us"`, `"4 ms"`, `"2s"`. */
 export type Duration = number | string;
 
-const MICROSECONDS: Record<string, number> = { us: 1, µs: 1, μs: 1, ms: 1e3, s: 1e6, "": 1e3 };
+const MICROSECONDS: Record<string, number> = { ns: 1e-3, us: 1, µs: 1, μs: 1, ms: 1e3, s: 1e6, "": 1e3 };
 // Node's timers fire at once beyond 2^31 ms.
 const LONGEST_MS = 2 ** 31 - 1;
 
@@ -14,6 +14,20 @@ export function parseDuration(duration: Duration): number {
   const ms = (Number(amount) * Number(MICROSECONDS[unit])) / 1000;
   if (ms > 0 && ms <= LONGEST_MS) return ms;
   throw invalidArgument(`${quoted(String(duration))} is not a time like 250us, 4ms or 2s (above 0, under 24 days)`);
+}
+
+/** A duration, or none at all. */
+export function parseDelay(delay: Duration): number {
+  return /^0+(\.0*)?\s*[nuµμm]?s?$/.test(String(delay).trim()) ? 0 : parseDuration(delay);
+}
+
+/** In Mbit/s. Reads `100`, `100M`, `100 Mbit/s` or `1Gbps`. */
+export function parseRate(text: string): number {
+  const [, amount, prefix = "m"] =
+    /^(\d+\.?\d*)\s*(?:([kmg])(?:bit\/s|bit|bps|b\/s)?)?$/.exec(text.trim().toLowerCase()) ?? [];
+  const rate = Number(amount) * 1000 ** ("kmg".indexOf(prefix) - 1);
+  if (rate >= 0.001 && rate <= 1e6) return rate;
+  throw invalidArgument(`${quoted(text)} is not a rate like 100 (in Mbit/s), 100M or 1Gbit/s`);
 }
 
 export function formatDuration(ms: number): string {

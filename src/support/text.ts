@@ -41,3 +41,8 @@ export function suggestion(word: string, known: readonly string[]): string {
   const close = best && best.distance <= Math.max(2, lower.length / 3);
   return close ? `did you mean ${quoted(best.candidate)}?` : `the choices are: ${listed(known)}`;
 }
+
+/** The key under which a table of constants has this value. */
+export function nameIn<Key extends string>(table: Record<Key, number>, value: number): Key | undefined {
+  return (Object.keys(table) as Key[]).find((key) => table[key] === value);
+}

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { parseIpSettings } from "./address.js";
+import { parseIpSettings, parseMac } from "./address.js";
 import { invalidArgument, ProfinetError } from "./errors.js";
 import type { Logger } from "./logger.js";
 import { parseDuration, parseHexBytes, parseInteger } from "./quantities.js";
@@ -32,6 +32,11 @@ export const scalarText = parsedBy(String);
 export const duration = parsedBy(parseDuration);
 export const hexBytes = z.string("must be hex in quotes").transform(checkedBy(parseHexBytes));
 export const ipSettings = parsedBy(parseIpSettings);
+export const macAddress = parsedBy((text) => {
+  const parsed = parseMac(text);
+  if (!parsed) throw invalidArgument(`${quoted(text)} is not a MAC address`);
+  return parsed;
+});
 export const loggerOption = z.custom<Logger>(
   (value) =>
     ["debug", "info", "warn", "error"].every((level) => typeof Reflect.get(Object(value), level) === "function"),

@@ -90,6 +90,19 @@ export function decodeRpc(datagram: Buffer): RpcPacket {
   return { ...fields, littleEndian, serial: (serialHigh << 8) | serialLow, body };
 }
 
+const [OBJECT_AT, INTERFACE_AT] = [8, 24];
+/** The last eight bytes of a UUID are the same in either byte order. */
+const INTERFACE_TAILS = Object.values(Interface).map((id) => id.slice(-17).replace("-", ""));
+
+/** Ports do not tell, since both sides may choose theirs. A reply may name only the object. */
+export function isProfinetRpc(datagram: Buffer): boolean {
+  if (datagram.length < RPC_HEADER_BYTES || datagram[0] !== 4) return false;
+  return (
+    INTERFACE_TAILS.includes(datagram.toString("hex", INTERFACE_AT + 8, INTERFACE_AT + 16)) ||
+    ["dea00000", "0000a0de"].includes(datagram.toString("hex", OBJECT_AT, OBJECT_AT + 4))
+  );
+}
+
 export function encodeRpc(packet: RpcPacket): Buffer {
   const fields = {
     ...packet,

@@ -57,6 +57,7 @@ export const AbortReason = {
   removed: 0x11,
   protocol: 0x12,
   connectCall: 0x15,
+  readCall: 0x16,
   writeCall: 0x17,
   controlCall: 0x18,
   linkDown: 0x1b,

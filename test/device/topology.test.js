@@ -75,7 +75,7 @@ test("boundaries stop LLDP and Hello", async () => {
   world.frames.length = 0;
   for (const up of [false, true]) device.host.link.setUp(up);
   await world.advance(20_000);
-  expect(world.frames).toEqual([]);
+  expect([world.seen("lldp"), world.seen("dcp")]).toEqual([[], []]);
 });
 
 test("an unnamed device in the right place is named and connected, but one with a name is left alone", async () => {

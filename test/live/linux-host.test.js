@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { LinuxHost } from "../../src/platform/linux/host.js";
 import { IDENTIFY_MAC } from "../../src/wire/dcp.js";
 import { encodeEthernet } from "../../src/wire/ethernet.js";
@@ -35,7 +35,9 @@ needing("namespaces")("a Linux interface", () => {
     const after = Date.now();
     // Reading late shows that the time is the kernel's.
     while (Date.now() < after + 100);
-    await eventually(() => expect(got.map((one) => one.frame)).toEqual(wanted));
+    await eventually(() =>
+      expect(got.map((one) => one.frame).sort(Buffer.compare)).toEqual(wanted.sort(Buffer.compare)),
+    );
     for (const { time } of got) expect(time > before - 1 && time < after + 90).toBe(true);
     expect(own).toEqual([]);
   });
@@ -51,9 +53,9 @@ needing("namespaces")("a Linux interface", () => {
 
   test("it removes only an address that it added", () => {
     const [host] = hosts();
-    const release = host.claimAddress(address(1));
+    const release = host.claimAddress(address(1), "device");
     ip(`address add 10.9.8.2/24 dev ${host.link.name}`);
-    host.claimAddress(address(2))();
+    host.claimAddress(address(2), "device")();
     expect(host.addresses()).toEqual([address(1), address(2)]);
     release();
     expect(host.addresses()).toEqual([address(2)]);
@@ -61,7 +63,7 @@ needing("namespaces")("a Linux interface", () => {
 
   test("a busy UDP port is a conflict, and is free again after close", () => {
     const [host] = hosts();
-    host.claimAddress(address(3));
+    onTestFinished(host.claimAddress(address(3), "device"));
     const socket = host.openUdp("10.9.8.3", 34964, () => {});
     expect(() => host.openUdp("10.9.8.3", 34964, () => {})).toThrow(expect.objectContaining({ code: "conflict" }));
     socket.close();

@@ -14,7 +14,7 @@ const ACCEPT_ALL = hex("0600 00 00 ffff0000");
 function setUp(options) {
   const [near, far] = vethPair();
   const host = closing(new LinuxHost(near));
-  const peer = closing(new LinuxLink(far, ACCEPT_ALL));
+  const peer = closing(new LinuxLink(far, [ACCEPT_ALL]));
   const sent = [];
   peer.received.subscribe((data) =>
     [parsed(data)].forEach((frame) => frame.cyclic && frame.source === host.link.mac && sent.push(frame)),

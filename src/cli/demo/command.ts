@@ -4,7 +4,9 @@ import { MemoryWire } from "../../platform/memory/wire.js";
 import { command, Failed } from "../command.js";
 import { print } from "../output.js";
 import { parseSeconds, stopSignal } from "../running.js";
+import { addHttpFlags, type HttpFlags, webFrom } from "../services.js";
 import { obstacle, runInNamespaces } from "./namespaces.js";
+import { showPage } from "./page.js";
 import { type DemoOptions, startOven, tellStory } from "./story.js";
 
 const DEFAULT_MS = 3000;
@@ -19,8 +21,11 @@ async function runInMemory(options: DemoOptions, stopped: AbortSignal): Promise<
   }
 }
 
-async function run({ json, seconds = DEFAULT_MS }: Partial<DemoOptions>): Promise<void> {
+async function run(flags: Partial<DemoOptions> & HttpFlags): Promise<void> {
   const stopped = stopSignal();
+  const web = webFrom(flags);
+  if (web) return showPage(web, flags, stopped);
+  const { json, seconds = DEFAULT_MS } = flags;
   const reason = await obstacle();
   const network = reason ? "memory" : "namespaces";
   print(json, { step: "network", network, reason }, () => [
@@ -34,7 +39,7 @@ async function run({ json, seconds = DEFAULT_MS }: Partial<DemoOptions>): Promis
 }
 
 export function addDemoCommand(program: Command): void {
-  command(program, "demo", "watch a controller and a device at work; needs no root and no hardware")
-    .option("--seconds <n>", "how long to exchange data (default: 3)", parseSeconds)
+  addHttpFlags(command(program, "demo", "watch a controller and a device at work; needs no root and no hardware"))
+    .option("--seconds <n>", "how long to exchange data (default: 3, or without end for --http)", parseSeconds)
     .action(run);
 }

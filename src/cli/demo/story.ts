@@ -20,14 +20,14 @@ export interface DemoOptions {
 }
 
 const NAME = "demo-device";
-const [CONTROLLER_IP, DEVICE_IP] = ["192.168.0.1/24", "192.168.0.50/24"];
+export const [CONTROLLER_IP, DEVICE_IP] = ["192.168.0.1/24", "192.168.0.50/24"];
 const STEP_MS = 500;
 /** Wide, since the demo must also pass on a busy laptop. */
-const WATCHDOG_CYCLES = 60;
+export const WATCHDOG_CYCLES = 60;
 
 /** An oven: its temperature follows the setpoint, and it sends the counter back. */
-export async function startOven(host: Host): Promise<Device> {
-  const device = await startDeviceOn(() => host, checked(deviceSettings, { snmp: false }));
+export async function startOven(host: Host, options = {}): Promise<Device> {
+  const device = await startDeviceOn(() => host, checked(deviceSettings, { snmp: false, ...options }));
   const { input, output } = device.slot(1);
   let temperature = 20;
   device.on("output", () => input.set("Counter", output.get("Counter")));

@@ -27,6 +27,11 @@ export interface NativeEngine extends NativeSocket {
   showLife(): void;
 }
 
+export interface NativeMonitor {
+  takeChanges(): number[];
+  close(): void;
+}
+
 export interface InterfaceDescription {
   index: number;
   enabled: boolean;
@@ -36,13 +41,17 @@ export interface InterfaceDescription {
 }
 
 export interface Addon {
-  PacketSocket: new (readable: () => void) => NativePacketSocket;
+  PacketSocket: new (readable: () => void, bufferBytes: number, withOutgoing: boolean) => NativePacketSocket;
+  Monitor: new (hasChanges: () => void) => NativeMonitor;
   Engine: new (settings: object, hasEvents: () => void) => NativeEngine;
   describeInterface(name: string): InterfaceDescription;
   linkSettings(name: string): { speed: number; fullDuplex: boolean; autoNegotiation: boolean } | undefined;
   bridgeMembers(name: string): string[];
-  listInterfaces(): { name: string; ip?: number; netmask?: number }[];
-  changeAddress(add: boolean, interfaceIndex: number, ip: number, prefix: number): void;
+  listInterfaces(): string[];
+  listAddresses(interfaceIndex: number): { ip: number; prefix: number; owner?: number }[];
+  lockFile(fd: number): void;
+  measureWakeUps(latenessUs: Float64Array, periodNs: number, priority: number): boolean;
+  changeAddress(add: boolean, interfaceIndex: number, ip: number, prefix: number, owner: number): void;
   openUdp(name: string, ip: number, port: number): number;
 }
 
@@ -64,6 +73,14 @@ export function addon(): Addon {
   }
 }
 
+export function hasAddon(): boolean {
+  try {
+    return Boolean(addon());
+  } catch {
+    return false;
+  }
+}
+
 /** Such as "EPERM", for an error from the addon. */
 export function errnoOf(error: unknown): string | undefined {
   const [, number] = /failed with errno (\d+)$/.exec(messageOf(error)) ?? [];
@@ -79,7 +96,6 @@ function privilegeAdvice(capability: string): string {
 
 const CAUSES: Record<string, [ErrorCode, string]> = {
   EADDRINUSE: ["conflict", "another program has that port"],
-  EADDRNOTAVAIL: ["interface", "the interface does not have that address"],
   ENODEV: ["interface", "the interface is gone"],
 };
 

@@ -6,6 +6,7 @@ type Instruction = readonly [code: number, ifTrue: number, ifFalse: number, oper
 
 const load32 = (offset: number): Instruction => [0x20, 0, 0, offset];
 const load16 = (offset: number): Instruction => [0x28, 0, 0, offset];
+const load8 = (offset: number): Instruction => [0x30, 0, 0, offset];
 const skipIfEqual = (value: number, ifTrue: number, ifFalse: number): Instruction => [0x15, ifTrue, ifFalse, value];
 const skipIfAtLeast = (value: number, ifTrue: number, ifFalse: number): Instruction => [0x35, ifTrue, ifFalse, value];
 const ACCEPT: Instruction = [0x06, 0, 0, 0xffff];
@@ -14,7 +15,8 @@ const DROP: Instruction = [0x06, 0, 0, 0];
 const dropUnless = (value: number): Instruction[] => [skipIfEqual(value, 1, 0), DROP];
 const acceptIf = (value: number): Instruction[] => [skipIfEqual(value, 0, 1), ACCEPT];
 
-const [ETHER_TYPE, FRAME_ID] = [12, 14];
+const [ETHER_TYPE, FRAME_ID, IP_PROTOCOL] = [12, 14, 23];
+const UDP = 17;
 const [PACKET_TYPE, INTERFACE_INDEX] = [0xfffff004, 0xfffff008];
 const THIS_HOST = 0;
 /** Frames for another station, and then our own outgoing ones, are the packet types from here up. */
@@ -33,17 +35,38 @@ function assemble(program: readonly Instruction[]): Buffer {
   return Buffer.from(view.buffer);
 }
 
-/** DCP, alarms and LLDP. */
-export function acyclicFilter(withArp: boolean): Buffer {
+const acceptFrameIds = (...ids: number[]): Instruction[] => [
+  ...dropUnless(EtherType.profinet),
+  load16(FRAME_ID),
+  ...ids.flatMap(acceptIf),
+  DROP,
+];
+
+/** DCP and LLDP. */
+export function discoveryFilter(withArp: boolean): Buffer {
+  const { dcpHello, dcpGetSet, dcpIdentifyRequest, dcpIdentifyResponse } = FrameId;
   return assemble([
     ...NOT_FOR_OTHERS,
     load16(ETHER_TYPE),
     ...acceptIf(EtherType.lldp),
     ...(withArp ? acceptIf(EtherType.arp) : []),
-    ...dropUnless(EtherType.profinet),
-    load16(FRAME_ID),
-    skipIfAtLeast(FrameId.alarmHigh, 0, 1),
-    ACCEPT,
+    ...acceptFrameIds(dcpHello, dcpGetSet, dcpIdentifyRequest, dcpIdentifyResponse),
+  ]);
+}
+
+export function alarmFilter(): Buffer {
+  return assemble([...NOT_FOR_OTHERS, load16(ETHER_TYPE), ...acceptFrameIds(FrameId.alarmHigh, FrameId.alarmLow)]);
+}
+
+/** For a recording: PROFINET, LLDP, ARP and UDP, in both directions. A frame on its way out still has its tag. */
+export function recordingFilter(): Buffer {
+  const { profinet, vlan, lldp, arp, ipv4 } = EtherType;
+  return assemble([
+    load16(ETHER_TYPE),
+    ...[profinet, vlan, lldp, arp].flatMap(acceptIf),
+    ...dropUnless(ipv4),
+    load8(IP_PROTOCOL),
+    ...acceptIf(UDP),
     DROP,
   ]);
 }

@@ -1,30 +1,38 @@
 import { randomBytes } from "node:crypto";
-import { createSocket } from "node:dgram";
-import { formatIpSettings, ipToNumber, prefixOf } from "../../support/address.js";
+import { createSocket, type Socket } from "node:dgram";
+import { ipToNumber } from "../../support/address.js";
+import { ProfinetError } from "../../support/errors.js";
+import type { Topic } from "../../support/events.js";
 import { systemClock } from "../clock.js";
 import type { CyclicEngine, EngineOptions } from "../engine.js";
-import type { Host, InterfaceAddress, Link, UdpListener, UdpSocket } from "../host.js";
-import { addon, errnoOf, systemCall } from "./addon.js";
+import type { Host, InterfaceAddress, Link, Role, UdpListener, UdpSocket } from "../host.js";
+import { addon, systemCall } from "./addon.js";
+import { AddressKeeper } from "./addresses.js";
 import { confineOnBridge } from "./bridge.js";
 import { LinuxEngine } from "./engine.js";
 import { lldpFilter } from "./filters.js";
 import { addressesOf } from "./interfaces.js";
 import { LinuxLink } from "./link.js";
 
+const MAX_QUEUED_DATAGRAMS = 256;
+
 export class LinuxHost implements Host {
   readonly clock = systemClock;
   readonly link: LinuxLink;
-
+  readonly addressRestored: Topic<[InterfaceAddress]>;
+  readonly #addresses: AddressKeeper;
   #members: LinuxLink[] | undefined;
 
   constructor(interfaceName: string) {
     this.link = new LinuxLink(interfaceName);
+    this.#addresses = new AddressKeeper(this.link);
+    this.addressRestored = this.#addresses.restored;
   }
 
   ports(): readonly LinuxLink[] {
     if (!this.#members) {
       this.#members = [];
-      for (const name of addon().bridgeMembers(this.link.name)) this.#members.push(new LinuxLink(name, lldpFilter()));
+      for (const name of addon().bridgeMembers(this.link.name)) this.#members.push(new LinuxLink(name, [lldpFilter()]));
     }
     return this.#members.length > 0 ? this.#members : [this.link];
   }
@@ -44,35 +52,42 @@ export class LinuxHost implements Host {
   }
 
   addresses(): InterfaceAddress[] {
-    return addressesOf(this.link.name);
+    return addressesOf(this.link.index).map(({ ip, netmask }) => ({ ip, netmask }));
   }
 
-  claimAddress(address: InterfaceAddress): () => void {
-    if (this.#has(address)) return () => {};
-    systemCall(`add ${formatIpSettings(address)} to ${this.link.name}`, "CAP_NET_ADMIN", () =>
-      this.#change(true, address),
-    );
-    return () => this.#remove(address);
+  claimAddress(address: InterfaceAddress, role: Role): () => void {
+    return this.#addresses.claim(address, role);
+  }
+
+  dropLeftoverAddresses(role: Role): void {
+    this.#addresses.dropLeftovers(role);
   }
 
   openUdp(ip: string, port: number, listener: UdpListener): UdpSocket {
-    const fd = systemCall(`listen on UDP ${ip}:${port}`, port < 1024 ? "CAP_NET_BIND_SERVICE" : "CAP_NET_RAW", () =>
-      addon().openUdp(this.link.name, ipToNumber(ip), port),
-    );
-    // With this look-up, a datagram has left by the time that send returns.
-    const socket = createSocket({ type: "udp4", lookup: (address, _, done) => done(null, address, 4) });
-    socket.on("message", (data, from) => listener(data, { ip: from.address, port: from.port }));
-    // A datagram that cannot be sent is lost like any other, and retransmission deals with it.
-    socket.on("error", () => {});
-    socket.bind({ fd, exclusive: true });
-    let open = true;
+    let socket: Socket | undefined = this.#bind(ip, port, listener);
+    const close = (): void => {
+      socket?.close();
+      socket = undefined;
+    };
+    // A socket is tied to one interface, and not to another that takes over its name.
+    const unsubscribe = this.link.touched.subscribe((recreated) => {
+      if (!recreated) return;
+      close();
+      try {
+        socket = this.#bind(ip, port, listener);
+      } catch (error) {
+        if (!(error instanceof ProfinetError)) throw error;
+      }
+    });
     return {
       send(data, to) {
-        if (open && to.port > 0) socket.send(data, to.port, to.ip);
+        // Replies to absent hosts fill the kernel's buffer. Past that they are dropped, not queued without end.
+        if (socket && to.port > 0 && socket.getSendQueueCount() < MAX_QUEUED_DATAGRAMS)
+          socket.send(data, to.port, to.ip);
       },
       close() {
-        if (open) socket.close();
-        open = false;
+        unsubscribe();
+        close();
       },
     };
   }
@@ -85,23 +100,16 @@ export class LinuxHost implements Host {
     for (const link of [this.link, ...(this.#members ?? [])]) link.close();
   }
 
-  #has({ ip, netmask }: InterfaceAddress): boolean {
-    return this.addresses().some((other) => other.ip === ip && other.netmask === netmask);
-  }
-
-  #change(add: boolean, { ip, netmask }: InterfaceAddress): void {
-    addon().changeAddress(add, this.link.index, ipToNumber(ip), prefixOf(netmask));
-  }
-
-  #remove(address: InterfaceAddress): void {
-    const others = this.addresses().filter(({ ip }) => ip !== address.ip);
-    try {
-      this.#change(false, address);
-      // Linux takes later addresses of the same subnet along with the first.
-      for (const other of others) if (!this.#has(other)) this.#change(true, other);
-    } catch (error) {
-      // The address or the interface may be gone already.
-      if (!errnoOf(error)) throw error;
-    }
+  #bind(ip: string, port: number, listener: UdpListener): Socket {
+    const capability = port < 1024 ? "CAP_NET_BIND_SERVICE" : "CAP_NET_RAW";
+    const fd = systemCall(`listen on UDP ${ip}:${port}`, capability, () =>
+      addon().openUdp(this.link.name, ipToNumber(ip), port),
+    );
+    // With this look-up, a datagram has left by the time that send returns.
+    const socket = createSocket({ type: "udp4", lookup: (address, _, done) => done(null, address, 4) });
+    socket.on("message", (data, from) => listener(data, { ip: from.address, port: from.port }));
+    // A datagram that cannot be sent is lost like any other, and retransmission deals with it.
+    socket.on("error", () => {});
+    return socket.bind({ fd, exclusive: true });
   }
 }

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { numberToIp } from "../../support/address.js";
+import { netmaskOf, numberToIp } from "../../support/address.js";
 import { ProfinetError } from "../../support/errors.js";
 import { listed, quoted } from "../../support/text.js";
 import type { InterfaceAddress, LinkCounters } from "../host.js";
@@ -15,13 +15,9 @@ export function describeInterface(name: string): InterfaceDescription | undefine
 }
 
 export function ethernetInterfaces(): string[] {
-  const names = new Set(
-    addon()
-      .listInterfaces()
-      .map(({ name }) => name),
-  );
-  // A name with a colon labels an address.
-  return [...names].filter((name) => !name.includes(":") && describeInterface(name)?.ethernet);
+  return addon()
+    .listInterfaces()
+    .filter((name) => describeInterface(name)?.ethernet);
 }
 
 export function requireInterface(name: string): InterfaceDescription {
@@ -33,14 +29,15 @@ export function requireInterface(name: string): InterfaceDescription {
   throw new ProfinetError("interface", `${problem}. The candidates are: ${listed(ethernetInterfaces())}`);
 }
 
-export function addressesOf(interfaceName: string): InterfaceAddress[] {
+export interface OwnedAddress extends InterfaceAddress {
+  /** The mark of whoever added it, or 0. */
+  owner: number;
+}
+
+export function addressesOf(interfaceIndex: number): OwnedAddress[] {
   return addon()
-    .listInterfaces()
-    .flatMap(({ name, ip, netmask }) =>
-      name.split(":")[0] === interfaceName && ip !== undefined && netmask !== undefined
-        ? [{ ip: numberToIp(ip), netmask: numberToIp(netmask) }]
-        : [],
-    );
+    .listAddresses(interfaceIndex)
+    .map(({ ip, prefix, owner = 0 }) => ({ ip: numberToIp(ip), netmask: netmaskOf(prefix), owner }));
 }
 
 export function countersOf(name: string): LinkCounters {

@@ -1,53 +1,65 @@
 import { Topic } from "../../support/events.js";
+import { Lifetime } from "../../support/lifetime.js";
 import { decode, encode, mac } from "../../wire/schema.js";
-import { every, systemClock } from "../clock.js";
 import type { Link, LinkCounters, LinkState } from "../host.js";
-import { addon, type NativePacketSocket, systemCall } from "./addon.js";
-import { acyclicFilter } from "./filters.js";
+import { addon, errnoOf, type NativePacketSocket, systemCall } from "./addon.js";
+import { alarmFilter, discoveryFilter } from "./filters.js";
 import { countersOf, describeInterface, requireInterface } from "./interfaces.js";
+import { watchInterfaces } from "./monitor.js";
 
-const STATE_POLL_MS = 250;
 /** Frames for one turn of the event loop, so that a flood cannot starve timers and other sockets. */
 const FRAMES_PER_TURN = 64;
+const BUFFER_BYTES = 2 ** 19;
+const TAP_BUFFER_BYTES = 2 ** 23;
 
 export class LinuxLink implements Link {
-  readonly mac: string;
   readonly stateChanged = new Topic();
   readonly received = new Topic<[Buffer, number]>();
-  readonly index: number;
+  /** The kernel has news of the interface or its addresses. It may even be a new interface of the same name. */
+  readonly touched = new Topic<[recreated: boolean]>();
+  mac: string;
+  index: number;
   state: LinkState;
-  #socket: NativePacketSocket | undefined;
-  readonly #stopPolling: () => void;
+  #gone = false;
+  readonly #lifetime = new Lifetime();
+  readonly #sockets: NativePacketSocket[] = [];
+  readonly #groups = new Set<string>();
   readonly #frame = Buffer.alloc(2048);
   readonly #time = new Float64Array(1);
 
+  /**
+   * Each filter has a socket, so that a flood of DCP or LLDP cannot push alarms out of the queue.
+   * A tap also sees the frames that leave.
+   */
   constructor(
     readonly name: string,
-    filter = acyclicFilter(false),
+    filters = [discoveryFilter(false), alarmFilter()],
+    tap = false,
   ) {
     const description = requireInterface(name);
     this.mac = decode(mac, description.mac);
     this.index = description.index;
     this.state = this.#readState(description.running);
     try {
-      systemCall(`open a raw socket on ${name}`, "CAP_NET_RAW", () => {
-        this.#socket = new (addon().PacketSocket)(() => this.#drain());
-        this.#socket.setFilter(filter);
-        this.#socket.bind(this.index);
-      });
+      for (const filter of filters)
+        systemCall(`open a raw socket on ${name}`, "CAP_NET_RAW", () => this.#open(filter, tap));
+      this.#lifetime.defer(watchInterfaces((concerns) => (this.#gone || concerns(this.index)) && this.refreshState()));
+      this.refreshState();
     } catch (error) {
-      this.#socket?.close();
+      this.close();
       throw error;
     }
-    this.#stopPolling = every(systemClock, STATE_POLL_MS, "link state", () => this.refreshState());
   }
 
   send(frame: Buffer): void {
-    this.#socket?.send(frame);
+    this.#sockets[0]?.send(frame);
   }
 
   join(multicastMac: string): void {
-    systemCall(`join ${multicastMac}`, "CAP_NET_RAW", () => this.#socket?.join(this.index, encode(mac, multicastMac)));
+    this.#groups.add(multicastMac);
+    systemCall(`join ${multicastMac}`, "CAP_NET_RAW", () =>
+      this.#sockets[0]?.join(this.index, encode(mac, multicastMac)),
+    );
   }
 
   counters(): LinkCounters {
@@ -55,28 +67,56 @@ export class LinuxLink implements Link {
   }
 
   hearArp(wanted: boolean): void {
-    this.#socket?.setFilter(acyclicFilter(wanted));
-  }
-
-  close(): void {
-    this.#stopPolling();
-    this.#socket?.close();
-    this.#socket = undefined;
-  }
-
-  #drain(): void {
-    for (let count = 0; count < FRAMES_PER_TURN; count++) {
-      const length = this.#socket?.receive(this.#frame, this.#time);
-      if (!length) return;
-      this.received.publish(Buffer.from(this.#frame.subarray(0, length)), this.#time[0]!);
-    }
+    this.#sockets[0]?.setFilter(discoveryFilter(wanted));
   }
 
   refreshState(): void {
-    const up = describeInterface(this.name)?.running ?? false;
+    if (this.#lifetime.ended) return;
+    const description = describeInterface(this.name);
+    const recreated = description !== undefined && description.index !== this.index && this.#moveTo(description.index);
+    this.#gone = description?.index !== this.index;
+    if (description) this.mac = decode(mac, description.mac);
+    if (!this.#gone) this.touched.publish(recreated);
+    const up = !this.#gone && description!.running;
     if (up === this.state.up) return;
     this.state = this.#readState(up);
     this.stateChanged.publish();
+  }
+
+  /** Hands over the frames that are waiting, up to `limit` from each socket. */
+  drain(limit = FRAMES_PER_TURN): void {
+    for (const socket of this.#sockets) {
+      for (let count = 0; count < limit && !this.#lifetime.ended; count++) {
+        const length = socket.receive(this.#frame, this.#time);
+        if (length === 0) break;
+        this.received.publish(Buffer.from(this.#frame.subarray(0, length)), this.#time[0]!);
+      }
+    }
+  }
+
+  close(): void {
+    this.#lifetime.end();
+    for (const socket of this.#sockets.splice(0)) socket.close();
+  }
+
+  #open(filter: Buffer, tap: boolean): void {
+    const socket = new (addon().PacketSocket)(() => this.drain(), tap ? TAP_BUFFER_BYTES : BUFFER_BYTES, tap);
+    this.#sockets.push(socket);
+    socket.setFilter(filter);
+    socket.bind(this.index);
+  }
+
+  /** A USB adapter that is plugged in again is a new interface. Returns false if that has gone again already. */
+  #moveTo(index: number): boolean {
+    try {
+      for (const socket of this.#sockets) socket.bind(index);
+      for (const group of this.#groups) this.#sockets[0]!.join(index, encode(mac, group));
+      this.index = index;
+      return true;
+    } catch (error) {
+      if (!errnoOf(error)) throw error;
+      return false;
+    }
   }
 
   /** Asks the driver only when the link comes up, since USB adapters take milliseconds to answer. */

@@ -2,6 +2,7 @@
 import { createHash } from "node:crypto";
 import { BROADCAST_MAC, NO_ADDRESS, ZERO_MAC } from "../../support/address.js";
 import { ProfinetError } from "../../support/errors.js";
+import { Topic } from "../../support/events.js";
 import { silentLogger } from "../../support/logger.js";
 import type { FrameOf } from "../../wire/frame.js";
 import { ArpOperation, type ArpPacket, type UdpDatagram } from "../../wire/ip.js";
@@ -9,13 +10,14 @@ import type { Clock } from "../clock.js";
 import type { CyclicEngine, EngineOptions } from "../engine.js";
 import type { Host, InterfaceAddress, UdpListener, UdpSocket } from "../host.js";
 import { Port } from "../port.js";
-import { PortableEngine } from "../portable-engine.js";
+import { type Pace, PortableEngine } from "../portable-engine.js";
 import type { MemoryLink } from "./link.js";
 
 const MAX_AWAITING_ARP = 8;
 const ARP_LIFETIME_MS = 30_000;
 
 export class MemoryHost implements Host {
+  readonly addressRestored = new Topic<[InterfaceAddress]>();
   readonly #port: Port;
   readonly #addresses = new Set<InterfaceAddress>();
   readonly #sockets = new Map<string, UdpListener>();
@@ -28,6 +30,8 @@ export class MemoryHost implements Host {
     readonly clock: Clock,
     readonly link: MemoryLink,
     private readonly seed: string,
+    /** A simulated node has ports for LLDP, and may send unsteadily. */
+    private readonly extras: { ports?: MemoryLink[]; pace?: Pace } = {},
   ) {
     this.#port = new Port(link, silentLogger);
     this.#port.on("arp", ({ arp }) => this.#receiveArp(arp));
@@ -39,10 +43,10 @@ export class MemoryHost implements Host {
   }
 
   ports(): MemoryLink[] {
-    return [this.link];
+    return this.extras.ports ?? [this.link];
   }
 
-  // With one port, nothing is forwarded.
+  // One port forwards nothing, and no simulated controller sets a boundary.
   confineMulticast(): Promise<void> {
     return Promise.resolve();
   }
@@ -61,6 +65,9 @@ export class MemoryHost implements Host {
     return () => this.#addresses.delete(address);
   }
 
+  // A host in memory ends with its station, so nothing is ever left.
+  dropLeftoverAddresses(): void {}
+
   openUdp(sourceIp: string, sourcePort: number, listener: UdpListener): UdpSocket {
     const key = `${sourceIp}:${sourcePort}`;
     if (this.#sockets.has(key)) throw new ProfinetError("conflict", `cannot listen on UDP ${key}: it is in use`);
@@ -78,7 +85,7 @@ export class MemoryHost implements Host {
   }
 
   startEngine(options: EngineOptions): CyclicEngine {
-    return new PortableEngine(this.clock, this.link, options);
+    return new PortableEngine(this.clock, this.link, options, this.extras.pace);
   }
 
   close(): void {

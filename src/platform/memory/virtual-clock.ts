@@ -45,11 +45,12 @@ export class VirtualClock implements Clock {
         this.#time = end;
         return false;
       }
-      const { time, callback } = this.#pop();
+      const { time, name, callback } = this.#pop();
       if (!callback) continue;
       this.#time = time;
       callback();
-      await settle();
+      // Cyclic frames are most of all events, and start no chain of promises: one round of microtasks serves them.
+      await (name.startsWith("cyclic") ? Promise.resolve() : settle());
     }
     return true;
   }

@@ -1,0 +1,46 @@
+// A systemd unit that runs the device without root.
+import { invalidArgument } from "../support/errors.js";
+import { quoted } from "../support/text.js";
+
+const CAPABILITIES = "CAP_NET_RAW CAP_NET_ADMIN CAP_NET_BIND_SERVICE CAP_SYS_NICE CAP_IPC_LOCK";
+
+const hexEscape = (character: string): string => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`;
+
+/** One word of a command line, in which systemd expands nothing. */
+function word(text: string): string {
+  return /^[\w./:=@,+-]+$/.test(text)
+    ? text
+    : `"${text
+        .replace(/[%$]/g, "$&$&")
+        .replace(/["\\]/g, "\\$&")
+        .replace(/[^ -~\u0080-\u{10ffff}]/gu, hexEscape)}"`;
+}
+
+/** `command` is the whole command line. Without a user, systemd makes one up. */
+export function systemdUnit(interfaceName: string, command: readonly string[], user: string | undefined): string {
+  for (const name of [interfaceName, user ?? "none"])
+    if (!/^\w[\w.-]*$/.test(name)) throw invalidArgument(`${quoted(name)} cannot be a name in a unit file`);
+  const adapter = `sys-subsystem-net-devices-${interfaceName.replaceAll("-", hexEscape)}.device`;
+  const stateDir = command.some((part) => part.startsWith("--state-dir"))
+    ? []
+    : [`--state-dir %S/profinet-io-${interfaceName}`];
+  return `[Unit]
+Description=PROFINET IO device on ${interfaceName}
+Wants=${adapter}
+After=${adapter} network.target
+
+[Service]
+ExecStartPre=ip link set dev ${interfaceName} up
+ExecStart=${[...command.map(word), ...stateDir].join(" ")}
+Restart=on-failure
+RestartSec=2
+${user === undefined ? "DynamicUser=yes" : `User=${user}`}
+StateDirectory=profinet-io-${interfaceName}
+AmbientCapabilities=${CAPABILITIES}
+CapabilityBoundingSet=${CAPABILITIES}
+NoNewPrivileges=yes
+
+[Install]
+WantedBy=multi-user.target
+`;
+}

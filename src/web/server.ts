@@ -1,0 +1,148 @@
+// The live page, its API and the metrics.
+import { once } from "node:events";
+import { readdirSync, readFileSync } from "node:fs";
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import type { AddressInfo } from "node:net";
+import { extname } from "node:path";
+import { type ErrorCode, hasCode, messageOf, ProfinetError } from "../support/errors.js";
+import { toJson } from "../support/json.js";
+import type { View } from "../view/view.js";
+import { checkOrigin, checkToken, HttpError, type WebSettings } from "./access.js";
+import { actionsFor } from "./actions.js";
+import { metricsOf } from "./metrics.js";
+
+const UPDATE_MS = 200;
+const [MAX_CONNECTIONS, MAX_STREAMS, MAX_BODY_BYTES] = [64, 16, 2 ** 16];
+const PATIENCE_MS = 10_000;
+const TYPES: Record<string, string> = {
+  ".html": "text/html",
+  ".css": "text/css",
+  ".js": "text/javascript",
+  ".svg": "image/svg+xml",
+};
+const HEADERS = {
+  "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'none'",
+  "X-Content-Type-Options": "nosniff",
+  "Cache-Control": "no-store",
+};
+const STATUS_OF: Partial<Record<ErrorCode, number>> = {
+  "invalid-argument": 400,
+  "not-found": 404,
+  conflict: 409,
+  timeout: 504,
+};
+
+function readAssets(): Map<string, { type: string; content: Buffer }> {
+  const assets = ["../../web/", "../../dist/web/page/"].flatMap((path) => {
+    const folder = new URL(path, import.meta.url);
+    return readdirSync(folder)
+      .filter((name) => extname(name) in TYPES)
+      .map(
+        (name) =>
+          [
+            name === "index.html" ? "/" : `/${name}`,
+            { type: TYPES[extname(name)]!, content: readFileSync(new URL(name, folder)) },
+          ] as const,
+      );
+  });
+  return new Map(assets);
+}
+
+function reply(response: ServerResponse, status: number, type: string, content: string | Buffer): void {
+  response.writeHead(status, { ...HEADERS, "Content-Type": `${type}; charset=utf-8` }).end(content);
+}
+
+async function readJson(request: IncomingMessage): Promise<unknown> {
+  // A form on another site cannot send this type.
+  if (!request.headers["content-type"]?.startsWith("application/json"))
+    throw new HttpError(415, "the Content-Type must be application/json");
+  let body = Buffer.alloc(0);
+  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+    body = Buffer.concat([body, chunk as Buffer]);
+    if (body.length > MAX_BODY_BYTES) throw new HttpError(413, `the body is longer than ${MAX_BODY_BYTES} bytes`);
+  }
+  try {
+    return JSON.parse(body.toString() || "{}");
+  } catch (error) {
+    throw new HttpError(400, `the body is not JSON: ${messageOf(error)}`);
+  }
+}
+
+export async function serveWeb(view: View, settings: WebSettings): Promise<{ url: string; close(): Promise<void> }> {
+  const [assets, actions] = [readAssets(), actionsFor(view)];
+  let streams = 0;
+
+  function stream(response: ServerResponse, state: () => unknown): void {
+    if (streams >= MAX_STREAMS) throw new HttpError(429, `${MAX_STREAMS} event streams are open already`);
+    streams++;
+    response.writeHead(200, { ...HEADERS, "Content-Type": "text/event-stream" });
+    let lastWrite = performance.now();
+    // Each event is the whole state, so a slow client merely skips some.
+    const send = (): void => {
+      if (response.writableNeedDrain) return void (performance.now() - lastWrite > PATIENCE_MS && response.destroy());
+      lastWrite = performance.now();
+      response.write(`data: ${toJson(state())}\n\n`);
+    };
+    const timer = setInterval(send, UPDATE_MS);
+    response.on("close", () => (streams--, clearInterval(timer)));
+    send();
+  }
+
+  async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    checkOrigin(request, settings);
+    const [path = "", query] = (request.url ?? "").split("?");
+    const reading = request.method === "GET";
+    const asset = reading && assets.get(path);
+    if (asset) return reply(response, 200, asset.type, asset.content);
+    checkToken(request, settings);
+    const only = new URLSearchParams(query).get("device");
+    const state = (): unknown =>
+      view.state((name, index) => only === null || (only === "" ? index === 0 : name === only));
+    if (reading && path === "/api/state") return reply(response, 200, "application/json", toJson(state()));
+    if (reading && path === "/api/events") return stream(response, state);
+    if (reading && path === "/metrics")
+      return reply(response, 200, "text/plain; version=0.0.4", metricsOf(view.state(() => false)));
+    const action = actions.get(path);
+    if (!action) throw new HttpError(404, "there is no such route");
+    if (request.method !== "POST") throw new HttpError(405, "this route takes POST");
+    reply(response, 200, "application/json", toJson(await action(await readJson(request))));
+  }
+
+  const server = createServer(
+    { requestTimeout: PATIENCE_MS, connectionsCheckingInterval: 1000 },
+    (request, response) => {
+      handle(request, response).catch((error: unknown) => {
+        const ours = error instanceof ProfinetError;
+        const status = error instanceof HttpError ? error.status : ours ? (STATUS_OF[error.code] ?? 502) : 500;
+        if (status === 500 && !hasCode(error, "ECONNRESET"))
+          view.context.log.error({ err: error }, "failed to handle an HTTP request");
+        if (response.headersSent) return void response.destroy();
+        if (!request.complete) response.setHeader("Connection", "close");
+        reply(
+          response,
+          status,
+          "application/json",
+          toJson({ error: messageOf(error), code: ours ? error.code : undefined }),
+        );
+      });
+    },
+  );
+  server.maxConnections = MAX_CONNECTIONS;
+  await once(server.listen(settings.port, settings.host), "listening").catch((cause: unknown) => {
+    const taken = hasCode(cause, "EADDRINUSE");
+    throw new ProfinetError(
+      taken ? "conflict" : "interface",
+      `cannot serve HTTP on ${settings.host}:${settings.port}: ${taken ? "another program has that port" : messageOf(cause)}`,
+      { cause },
+    );
+  });
+  const { address, port } = server.address() as AddressInfo;
+  return {
+    url: `http://${address.includes(":") ? `[${address}]` : address}:${port}/`,
+    async close() {
+      const closed = once(server.close(), "close");
+      server.closeAllConnections();
+      await closed;
+    },
+  };
+}

@@ -1,0 +1,148 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync, rmSync } from "node:fs";
+import { expect, onTestFinished, test } from "vitest";
+import { runChecks } from "../../src/doctor/checks.js";
+import { recommend } from "../../src/doctor/latency.js";
+import { tempFile } from "../support/files.js";
+import { cabledPair, eventually, PROFINET, profinet, Program, TARGET } from "../support/namespace.js";
+import { needing } from "../support/needs.js";
+
+const address = (ip) => ({ ip, netmask: "255.255.255.0" });
+const HEALTHY = {
+  name: "eth0",
+  capabilities: 2n ** 41n - 1n,
+  link: { enabled: true, running: true, speed: 100, fullDuplex: true },
+  usb: false,
+  addresses: [address("192.168.0.5")],
+  otherAddresses: [{ name: "wlan0", ...address("192.168.1.5") }],
+  defaultRoutes: ["wlan0"],
+  reversePathFilter: 1,
+  arpIgnore: 0,
+  udpSockets: [{ ip: "127.0.0.1", port: 161 }],
+  programs: ["NetworkManager", "dhcpcd"],
+  networkManagerState: "[device]\nperm-hw-addr-fake=00",
+  dhcpcdConfig: "# denyinterfaces wlan0\ndenyinterfaces usb0, eth*",
+  firewall: "",
+  eee: "EEE status: disabled",
+  coalescing: "rx-usecs: 0\nrx-usecs-irq: n/a",
+  governors: ["performance"],
+};
+const complaints = (checks) => checks.filter(({ status }) => status !== "ok");
+
+test.each([
+  [{ capabilities: 1n << 12n }, "capabilities", "problem", "profinet unit"],
+  [{ link: { enabled: true, running: true, speed: 10 } }, "link", "problem", "autoneg on"],
+  [{ usb: true }, "adapter", "warning", "built-in"],
+  [{ networkManagerState: "[device]\nmanaged=true" }, "network-manager", "warning", "interface-name:eth0"],
+  [{ dhcpcdConfig: "#denyinterfaces eth0" }, "dhcpcd", "warning", "denyinterfaces eth0"],
+  [{ programs: ["lldpd"] }, "lldp", "warning", "disable --now lldpd"],
+  [{ firewall: "type filter hook input priority filter; policy drop;" }, "firewall", "warning", "34964"],
+  [{ eee: "EEE status: enabled - active" }, "eee", "warning", "eee off"],
+  [{ coalescing: "rx-usecs: 57" }, "coalescing", "warning", "rx-usecs 0"],
+  [{ governors: ["ondemand"] }, "governor", "warning", "scaling_governor"],
+  [{ name: "eth;$(x)", link: { enabled: false } }, "link", "problem", "set 'eth;$(x)' up"],
+])("one fault gives one verdict with its fix: %#", (fault, check, status, fix) => {
+  expect(complaints(runChecks({ ...HEALTHY, ...fault }))).toMatchObject([
+    { check, status, fix: expect.stringContaining(fix) },
+  ]);
+});
+
+test("the recommendation leaves room for more than was measured", () => {
+  expect(recommend({ realTime: true, worstUs: 80 }, true)).toMatchObject({ cycleMs: 1, watchdog: 3 });
+  expect(recommend({ realTime: true, worstUs: 80 }, false)).toEqual({
+    cycleMs: 4,
+    watchdog: 3,
+    faster: { cycleMs: 2, watchdog: 5 },
+  });
+  expect(recommend({ realTime: true, worstUs: 5000 }, true).cycleMs).toBe(16);
+  expect(recommend({ realTime: false, worstUs: 80 }, true).cycleMs).toBe(16);
+});
+
+needing("namespaces")("profinet doctor", () => {
+  test("finds what is wrong in a real network, and changes nothing", async () => {
+    const { dev } = await cabledPair();
+    await eventually(() => expect(dev.sh("ip link show dev0")).toContain("state UP"));
+    const examine = () => dev.profinet("doctor", "-i", "dev0", "--ip", "192.168.7.2/24", "--seconds", "0.2", "--json");
+    const statuses = ({ json }) =>
+      ["link", "default-route", "subnets", "rpc-port", "snmp-port"].map(
+        (name) => json.checks.find(({ check }) => check === name).status,
+      );
+    const sound = await examine();
+    expect([sound.status, ...statuses(sound)]).toEqual([0, "ok", "ok", "ok", "ok", "ok"]);
+    expect(sound.json.latency.worstUs).toBeGreaterThanOrEqual(sound.json.latency.medianUs);
+
+    await dev.device("dev0", ...TARGET);
+    dev.sh(
+      "ip link add wifi type veth",
+      "ip address add 192.168.7.77/24 dev wifi",
+      "ip route add default dev dev0",
+      "echo 1 > /proc/sys/net/ipv4/conf/all/rp_filter",
+    );
+    const settings = () => dev.sh("ip -4 address", "ip route", "grep -r . /proc/sys/net/ipv4/conf");
+    const before = settings();
+    const broken = await examine();
+    expect([broken.status, ...statuses(broken)]).toEqual([1, "ok", "warning", "problem", "problem", "warning"]);
+    expect(settings()).toBe(before);
+  });
+});
+
+needing("systemd")("profinet unit", () => {
+  test("prints a unit that systemd accepts, in which arguments stay text", async () => {
+    const { stdout } = await profinet(
+      "unit",
+      "-i",
+      "eth-0",
+      "--config",
+      '/srv/my "cell" 100%.yaml',
+      "--",
+      "--mqtt-write",
+      "1=$HOME\nUser=root",
+    );
+    expect(stdout).toContain(
+      '--config "/srv/my \\"cell\\" 100%%.yaml" --mqtt-write "1=$$HOME\\x0aUser=root" --state-dir %S/profinet-io-eth-0\n',
+    );
+    expect(await new Program(["systemd-analyze", "verify", tempFile("profinet.service", stdout)]).ended).toMatchObject({
+      status: 0,
+      stderr: "",
+    });
+  });
+});
+
+needing("namespaces", "root")("the unit's capabilities", () => {
+  test("let an unprivileged user run the device", async () => {
+    const { plc, dev } = await cabledPair();
+    const names = /^AmbientCapabilities=(.*)/m
+      .exec((await profinet("unit", "-i", "dev0")).stdout)[1]
+      .toLowerCase()
+      .replaceAll("cap_", "+")
+      .replaceAll(" ", ",");
+    const state = execFileSync("setpriv", ["--reuid=65534", "mktemp", "-d"], { encoding: "utf8" }).trim();
+    onTestFinished(() => rmSync(state, { recursive: true }));
+    const user = [
+      "setpriv",
+      "--reuid=65534",
+      "--regid=65534",
+      "--clear-groups",
+      "--no-new-privs",
+      `--inh-caps=${names}`,
+      `--ambient-caps=${names}`,
+    ];
+    const device = dev.start([
+      ...user,
+      ...PROFINET,
+      "device",
+      "-i",
+      "dev0",
+      "--json",
+      "--name",
+      "dev",
+      "--state-dir",
+      state,
+      "--lock-memory",
+    ]);
+    await device.event("start");
+    await plc.controller("plc0", ...TARGET).event("connect");
+    expect(readFileSync(`/proc/${device.child.pid}/status`, "utf8")).toMatch(/VmLck:\s+\d{4} kB/);
+    expect(device.stderr).not.toMatch(/"level":[45]0/);
+  });
+});

@@ -1,0 +1,59 @@
+import { cpSync, symlinkSync } from "node:fs";
+import { expect, test } from "vitest";
+import { fixture, tempFolder } from "../support/files.js";
+import { cabledPair, Program, ROOT } from "../support/namespace.js";
+import { needing } from "../support/needs.js";
+
+function packageWithoutAddon() {
+  const folder = tempFolder();
+  for (const name of ["bin", "dist", "gsdml", "web", "package.json"])
+    cpSync(ROOT + name, `${folder}/${name}`, { recursive: true });
+  symlinkSync(`${ROOT}node_modules`, `${folder}/node_modules`);
+  return { folder, command: (...args) => [process.execPath, `${folder}/bin/profinet.js`, ...args] };
+}
+
+test("without the addon, the file commands, the simulator and the demo work", async () => {
+  const { command } = packageWithoutAddon();
+  for (const [args, words] of [
+    [["demo", "--seconds", "1"], /native addon.*in-memory wire[^]*2 of 2 values came back/],
+    [["gsdml", "show"], /Soft device/],
+    [["analyze", fixture("legacy-start-up.pcap")], /legacy start-up/],
+    [["simulate", "examples/scenarios/two-drives.yaml", "--seconds", "1"], /drive-2 .* connected/],
+  ]) {
+    expect(await new Program(command(...args)).ended).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(words),
+    });
+  }
+});
+
+needing("namespaces", "libpcap-dev")("through libpcap", () => {
+  test("the commissioning commands work, and the roles say what they lack", async () => {
+    const { command } = packageWithoutAddon();
+    const { plc, dev } = await cabledPair();
+    await dev.device("dev0");
+    const run = (name, ...args) => plc.start(command(name, "-i", "plc0", ...args)).ended;
+    expect((await run("set-name", dev.mac("dev0"), "pump")).status).toBe(0);
+    expect((await run("set-ip", "pump", "192.168.7.9/24")).status).toBe(0);
+    expect((await run("scan", "--json")).json).toMatchObject([{ name: "pump", ip: "192.168.7.9" }]);
+    expect((await run("info", "pump")).stdout).toContain("PNIO-STANDARD");
+    expect(await run("device")).toMatchObject({ status: 1, stderr: expect.stringContaining("needs the native addon") });
+  });
+
+  test("a client outlives its interface going down, and works when that is back", async () => {
+    const { folder } = packageWithoutAddon();
+    const { plc, dev } = await cabledPair();
+    await dev.device("dev0", "--name", "pump");
+    const program = plc.script(`
+      const client = await (await import("${folder}/dist/index.js")).openDcpClient({ interface: "plc0" });
+      process.on("SIGTERM", () => (globalThis.done = true));
+      while (!globalThis.done) console.log(await client.get("pump").then(({ name }) => "found " + name, ({ message }) => message));
+      await client.close();`);
+    await program.says(/found pump/);
+    plc.sh("ip link set plc0 down");
+    await program.says(/no station has the name.*down/);
+    plc.sh("ip link set plc0 up");
+    await program.says(/down[^]*found pump/);
+    expect(await program.stop()).toMatchObject({ status: 0, stderr: "" });
+  });
+});

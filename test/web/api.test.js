@@ -1,0 +1,109 @@
+import { request } from "node:http";
+import { connect } from "node:net";
+import { expect, onTestFinished, test } from "vitest";
+import { metricsOf } from "../../src/web/metrics.js";
+import { eventually, PROFINET, profinet, Program } from "../support/namespace.js";
+import { needing } from "../support/needs.js";
+import { urlOf } from "./site.js";
+
+function ask(url, path, { body, ...headers } = {}) {
+  return new Promise((resolve, reject) => {
+    const options = {
+      path,
+      method: body === undefined ? "GET" : "POST",
+      headers: { "content-type": "application/json", ...headers },
+    };
+    request(url, options, async (response) =>
+      resolve({ status: response.statusCode, text: (await response.toArray()).join("") }),
+    )
+      .on("error", reject)
+      .end(typeof body === "object" ? JSON.stringify(body) : body);
+  });
+}
+
+async function demo(...args) {
+  const program = new Program([...PROFINET, "demo", "--http", ...args]);
+  return (await urlOf(program)).replace("0.0.0.0", "127.0.0.1");
+}
+
+const oven = async (url) => JSON.parse((await ask(url, "/api/state")).text).devices[0];
+
+needing("namespaces")("the HTTP API", () => {
+  test("shows the state, sets values and has metrics", async () => {
+    const url = await demo("0");
+    expect(url).toMatch(/^http:\/\/127\.0\.0\.1:/);
+    expect(await ask(url, "/api/values", { body: { slot: 2, values: { "Output 3": true } } })).toEqual({
+      status: 200,
+      text: "{}",
+    });
+    await eventually(async () =>
+      expect((await oven(url)).submodules.find(({ slot }) => slot === 2).input).toMatchObject({
+        valid: true,
+        writable: false,
+        items: expect.arrayContaining([{ name: "Input 3", type: "Bit", value: true }]),
+      }),
+    );
+    const { text } = await ask(url, "/metrics");
+    expect(text).toContain('profinet_connected{device="oven"} 1\n');
+    expect(text).toMatch(/^profinet_frames_received_total\{device="oven",peer="oven"\} [1-9]/m);
+  });
+
+  test("refuses other sites, other names and bad requests", async () => {
+    const url = await demo("0");
+    const values = { slot: 1, values: { Level: 1 } };
+    for (const [path, options, status, words] of [
+      ["/", { host: "rebound.example:80" }, 403, "rebound.example"],
+      ["/api/values", { origin: "http://elsewhere.example", body: values }, 403, "elsewhere.example"],
+      ["/api/values", { origin: "null", body: values }, 403, "null"],
+      ["/api/values", { "content-type": "text/plain", body: values }, 415, "application/json"],
+      ["/api/values", { body: "{" }, 400, "not JSON"],
+      ["/api/values", { body: " ".repeat(70_000) }, 413, "65536"],
+      ["/api/values", { body: { slot: 1, values: { Level: 1, Setpoint: "hot" } } }, 400, "takes a number"],
+      ["/api/values", { body: { slot: 1, value: {} } }, 400, "did you mean"],
+      ["/api/set-name", { body: { target: "oven", name: "other" } }, 502, "in operation"],
+      ["/api/flash", { body: { target: "nobody" } }, 404, "nobody"],
+      ["/api/scan", {}, 405, "POST"],
+      ["/../package.json", {}, 404, "no such route"],
+    ]) {
+      expect(await ask(url, path, options), words).toEqual({ status, text: expect.stringContaining(words) });
+    }
+    expect((await oven(url)).submodules.find(({ slot }) => slot === 1).output.items).toContainEqual(
+      expect.objectContaining({ name: "Level", value: 0 }),
+    );
+    expect(await profinet("demo", "--http", new URL(url).port)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("another program has that port"),
+    });
+  });
+
+  test("any other address needs a token", async () => {
+    expect(await profinet("demo", "--http", "0.0.0.0:0")).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("needs a token"),
+    });
+    const url = await demo("0.0.0.0:0", "--http-token", "a-long-enough-token");
+    for (const path of ["/api/state", "/api/events", "/metrics", "/api/scan"])
+      expect((await ask(url, path, { authorization: "Bearer wrong" })).status).toBe(401);
+    expect((await ask(url, "/metrics", { authorization: "Bearer a-long-enough-token" })).status).toBe(200);
+  });
+
+  test("clients that never read are limited, and the station runs on", async () => {
+    const url = await demo("0");
+    const { port, host } = new URL(url);
+    for (let count = 0; count < 16; count++) {
+      const socket = connect(port, "127.0.0.1")
+        .on("error", () => {})
+        .pause();
+      socket.write(`GET /api/events HTTP/1.1\r\nHost: ${host}\r\n\r\n`);
+      onTestFinished(() => socket.destroy());
+    }
+    await eventually(async () => expect((await oven(url)).connections[0].statistics.received).toBeGreaterThan(200));
+    expect([(await ask(url, "/api/events")).status, (await oven(url)).aborts]).toEqual([429, 0]);
+  });
+});
+
+test("a name from the wire stays inside its label", () => {
+  expect(
+    metricsOf({ devices: [{ name: 'a"} 9\nb\\', connected: false, aborts: 0, diagnoses: [], connections: [] }] }),
+  ).toContain('profinet_connected{device="a\\"} 9\\nb\\\\"} 0\n');
+});
