@@ -90,7 +90,7 @@ class JsEngine : public Napi::ObjectWrap<JsEngine> {
   Napi::Value statistics(const Napi::CallbackInfo& info) {
     const Relation& source = relation(info[0]);
     auto values = typedArray<double>(info[1], kStatisticCount);
-    for (int which = 0; which < kStatisticCount; which++) values[which] = static_cast<double>(source.statistic(which));
+    for (int which = 0; which < kStatisticCount; which++) values.Data()[which] = static_cast<double>(source.statistic(which));
     return Napi::Number::New(info.Env(), static_cast<double>(monotonicNow()));
   }
 

@@ -53,7 +53,7 @@ class JsPacketSocket : public Napi::ObjectWrap<JsPacketSocket> {
     if (length < ETH_HLEN) return Napi::Number::New(info.Env(), 0);
 
     const FrameInfo details = readFrameInfo(message);
-    time[0] = static_cast<double>(details.timestamp) / 1e6;
+    *time.Data() = static_cast<double>(details.timestamp) / 1e6;
     if (details.tag >= 0) {
       const uint8_t tag[kTagBytes] = {0x81, 0, static_cast<uint8_t>(details.tag >> 8), static_cast<uint8_t>(details.tag)};
       memmove(frame + kMacPairBytes + kTagBytes, frame + kMacPairBytes, length - kMacPairBytes);

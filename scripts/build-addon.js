@@ -18,7 +18,10 @@ function prebuiltLoads() {
   );
 }
 
-if (process.platform === "linux" && !prebuiltLoads()) {
+// npm installs a git URL twice: first in a clone that it only packs.
+const inClone = process.env._PACOTE_NO_PREPARE_ !== undefined;
+
+if (process.platform === "linux" && !inClone && !prebuiltLoads()) {
   const strict = process.argv.includes("--strict");
   const nodeGyp = createRequire(import.meta.url).resolve("node-gyp/bin/node-gyp.js");
   const prefix = dirname(dirname(process.execPath));

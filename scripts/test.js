@@ -57,14 +57,23 @@ if (isRoot && missing.length > 0) {
 const unshare = isRoot ? ["--net"] : ["--user", "--map-root-user", "--net"];
 const isolated = succeeds(`unshare ${unshare.join(" ")} ip link set lo up`);
 const lacking = [...missing, ...(isolated ? [] : ["namespaces"]), ...(isRoot ? [] : ["root"])];
-const vitest = [process.execPath, "node_modules/vitest/vitest.mjs", "run", ...process.argv.slice(2)];
-const [program = "", ...args] = isolated
-  ? ["unshare", ...unshare, "sh", "-c", 'ip link set lo up && exec "$@"', "sh", ...vitest]
-  : vitest;
-const { status } = spawnSync(program, args, {
-  env: { ...env, PROFINET_TEST_LACKS: lacking.join(" ") },
-  stdio: "inherit",
-});
+const filters = process.argv.slice(2);
+const vitest = [process.execPath, "node_modules/vitest/vitest.mjs", "run", ...filters];
+
+/** @param {string[]} command @param {object} [more] */
+function passes([program = "", ...args], more) {
+  return (
+    spawnSync(program, args, { env: { ...env, PROFINET_TEST_LACKS: lacking.join(" "), ...more }, stdio: "inherit" })
+      .status === 0
+  );
+}
+
+const inNamespace = isolated ? ["unshare", ...unshare, "sh", "-c", 'ip link set lo up && exec "$@"', "sh"] : [];
+// Installing needs the package registry, which the namespace cannot reach.
+const installs = () => passes(vitest, { PROFINET_TEST_INSTALL: "true" });
+const passed = filters.includes("install")
+  ? installs()
+  : passes([...inNamespace, ...vitest]) && (filters.length > 0 || installs());
 
 if (missing.length > 0) console.log(`To run the skipped groups: sudo apt-get install ${missing.join(" ")}`);
-process.exit(status ?? 1);
+process.exit(passed ? 0 : 1);

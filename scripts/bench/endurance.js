@@ -1,4 +1,5 @@
 // Whether connections hold, and what they cost.
+import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { percentile, printTable } from "./report.js";
 
@@ -20,13 +21,16 @@ async function withPair(rig, job, use) {
   }
 }
 
+/** The time for which a hypervisor has kept this machine's cores from running. */
+const stolenMs = () => 10 * Number(readFileSync("/proc/stat", "latin1").split(/\s+/)[8]);
+
 /** @param {Rig} rig @param {number} seconds @param {{ cycle: string, watchdog: number, count?: number }} connection @param {object} job */
 function hold(rig, seconds, connection, job) {
   return withPair(rig, job, async (controller, device) => {
     await controller.ask("connect", connection);
     await sleep(1000);
     const states = () => Promise.all([controller.ask("state"), device.ask("state")]);
-    const samples = [await states()];
+    const [samples, stolenBefore] = [[await states()], stolenMs()];
     for (let part = 0; part < 4; part++) samples.push(await sleep(seconds * 250).then(states));
     const [first, last] = [samples[0] ?? [], samples.at(-1) ?? []];
     const cpu = (/** @type {number} */ side) =>
@@ -49,6 +53,7 @@ function hold(rig, seconds, connection, job) {
         (cpu(0) / count).toFixed(2),
         cpu(1).toFixed(1),
         samples.map(([, state]) => state.memoryMb.toFixed(0)).join(" "),
+        stolenMs() - stolenBefore,
       ],
     ];
   });
@@ -66,6 +71,7 @@ const HEADER = [
   "per device",
   "Devices' CPU %",
   "Devices' memory, MB",
+  "Stolen, ms",
 ];
 
 /** @param {Rig} rig @param {{ scale: number, timing?: string }} options */
@@ -123,7 +129,7 @@ export async function measureLatency(rig) {
       row(`Identify to first valid data at ${cycle}, in ms (the first: ${samples.samples[0].toFixed(0)})`, samples),
     );
   }
-  await withPair(rig, { echo: true }, async (controller, device) => {
+  await withPair(rig, { echo: true }, async (controller) => {
     await controller.ask("connect", { cycle: "1ms", watchdog: 20 });
     rows.push(
       row("Output to the device's handler and back at 1ms, in ms", await controller.ask("roundTrips", { count: 5000 })),

@@ -3,6 +3,7 @@ import { writeFileSync } from "node:fs";
 import { cpus, release } from "node:os";
 import { resolve } from "node:path";
 import { Argument, program } from "commander";
+import { measureCaptures } from "./captures.js";
 import { measureCycles, measureLatency, measureMany, measureSoak } from "./endurance.js";
 import { measureJitter } from "./jitter.js";
 import { plotDeviations } from "./report.js";
@@ -12,7 +13,7 @@ program
   .name("npm run bench --")
   .addArgument(
     new Argument("[parts...]", "what to measure")
-      .choices(["jitter", "latency", "cycles", "many", "soak"])
+      .choices(["jitter", "latency", "cycles", "many", "soak", "captures"])
       .default(["jitter", "latency"]),
   )
   .option("--rounds <n>", "turns for each sender", Number, 6)
@@ -41,6 +42,7 @@ const parts = {
       );
   },
   latency: measureLatency,
+  captures: measureCaptures,
   cycles: (rig) => measureCycles(rig, { scale, timing }),
   many: (rig) => measureMany(rig, { scale, timing }),
   soak: (rig) => measureSoak(rig, { scale, timing }),

@@ -26,7 +26,7 @@ export interface CaptureSummary {
 
 const GZIP_MAGIC = 0x1f8b;
 
-async function* unpacked(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+async function* unpacked(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer, void, undefined> {
   const chunks = source[Symbol.asyncIterator]();
   let head = Buffer.alloc(0);
   while (head.length < 2) {
@@ -34,7 +34,7 @@ async function* unpacked(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> 
     if (next.done) return yield head;
     head = Buffer.concat([head, next.value]);
   }
-  async function* whole(): AsyncGenerator<Buffer> {
+  async function* whole(): AsyncGenerator<Buffer, void, undefined> {
     yield head;
     yield* { [Symbol.asyncIterator]: () => chunks };
   }

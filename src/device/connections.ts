@@ -1,4 +1,5 @@
 // All of the device's connections: it admits them, finds them for later calls, and passes submodules between them.
+import type { ExpectedSubmodule } from "../cyclic/layout.js";
 import type { CyclicService } from "../cyclic/service.js";
 import { Countdown } from "../platform/clock.js";
 import type { Context } from "../platform/context.js";
@@ -14,7 +15,7 @@ import type { OutgoingAlarm } from "./alarm-sender.js";
 import type { DeviceEvents } from "./api.js";
 import { checkTiming, type IoRequest, readConnect } from "./connect-request.js";
 import type { Logbook } from "./logbook.js";
-import type { Outfitter } from "./outfitter.js";
+import { fits, type Outfitter } from "./outfitter.js";
 import type { Ports } from "./ports.js";
 import type { Rack } from "./rack.js";
 import { Relation, type RelationHost } from "./relation.js";
@@ -228,6 +229,16 @@ export class Connections {
     context.log.info({ controller: relation.connection.controller.name }, `disconnected: ${reason}`);
     logbook.add(relation.arUuid, status);
     events.announce("disconnect", { connection: relation.connection, reason, status });
+    const isPlugged = (expected: ExpectedSubmodule): boolean => {
+      const present = rack.at(expected);
+      return present?.moduleIdent === expected.moduleIdent && fits(present.type, expected);
+    };
+    for (const slot of new Set(relation.request.submodules.map((one) => one.slot))) {
+      for (const { request } of [...this.relations]) {
+        const disappointed = request.submodules.some((one) => one.slot === slot && !isPlugged(one));
+        if (disappointed) this.parts.outfitter.refit(slot, request.submodules);
+      }
+    }
     this.#offer(
       rack.all.filter((submodule) => relation.expects(submodule)),
       "released",

@@ -141,15 +141,9 @@ export class Outfitter {
   adapt(expected: readonly ExpectedSubmodule[], alone: boolean): void {
     if (this.settings.learnt) return;
     const accessPoint = (this.accessPoint = this.accessPointFor(expected));
-    const free = (slot: number): boolean =>
-      !this.#pinned.has(slot) && (!this.settings.slots || slot === accessPoint?.slot);
+
     const slots = new Set(expected.map(({ slot }) => slot));
-    for (const slot of [...slots].filter(free)) {
-      const fitting = this.#fittingFor(expected.filter((one) => one.slot === slot));
-      const [owned] = this.rack.inSlot(slot).filter(({ owner }) => owner);
-      if (!fitting || (owned && owned.moduleIdent !== fitting.type.ident)) continue;
-      this.#fit(owned ? { ...fitting, type: owned.module } : fitting, ({ owner }) => owner !== undefined);
-    }
+    for (const slot of slots) this.refit(slot, expected);
     const permanent = (slot: number): boolean =>
       accessPoint
         ? slot === accessPoint.slot || accessPoint.modules.some(({ fixed }) => inRanges(fixed, slot))
@@ -157,9 +151,19 @@ export class Outfitter {
     for (const submodule of this.rack.all) {
       const { slot, owner } = submodule;
       // Left-overs of earlier controllers go, so that the device shows what is in use and cannot fill up.
-      if ((alone || !accessPoint) && !owner && free(slot) && !slots.has(slot) && !permanent(slot))
+      if ((alone || !accessPoint) && !owner && this.#adapts(slot) && !slots.has(slot) && !permanent(slot))
         this.rack.pull(submodule);
     }
+  }
+
+  /** The same for one slot, such as one that another controller has left. */
+  refit(slot: number, expected: readonly ExpectedSubmodule[]): void {
+    const wanted = expected.filter((one) => one.slot === slot);
+    if (wanted.length === 0 || this.settings.learnt || !this.#adapts(slot)) return;
+    const fitting = this.#fittingFor(wanted);
+    const [owned] = this.rack.inSlot(slot).filter(({ owner }) => owner);
+    if (!fitting || (owned && owned.moduleIdent !== fitting.type.ident)) return;
+    this.#fit(owned ? { ...fitting, type: owned.module } : fitting, ({ owner }) => owner !== undefined);
   }
 
   plug(slot: number, choice: ModuleChoice | undefined): void {
@@ -188,6 +192,10 @@ export class Outfitter {
     this.#pulled.set(slot, [...(this.#pulled.get(slot) ?? []), ...submodules]);
     this.#pinned.add(slot);
     for (const submodule of submodules) this.rack.pull(submodule);
+  }
+
+  #adapts(slot: number): boolean {
+    return !this.#pinned.has(slot) && (!this.settings.slots || slot === this.accessPoint?.slot);
   }
 
   #fittingFor(expected: readonly ExpectedSubmodule[]): Fitting | undefined {

@@ -7,7 +7,7 @@ import { Random } from "../support/random.js";
 import { listed } from "../support/text.js";
 import { encodeEthernet } from "../wire/ethernet.js";
 import { Node } from "./node.js";
-import type { Cable } from "./port.js";
+import type { Cable, Packet } from "./port.js";
 import { joins, type Scenario, type TrafficSettings } from "./scenario.js";
 
 /** Locally administered, and spaced out since a node's ports take the addresses after its own. */
@@ -31,7 +31,7 @@ export class Network {
       this.nodes.set(name, new Node(name, mac, settings, clock, this.newRandom()));
     }
     for (const link of scenario.links) {
-      const cable = { ...link, up: true, tap: new Topic() as Cable["tap"] };
+      const cable = { ...link, up: true, tap: new Topic<[Packet]>() };
       const [one, other] = link.between.map((name) => this.node(name).addPort(cable));
       [one!.peer, other!.peer] = [other!, one!];
       this.cables.push(cable);

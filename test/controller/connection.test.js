@@ -246,3 +246,16 @@ needing("tshark")("Wireshark's view of a connection", () => {
     ]);
   });
 });
+
+test("a device that aborts unheard during its start-up is noticed within seconds", async () => {
+  const world = newWorld();
+  const device = await world.device(DEVICE);
+  const remote = await world.controller().add(DEVICE);
+  world.drop(
+    (frame) => frame.source === device.mac && (["cyclic", "alarm"].includes(frame.protocol) || frame.rpc?.type === 0),
+  );
+  await world.advance(100);
+  for (const up of [false, true]) (device.host.link.setUp(up), await world.advance(100));
+  world.drop(() => false);
+  await world.until(() => remote.connected, 6000);
+});

@@ -74,3 +74,18 @@ test("a fifth controller is refused", async () => {
   for (const slot of [4, 5]) await connect(slot);
   await expect(connect(6)).rejects.toMatchObject({ status: 0xdb814004 });
 });
+
+test.each([{}, { adopt: true }])(
+  "a slot that one controller leaves takes the module that the other expects: %o",
+  async (options) => {
+    const world = newWorld();
+    const { device, remote } = await world.pair(options, { slots: { 1: "di-8" } });
+    const second = await world.run(
+      world.controller({ ip: "10.0.0.3/24" }).connect({ ...DEVICE, shared: true, slots: { 1: "ai-4" } }),
+    );
+    expect(second.differences).toHaveLength(1);
+    await world.run(remote.close());
+    await world.until(() => second.slot(1).input.valid);
+    expect([second.differences, device.slot(1).input.length]).toEqual([[], 8]);
+  },
+);

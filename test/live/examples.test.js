@@ -1,5 +1,8 @@
+import { chmodSync, readFileSync } from "node:fs";
+import { dirname } from "node:path";
 import { expect, test } from "vitest";
-import { cabledPair, Namespace, PROFINET, Program } from "../support/namespace.js";
+import { tempFile } from "../support/files.js";
+import { cabledPair, eventually, Namespace, PROFINET, Program } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 
 const example = (namespace, name, ...args) => namespace.start([process.execPath, `examples/${name}.js`, ...args]);
@@ -75,5 +78,26 @@ needing("namespaces")("the examples", () => {
         /unnamed[^]*is now demo-device[^]*192.168.0.50\/24[^]*Measured cycle: \d+ frames[^]*2 of 2 values came back/,
       );
     }
+  });
+});
+
+needing("namespaces")("the GPIO example, with a stand-in for pinctrl", () => {
+  test("reads the button, lights the lamp, and puts it out when the controller is gone", async () => {
+    const pinctrl = tempFile(
+      "pinctrl",
+      '#!/bin/sh\ncase "$1 $2" in "get 27") echo "27: ip    pu | lo // GPIO27 = input";; "set 17") echo $4 > "$0.17";; esac\n',
+    );
+    chmodSync(pinctrl, 0o755);
+    const lamp = (level) => eventually(() => expect(readFileSync(`${pinctrl}.17`, "utf8")).toBe(`${level}\n`));
+    const { plc, dev } = await cabledPair();
+    dev.start([process.execPath, "examples/gpio.js", "dev0"], {
+      env: { PATH: `${dirname(pinctrl)}:${process.env.PATH}` },
+    });
+    const controller = plc.controller("plc0", "--name", "pi-1", "--ip", "192.168.7.2/24", "--slot", "1=dio-8");
+    await controller.event("input", ({ values }) => values["Input 0"]);
+    controller.send({ slot: 1, values: { "Output 0": true } });
+    await lamp("dh");
+    await controller.stop("SIGKILL");
+    await lamp("dl");
   });
 });

@@ -27,6 +27,8 @@ needing("namespaces")("live faults", () => {
     await Promise.all([device.event("disconnect"), controller.event("disconnect")]);
     cure(rig);
     await rig.dataFlows(7);
+    // The kernel may tell of the carrier a second after frames pass.
+    await device.event("link", ({ up }) => up);
     expect(device.events("link").map(({ up }) => up)).toEqual([false, true]);
     expect(
       [...device.events("disconnect"), ...controller.events("disconnect")].map(({ reason }) => reason.split("; ")[1]),

@@ -13,8 +13,8 @@ const has = (need) =>
 export function needing(...needs) {
   const missing = needs.filter((need) => !has(need));
   if (missing.length === 0) return describe;
-  return (name, body) => {
-    if (process.env.CI !== "true") return describe.skip(`${name} (needs ${missing.join(", ")})`, body);
+  return (name, ...rest) => {
+    if (process.env.CI !== "true") return describe.skip(`${name} (needs ${missing.join(", ")})`, ...rest);
     test(name, () => {
       throw new Error(`this needs ${missing.join(", ")}, and nothing may be skipped under CI`);
     });

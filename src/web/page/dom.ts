@@ -42,5 +42,5 @@ export function draw(id: string, basis: unknown, make: () => Child[]): void {
 export const position = ({ slot, subslot }: { slot: number; subslot: number }): string =>
   `${slot}/${subslot < 0x8000 ? subslot : `0x${subslot.toString(16)}`}`;
 export const duration = (us: number): string =>
-  Math.abs(us) < 1000 ? `${Math.round(us)} µs` : `${Number((us / 1000).toFixed(2))} ms`;
+  Math.abs(us) < 1000 ? `${Math.round(us)} µs` : `${Number((us / 1000).toPrecision(4))} ms`;
 export const clockTime = (time: number): string => new Date(time).toTimeString().slice(0, 8);
