@@ -17,9 +17,9 @@ bool setOption(int fd, int level, int name, int value) { return setsockopt(fd, l
 
 PacketSocket::PacketSocket(int bufferBytes, bool withOutgoing)
     : socket_(check(socket(AF_PACKET, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, 0), "socket")) {
-  if (!setOption(fd(), SOL_SOCKET, SO_TIMESTAMPNS, 1) || !setOption(fd(), SOL_PACKET, PACKET_AUXDATA, 1)) {
-    fail("setsockopt");
-  }
+  const bool detailed = setOption(fd(), SOL_SOCKET, SO_TIMESTAMPNS, 1) && setOption(fd(), SOL_PACKET, PACKET_AUXDATA, 1);
+  // Every kernel has these two, but qemu-user does not pass them on.
+  if (!detailed && errno != ENOPROTOOPT) fail("setsockopt");
   // The rest only helps. An old kernel, or a process without CAP_NET_ADMIN, does without.
   setOption(fd(), SOL_SOCKET, SO_PRIORITY, kRealTimePriority);
   setOption(fd(), SOL_PACKET, PACKET_IGNORE_OUTGOING, !withOutgoing);

@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 // The whole public surface. What is exported here stays.
 export { replayCapture } from "./capture/loopback.js";
 export { startController } from "./controller/start.js";

@@ -17,7 +17,7 @@ export interface CapturedFrame {
 
 export const ETHERNET_LINK = 1;
 export const PCAP_MICROSECONDS = 0xa1b2c3d4;
-export const PCAP_NANOSECONDS = 0xa1b23c4d;
+const PCAP_NANOSECONDS = 0xa1b23c4d;
 const [SECTION, BYTE_ORDER] = [0x0a0d0d0a, 0x1a2b3c4d];
 const [INTERFACE, OLD_PACKET, SIMPLE_PACKET, ENHANCED_PACKET] = [1, 2, 3, 6];
 const [RESOLUTION_OPTION, OFFSET_OPTION] = [9, 14];

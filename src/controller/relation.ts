@@ -47,7 +47,7 @@ export interface RelationSetup {
 }
 
 /** Our own decision to end a connection, with the reason that the device is told. */
-export function aborting(reason: number, message = describeStatus(abortStatus(reason))): ProfinetError {
+function aborting(reason: number, message = describeStatus(abortStatus(reason))): ProfinetError {
   return new ProfinetError("disconnected", message, { status: abortStatus(reason) });
 }
 
@@ -62,6 +62,8 @@ export class Relation implements Callee {
   readonly #progress = new Topic();
   /** Submodules whose parameters have gone out after a plug alarm, by its sequence number. */
   readonly #plugging = new Map<number, Submodule>();
+  /** For each, the plug alarm that no later pull or plug has overtaken. */
+  readonly #latestPlug = new Map<Submodule, number>();
   #phase: "parameterising" | "awaiting-ready" | "running" = "parameterising";
   #peerKnowsEnd = false;
 
@@ -157,7 +159,7 @@ export class Relation implements Callee {
     const reported = blocksOf(blocks, "moduleDiff");
     const differences = readDifferences(this.setup.plan, reported);
     if (kind === "plugReady") this.#plugging.delete(alarmSequence);
-    else if (this.#phase === "running") return;
+    if (kind === "plugReady" ? this.#latestPlug.get(plugged!) !== alarmSequence : this.#phase === "running") return;
     for (const submodule of kind === "plugReady" ? [plugged!] : this.setup.submodules) {
       const found = differences.get(keyOf(submodule));
       // One that was not there at Connect has had no parameters, so it stays out until its plug alarm.
@@ -243,6 +245,7 @@ export class Relation implements Callee {
   }
 
   #exclude(submodule: Submodule, kind: "wrong" | "missing", { moduleIdent, submoduleIdent }: Notification): void {
+    this.#latestPlug.delete(submodule);
     const wholeModule = kind === "wrong" && moduleIdent !== submodule.moduleIdent;
     this.#differences.set(
       keyOf(submodule),
@@ -254,6 +257,7 @@ export class Relation implements Callee {
   #parameteriseAgain(submodule: Submodule, { specifier: { sequence: alarmSequence = 0 } }: Notification): void {
     const { activity, lifetime } = this.setup;
     this.#differences.delete(keyOf(submodule));
+    this.#latestPlug.set(submodule, alarmSequence);
     this.#place(submodule, "providing");
     const run = async (): Promise<void> => {
       await this.#writeParameters([submodule]);

@@ -14,8 +14,9 @@ import { AbortReason, CallFault, callStatus, fieldStatus, Refusal, Service } fro
 import type { OutgoingAlarm } from "./alarm-sender.js";
 import type { DeviceEvents } from "./api.js";
 import { checkTiming, type IoRequest, readConnect } from "./connect-request.js";
+import { matches } from "./differences.js";
 import type { Logbook } from "./logbook.js";
-import { fits, type Outfitter } from "./outfitter.js";
+import type { Outfitter } from "./outfitter.js";
 import type { Ports } from "./ports.js";
 import type { Rack } from "./rack.js";
 import { Relation, type RelationHost } from "./relation.js";
@@ -231,7 +232,7 @@ export class Connections {
     events.announce("disconnect", { connection: relation.connection, reason, status });
     const isPlugged = (expected: ExpectedSubmodule): boolean => {
       const present = rack.at(expected);
-      return present?.moduleIdent === expected.moduleIdent && fits(present.type, expected);
+      return present !== undefined && matches(present, expected);
     };
     for (const slot of new Set(relation.request.submodules.map((one) => one.slot))) {
       for (const { request } of [...this.relations]) {

@@ -118,7 +118,7 @@ function parametersBySubslot(
   return result;
 }
 
-export function configureModule(slot: number, type: ModuleType, choice: ModuleChoice = {}): ConfiguredModule {
+function configureModule(slot: number, type: ModuleType, choice: ModuleChoice = {}): ConfiguredModule {
   const choices = Object.entries(choice.submodules ?? {});
   const types = standing(type.submodules, !choices.some(([, { submodule }]) => submodule !== undefined));
   for (const [key, { submodule }] of choices) {
@@ -141,7 +141,7 @@ export function configureModule(slot: number, type: ModuleType, choice: ModuleCh
 }
 
 /** The places of an access point, its own included. */
-export function placementsOf(accessPoint: AccessPoint): Placement<ModuleType>[] {
+function placementsOf(accessPoint: AccessPoint): Placement<ModuleType>[] {
   const own = [[accessPoint.slot, accessPoint.slot] as const];
   return [{ type: accessPoint, allowed: own, byDefault: [], fixed: own }, ...accessPoint.modules];
 }

@@ -36,13 +36,17 @@ function flowOf(streams: StreamReport[], bins: number): Flow {
   return { sums, streams };
 }
 
+/** Where the capture has the start-up, the stream is not due before it. */
+function dueFromMs({ streams: [seen] }: Flow, { streams: [model] }: Flow): number {
+  return seen?.direction ? Math.max(seen.firstMs, model?.firstMs ?? 0) : 0;
+}
+
 function departureOf(seen: Flow, model: Flow, binMs: number): Departure | undefined {
   const [first, last] = [seen.streams[0], seen.streams.at(-1)];
   if (!first || !last) return { timeMs: 0, text: "it is missing from the capture" };
   if (model.streams.length === 0)
     return { timeMs: first.firstMs, text: `it is not in the model, and begins at ${seconds(first.firstMs)}` };
-  // Where the capture has the start-up, the stream is not due before it.
-  const begin = first.direction ? Math.ceil(Math.max(first.firstMs, model.streams[0]!.firstMs) / binMs) : 0;
+  const begin = Math.ceil(dueFromMs(seen, model) / binMs);
   // The last bin is incomplete.
   const bins = seen.sums.length - 2;
   for (let end = begin + 1; end <= bins; end++) {
@@ -116,7 +120,7 @@ export async function compareWithModel(
     return {
       from,
       to,
-      expected: expected.sums.at(-1)!,
+      expected: expected.sums.at(-1)! - expected.sums[Math.floor(dueFromMs(seen, expected) / binMs)]!,
       seen: seen.sums.at(-1)!,
       departure: departureOf(seen, expected, binMs),
     };

@@ -34,7 +34,7 @@ export const Index = {
 } as const;
 
 /** Where each level's indices begin. */
-export const Scope = { subslot: 0x8000, slot: 0xc000, ar: 0xe000, api: 0xf000, device: 0xf800 } as const;
+const Scope = { subslot: 0x8000, slot: 0xc000, ar: 0xe000, api: 0xf000, device: 0xf800 } as const;
 export type ScopeName = keyof typeof Scope;
 
 export function scopeOf(index: number): ScopeName {

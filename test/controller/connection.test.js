@@ -255,7 +255,9 @@ test("a device that aborts unheard during its start-up is noticed within seconds
     (frame) => frame.source === device.mac && (["cyclic", "alarm"].includes(frame.protocol) || frame.rpc?.type === 0),
   );
   await world.advance(100);
-  for (const up of [false, true]) (device.host.link.setUp(up), await world.advance(100));
+  device.host.link.setUp(false);
+  await world.advance(100);
+  device.host.link.setUp(true);
   world.drop(() => false);
   await world.until(() => remote.connected, 6000);
 });

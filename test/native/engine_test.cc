@@ -18,12 +18,12 @@ using namespace profinet;
 static thread_local bool isMainThread = false;
 static std::atomic<int> engineAllocations{0};
 
-void* operator new(size_t size) {
+[[gnu::noinline]] void* operator new(size_t size) {
   if (!isMainThread) engineAllocations++;
   return malloc(size);
 }
-void operator delete(void* block) noexcept { free(block); }
-void operator delete(void* block, size_t) noexcept { free(block); }
+[[gnu::noinline]] void operator delete(void* block) noexcept { free(block); }
+[[gnu::noinline]] void operator delete(void* block, size_t) noexcept { free(block); }
 
 constexpr Nanoseconds kMillisecond = 1000 * kMicrosecond;
 constexpr uint64_t kSource = 0x020000000001;

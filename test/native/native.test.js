@@ -59,10 +59,14 @@ describe.each([
   ["aarch64-linux-gnu", "qemu-aarch64"],
   ["arm-linux-gnueabihf", "qemu-arm"],
 ])("%s", (target, emulator) => {
-  needing(`g++-${target}`, "qemu-user")("under qemu", () => {
+  needing(
+    "namespaces",
+    `g++-${target}`,
+    "qemu-user",
+  )("under qemu", () => {
     test("the engine's tests pass", { timeout: 180_000 }, async () => {
       const binary = await compile(`${target}-g++`);
-      expect(await new Program([emulator, "-L", `/usr/${target}`, binary]).ended).toMatchObject({
+      expect(await new Program([emulator, "-L", `/usr/${target}`, binary, ...vethPair()]).ended).toMatchObject({
         status: 0,
         stdout: "all passed\n",
         stderr: "",

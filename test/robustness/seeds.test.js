@@ -14,3 +14,10 @@ test("100 seeds of mutated frames, captures and GSDML files break nothing", { ti
   const { status, stdout, stderr } = await run("fuzz", "--seeds", "100");
   expect([stderr, status, stdout]).toEqual(["", 0, expect.stringMatching(/"seeds":100,"failures":0,"frames":\d{4,}/)]);
 });
+
+test.each([
+  ["faults", 8160, "a late ready report does not undo a newer plug alarm"],
+  ["fuzz", 1221, "a slot that a spoilt Connect held takes the right module afterwards"],
+])("%s seed %i: %s", async (kind, seed) => {
+  expect(await run(kind, "--first", String(seed), "--seeds", "1")).toMatchObject({ status: 0, stderr: "" });
+});

@@ -119,7 +119,7 @@ test.each([0, "2s"])("a scenario that is drafted from a capture matches it (warm
   await analyze(pcap, "--scenario", draft);
   expect(parse(readFileSync(draft, "utf8")).nodes).toMatchObject({
     plc: { type: "controller" },
-    "drive-2": { type: "device", cycle: "1ms" },
+    "drive-1": { type: "device", cycle: "1ms" },
   });
   expect(await profinet("analyze", pcap, "--expect", draft)).toMatchObject({
     status: 0,
