@@ -162,6 +162,7 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
             ? thrown
             : new ProfinetError("protocol", messageOf(thrown), { cause: thrown });
         attempt.end(error);
+        this.#setDiagnoses([]);
         if (this.#closing || error === search.signal.reason) continue;
         if (error !== thrown) log.error({ err: thrown }, "failed to connect");
         else if (error.message !== lastFailure) log.warn({ device: this.name }, `cannot connect yet: ${error.message}`);

@@ -17,6 +17,7 @@ test("100 seeds of mutated frames, captures and GSDML files break nothing", { ti
 
 test.each([
   ["faults", 8160, "a late ready report does not undo a newer plug alarm"],
+  ["faults", 15518, "the diagnoses of a start-up that failed are forgotten"],
   ["fuzz", 1221, "a slot that a spoilt Connect held takes the right module afterwards"],
 ])("%s seed %i: %s", async (kind, seed) => {
   expect(await run(kind, "--first", String(seed), "--seeds", "1")).toMatchObject({ status: 0, stderr: "" });
