@@ -70,7 +70,7 @@ function passes([program = "", ...args], more) {
 
 const inNamespace = isolated ? ["unshare", ...unshare, "sh", "-c", 'ip link set lo up && exec "$@"', "sh"] : [];
 // Installing needs the package registry, which the namespace cannot reach.
-const installs = () => passes(vitest, { PROFINET_TEST_INSTALL: "true" });
+const installs = () => passes(vitest, { PROFINET_TEST_INSTALL: filters.length > 0 ? "all" : "quick" });
 const passed = filters.includes("install")
   ? installs()
   : passes([...inNamespace, ...vitest]) && (filters.length > 0 || installs());

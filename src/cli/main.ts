@@ -3,35 +3,24 @@ import { Command, CommanderError } from "commander";
 import { hasCode, ProfinetError } from "../support/errors.js";
 import { toJson } from "../support/json.js";
 import { printable } from "../support/text.js";
-import { addCaptureCommands } from "./captures.js";
 import { Failed } from "./command.js";
-import { addControllerCommand } from "./controller.js";
-import { addDcpCommands } from "./dcp.js";
-import { addDemoCommand } from "./demo/command.js";
-import { addDeviceCommand } from "./device.js";
-import { addDoctorCommands } from "./doctor.js";
-import { addGsdmlCommands } from "./gsdml.js";
-import { addInspectCommands } from "./inspect.js";
-import { addPingCommand } from "./ping.js";
-import { addSimulationCommands } from "./simulate.js";
-import { addTopologyCommand } from "./topology.js";
-import { addUiCommand } from "./ui.js";
 
 const [DONE, FAILED, WRONG_USAGE] = [0, 1, 2];
 
-const COMMANDS = [
-  addDemoCommand,
-  addDeviceCommand,
-  addControllerCommand,
-  addDcpCommands,
-  addInspectCommands,
-  addPingCommand,
-  addTopologyCommand,
-  addGsdmlCommands,
-  addCaptureCommands,
-  addSimulationCommands,
-  addUiCommand,
-  addDoctorCommands,
+/** Only the module of the command that is asked for gets loaded, which shortens the start. */
+const COMMANDS: [names: string[], load: () => Promise<(program: Command) => void>][] = [
+  [["demo"], async () => (await import("./demo/command.js")).addDemoCommand],
+  [["device"], async () => (await import("./device.js")).addDeviceCommand],
+  [["controller"], async () => (await import("./controller.js")).addControllerCommand],
+  [["scan", "get", "set-name", "set-ip", "flash", "reset"], async () => (await import("./dcp.js")).addDcpCommands],
+  [["info", "diagnosis", "read", "write"], async () => (await import("./inspect.js")).addInspectCommands],
+  [["ping"], async () => (await import("./ping.js")).addPingCommand],
+  [["topology"], async () => (await import("./topology.js")).addTopologyCommand],
+  [["gsdml"], async () => (await import("./gsdml.js")).addGsdmlCommands],
+  [["decode", "analyze"], async () => (await import("./captures.js")).addCaptureCommands],
+  [["simulate", "plan"], async () => (await import("./simulate.js")).addSimulationCommands],
+  [["ui"], async () => (await import("./ui.js")).addUiCommand],
+  [["doctor", "unit"], async () => (await import("./doctor.js")).addDoctorCommands],
 ];
 
 /** Runs a job, and turns its end into an exit status. Only a fault of ours shows a stack trace. */
@@ -57,7 +46,7 @@ export async function exitStatusOf(json: boolean, job: () => Promise<unknown>): 
   }
 }
 
-export function main(args: string[]): Promise<number> {
+export async function main(args: string[]): Promise<number> {
   const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")) as {
     version: string;
   };
@@ -66,6 +55,7 @@ export function main(args: string[]): Promise<number> {
     .version(version)
     .exitOverride()
     .configureOutput({ outputError: (text, write) => write(text.split("\n").map(printable).join("\n")) });
-  for (const add of COMMANDS) add(program);
+  const asked = COMMANDS.filter(([names]) => names.includes(args[0] ?? ""));
+  for (const [, load] of asked.length > 0 ? asked : COMMANDS) (await load())(program);
   return exitStatusOf(args.includes("--json"), () => program.parseAsync(args, { from: "user" }));
 }

@@ -1,6 +1,10 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
+import { Analyzer } from "../../src/analysis/analyzer.js";
+import { Decoder } from "../../src/analysis/decoder.js";
+import { readCapture } from "../../src/capture/reader.js";
+import { frameLine } from "../../src/cli/frame-line.js";
 import { corpusCapture, corpusGsdml, fixture, tempFile } from "../support/files.js";
 import { PROFINET, profinet, Program } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
@@ -12,11 +16,8 @@ needing("shared", "tshark")("recordings of real equipment", () => {
   test("every frame decodes, and the counts of frames and Connects are Wireshark's", { timeout: 120_000 }, async () => {
     for (const name of readdirSync(corpusCapture(""))) {
       const path = corpusCapture(name);
-      const [decoded, text, analysed] = await Promise.all([
-        profinet("decode", path, "--json"),
-        profinet("decode", path),
-        profinet("analyze", path, "--json"),
-      ]);
+      const [decoder, analyzer, lines] = [new Decoder(), new Analyzer(), []];
+      await readCapture(path, (frame) => void (analyzer.add(frame), lines.push(decoder.decode(frame))));
       const rows = tshark(
         path,
         "frame",
@@ -26,18 +27,18 @@ needing("shared", "tshark")("recordings of real equipment", () => {
         "dcerpc.dg_seqnum",
       );
       expect(
-        decoded.lines.map(({ cyclic }) => String(cyclic?.counter ?? "")),
+        lines.map(({ cyclic }) => String(cyclic?.counter ?? "")),
         name,
       ).toEqual(rows.map(([counter]) => counter));
       expect(
-        decoded.lines.filter(({ problem }) => problem),
+        lines.filter(({ problem }) => problem),
         name,
       ).toEqual([]);
-      expect(text.stdout.split("\n"), name).toHaveLength(rows.length + 1);
+      expect(lines.map(frameLine).join("\n"), name).not.toMatch(/undefined|NaN|\[object/);
       const connects = new Set(
         rows.filter(([, types]) => types.startsWith("0x0101")).map((row) => row.slice(2).join()),
       );
-      expect(analysed.json.connections, name).toHaveLength(connects.size);
+      expect(analyzer.finish().connections, name).toHaveLength(connects.size);
     }
   });
 

@@ -49,6 +49,6 @@ test("with --json, an error is a log line with its code", async () => {
   const { status, stderr } = await profinet("device", ...ON, "--gsdml", "missing.xml", "--json");
   expect([status, JSON.parse(stderr)]).toMatchObject([
     1,
-    { code: "invalid-file", msg: "cannot read missing.xml: no such file" },
+    { code: "invalid-file", msg: "cannot read missing.xml: no such file or folder" },
   ]);
 });

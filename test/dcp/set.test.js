@@ -168,7 +168,9 @@ test("the state file has a version, and a damaged or newer one is reported and k
   const store = fileStore(`${folder}/state`);
   const text = '{"version":1,"name":"pump"}';
   await store.write(text);
-  expect(await newWorld().device({ store })).toMatchObject({ name: "pump" });
+  const device = await newWorld().device({ store });
+  expect(device.name).toBe("pump");
+  await device.close();
   for (const [content, message] of [
     ['{"version":1,"name":', /state.json is damaged/],
     ['{"version":2}', /format 2, from a newer release/],

@@ -4,8 +4,12 @@ import { needing } from "../support/needs.js";
 import { install, repository } from "./installing.js";
 
 needing("namespaces")("a git URL", { timeout: 400_000 }, () => {
-  test.each(["locally", "globally"])("installs %s, and compiles the addon", async (how) => {
-    const { home } = await install(`git+file://${repository()}`, how);
-    expect(existsSync(`${home}/build/Release/profinet.node`)).toBe(true);
-  });
+  // Each takes a minute, and a global install does all that a local one does.
+  test.each(process.env.PROFINET_TEST_INSTALL === "all" ? ["globally", "locally"] : ["globally"])(
+    "installs %s, and compiles the addon",
+    async (how) => {
+      const { home } = await install(`git+file://${repository()}`, how);
+      expect(existsSync(`${home}/build/Release/profinet.node`)).toBe(true);
+    },
+  );
 });
