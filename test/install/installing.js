@@ -38,7 +38,19 @@ export async function install(source, how) {
   expect(await run(folder, `${folder}/${command}`, "demo", "--seconds", "0.5")).toMatch(
     /private network namespaces, and exchange[^]*1 of 1 values came back/,
   );
-  expect(await run(folder, `${folder}/${command}`, "demo", "--http", "0", "--seconds", "0.1")).toContain("Open http");
+  const isolated = [
+    "unshare",
+    "--user",
+    "--map-root-user",
+    "--net",
+    "sh",
+    "-c",
+    'ip link set lo up && exec "$@"',
+    "sh",
+  ];
+  expect(await run(folder, ...isolated, `${folder}/${command}`, "demo", "--http", "0", "--seconds", "0.1")).toContain(
+    "Open http",
+  );
   return { folder, home: `${folder}/${home}/profinet-io` };
 }
 
