@@ -1,4 +1,4 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { onTestFinished } from "vitest";
 
 let pairs = 0;
@@ -11,7 +11,8 @@ export function vethPair() {
   pairs++;
   ip(`link add name ${names[0]} type veth peer name ${names[1]}`);
   for (const name of names) ip(`link set ${name} up`);
-  onTestFinished(() => ip("-br link").includes(names[0]) && ip(`link del ${names[0]}`));
+  // It may be gone already, with the namespace that held its other end.
+  onTestFinished(() => spawnSync("ip", ["link", "del", names[0]]));
   return names;
 }
 
