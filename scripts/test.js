@@ -54,6 +54,9 @@ if (isRoot && missing.length > 0) {
   missing = missingPackages();
 }
 
+// This comes before the build, in which the package `cap` needs libpcap.
+if (process.argv.includes("--packages-only")) process.exit();
+
 const unshare = isRoot ? ["--net"] : ["--user", "--map-root-user", "--net"];
 const isolated = succeeds(`unshare ${unshare.join(" ")} ip link set lo up`);
 const lacking = [...missing, ...(isolated ? [] : ["namespaces"]), ...(isRoot ? [] : ["root"])];
@@ -70,7 +73,8 @@ function passes([program = "", ...args], more) {
 
 const inNamespace = isolated ? ["unshare", ...unshare, "sh", "-c", 'ip link set lo up && exec "$@"', "sh"] : [];
 // Installing needs the package registry, which the namespace cannot reach.
-const installs = () => passes(vitest, { PROFINET_TEST_INSTALL: filters.length > 0 ? "all" : "quick" });
+// Installs from git take minutes, so they run only when they are asked for.
+const installs = () => passes(filters.length > 0 ? vitest : [...vitest, "tarball"], { PROFINET_TEST_INSTALL: "true" });
 const passed = filters.includes("install")
   ? installs()
   : passes([...inNamespace, ...vitest]) && (filters.length > 0 || installs());

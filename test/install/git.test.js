@@ -4,12 +4,8 @@ import { needing } from "../support/needs.js";
 import { install, repository } from "./installing.js";
 
 needing("namespaces")("a git URL", { timeout: 400_000 }, () => {
-  // Each takes a minute, and a global install does all that a local one does.
-  test.each(process.env.PROFINET_TEST_INSTALL === "all" ? ["globally", "locally"] : ["globally"])(
-    "installs %s, and compiles the addon",
-    async (how) => {
-      const { home } = await install(`git+file://${repository()}`, how);
-      expect(existsSync(`${home}/build/Release/profinet.node`)).toBe(true);
-    },
-  );
+  test.each(["globally", "locally"])("installs %s, and compiles the addon", async (how) => {
+    const { home } = await install(`git+file://${repository()}`, how);
+    expect(existsSync(`${home}/build/Release/profinet.node`)).toBe(true);
+  });
 });
