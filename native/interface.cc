@@ -33,7 +33,6 @@ Napi::Value describeInterface(const Napi::CallbackInfo& info) {
   result["index"] = request.ifr_ifindex;
   check(ioctl(control.get(), SIOCGIFFLAGS, &request), "SIOCGIFFLAGS");
   result["enabled"] = (request.ifr_flags & IFF_UP) != 0;
-  result["running"] = (request.ifr_flags & IFF_RUNNING) != 0;
   check(ioctl(control.get(), SIOCGIFHWADDR, &request), "SIOCGIFHWADDR");
   result["ethernet"] = request.ifr_hwaddr.sa_family == ARPHRD_ETHER;
   result["mac"] = Napi::Buffer<char>::Copy(info.Env(), request.ifr_hwaddr.sa_data, 6);

@@ -1,5 +1,6 @@
-// Addresses, and news of interfaces, through rtnetlink.
+// Addresses, carriers, and news of interfaces, through rtnetlink.
 #include <arpa/inet.h>
+#include <linux/if.h>
 #include <linux/rtnetlink.h>
 
 #include <cstring>
@@ -35,13 +36,12 @@ void ask(Request& request, uint16_t type, uint16_t flags, Take take) {
   request.header.nlmsg_len = sizeof request;
   request.header.nlmsg_type = type;
   request.header.nlmsg_flags = NLM_F_REQUEST | flags;
-  request.message.ifa_family = AF_INET;
   const Descriptor netlink(netlinkSocket());
   check(send(netlink.get(), &request, sizeof request, 0), "netlink");
   readMessages(netlink.get(), [&](nlmsghdr& message) {
     const int error = message.nlmsg_type == NLMSG_ERROR ? static_cast<nlmsgerr*>(NLMSG_DATA(&message))->error : 0;
     if (error) fail("netlink", -error);
-    if (message.nlmsg_type == RTM_NEWADDR) take(message);
+    if (message.nlmsg_type >= RTM_BASE) take(message);
   });
 }
 
@@ -59,6 +59,7 @@ void changeAddress(const Napi::CallbackInfo& info) {
       uint8_t value[4];
     } owner;
   } request{};
+  request.message.ifa_family = AF_INET;
   request.message.ifa_index = integer(info[1]);
   request.message.ifa_prefixlen = static_cast<uint8_t>(integer(info[3]));
   request.local = {{RTA_LENGTH(4), IFA_LOCAL}, htonl(info[2].As<Napi::Number>().Uint32Value())};
@@ -73,6 +74,7 @@ Napi::Value listAddresses(const Napi::CallbackInfo& info) {
     nlmsghdr header;
     ifaddrmsg message;
   } request{};
+  request.message.ifa_family = AF_INET;
   const unsigned index = integer(info[0]);
   auto rows = Napi::Array::New(info.Env());
   ask(request, RTM_GETADDR, NLM_F_DUMP, [&](nlmsghdr& message) {
@@ -88,6 +90,19 @@ Napi::Value listAddresses(const Napi::CallbackInfo& info) {
     rows[rows.Length()] = row;
   });
   return rows;
+}
+
+// (interface index). IFF_RUNNING follows the carrier up to a second late, and only netlink shows the carrier itself.
+Napi::Value isRunning(const Napi::CallbackInfo& info) {
+  constexpr unsigned kRunning = IFF_RUNNING | IFF_LOWER_UP;
+  struct {
+    nlmsghdr header;
+    ifinfomsg message;
+  } request{};
+  request.message.ifi_index = integer(info[0]);
+  unsigned flags = 0;
+  ask(request, RTM_GETLINK, 0, [&](nlmsghdr& message) { flags = static_cast<ifinfomsg*>(NLMSG_DATA(&message))->ifi_flags; });
+  return Napi::Boolean::New(info.Env(), (flags & kRunning) == kRunning);
 }
 
 // Calls back when an interface or one of its addresses has changed.
@@ -127,6 +142,7 @@ class JsMonitor : public Napi::ObjectWrap<JsMonitor> {
 void exportNetlink(Napi::Env env, Napi::Object exports) {
   using Js = JsMonitor;
   exports["changeAddress"] = Napi::Function::New(env, changeAddress);
+  exports["isRunning"] = Napi::Function::New(env, isRunning);
   exports["listAddresses"] = Napi::Function::New(env, listAddresses);
   exports["Monitor"] = Js::DefineClass(
       env, "Monitor", {Js::InstanceMethod("takeChanges", &Js::takeChanges), Js::InstanceMethod("close", &Js::close)});

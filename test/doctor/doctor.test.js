@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { runChecks } from "../../src/doctor/checks.js";
 import { recommend } from "../../src/doctor/latency.js";
 import { tempFile } from "../support/files.js";
-import { cabledPair, eventually, PROFINET, profinet, Program, TARGET } from "../support/namespace.js";
+import { cabledPair, PROFINET, profinet, Program, TARGET } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 
 const address = (ip) => ({ ip, netmask: "255.255.255.0" });
@@ -61,7 +61,6 @@ test("the recommendation leaves room for more than was measured", () => {
 needing("namespaces")("profinet doctor", () => {
   test("finds what is wrong in a real network, and changes nothing", async () => {
     const { dev } = await cabledPair();
-    await eventually(() => expect(dev.sh("ip link show dev0")).toContain("state UP"));
     const examine = () => dev.profinet("doctor", "-i", "dev0", "--ip", "192.168.7.2/24", "--seconds", "0.2", "--json");
     const statuses = ({ json }) =>
       ["link", "default-route", "subnets", "rpc-port", "snmp-port"].map(

@@ -3,7 +3,7 @@ import { LinuxHost } from "../../src/platform/linux/host.js";
 import { IDENTIFY_MAC } from "../../src/wire/dcp.js";
 import { encodeEthernet } from "../../src/wire/ethernet.js";
 import { hex } from "../support/files.js";
-import { eventually, PROFINET, Program } from "../support/namespace.js";
+import { eventually, Namespace, PROFINET, Program } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 import { closing, ip, vethPair } from "../support/veth.js";
 
@@ -84,6 +84,21 @@ needing("namespaces")("a Linux interface", () => {
       );
       expect([near.link.state.up, frames > 0]).toEqual([true, true]);
     });
+  });
+
+  test("it sees a lost carrier at once, though the kernel's news of it comes later", async () => {
+    const far = await Namespace.create();
+    // With one index at both ends, the kernel is as slow as it is for a network card.
+    const [name, index] = [`slow${process.pid}`, 1_000_000 + process.pid];
+    ip(`link add name ${name} index ${index} up type veth peer name far0 index ${index} netns ${far.pid}`);
+    const { link } = closing(new LinuxHost(name));
+    for (let round = 0; round < 3; round++) {
+      far.sh("ip link set far0 up");
+      await eventually(() => expect(link.state.up).toBe(true));
+      far.sh("ip link set far0 down");
+      link.refreshState();
+      expect(link.state.up).toBe(false);
+    }
   });
 
   test("a wrong interface name lists the candidates", () => {

@@ -94,10 +94,12 @@ export class Namespace {
     return execFileSync("nsenter", ["-n", "-t", this.pid, "sh", "-ec", lines.join("\n")], { encoding: "utf8" });
   }
 
-  /** Joins two namespaces by a veth pair. */
+  /** Joins two namespaces by a veth pair, and waits for the kernel, which may take a second to see the carrier. */
   cable(name, other, otherName) {
     this.sh(`ip link add name ${name} type veth peer name ${otherName} netns ${other.pid}`, `ip link set ${name} up`);
-    other.sh(`ip link set ${otherName} up`);
+    const awaitUp = (end) => `timeout 20 sh -c 'until ip link show ${end} | grep -q "state UP"; do sleep 0.05; done'`;
+    other.sh(`ip link set ${otherName} up`, awaitUp(otherName));
+    this.sh(awaitUp(name));
   }
 
   bridge(name, ...members) {

@@ -44,7 +44,8 @@ export interface Addon {
   PacketSocket: new (readable: () => void, bufferBytes: number, withOutgoing: boolean) => NativePacketSocket;
   Monitor: new (hasChanges: () => void) => NativeMonitor;
   Engine: new (settings: object, hasEvents: () => void) => NativeEngine;
-  describeInterface(name: string): InterfaceDescription;
+  describeInterface(name: string): Omit<InterfaceDescription, "running">;
+  isRunning(interfaceIndex: number): boolean;
   linkSettings(name: string): { speed: number; fullDuplex: boolean; autoNegotiation: boolean } | undefined;
   bridgeMembers(name: string): string[];
   listInterfaces(): string[];

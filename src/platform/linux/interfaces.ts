@@ -7,7 +7,8 @@ import { addon, errnoOf, type InterfaceDescription } from "./addon.js";
 
 export function describeInterface(name: string): InterfaceDescription | undefined {
   try {
-    return addon().describeInterface(name);
+    const description = addon().describeInterface(name);
+    return { ...description, running: addon().isRunning(description.index) };
   } catch (error) {
     if (errnoOf(error) === "ENODEV") return undefined;
     throw error;
