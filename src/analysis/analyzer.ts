@@ -32,7 +32,14 @@ export interface ConnectionReport {
   end?: { frame: number; timeMs: number; by: string; reason: string };
 }
 
-export interface StreamReport {
+/** Of the intervals between frames. */
+type Intervals = Record<"meanUs" | "deviationUs" | "minUs" | "p50Us" | "p99Us" | "p999Us" | "maxUs", number>;
+
+export interface StreamReport extends Partial<Intervals> {
+  /** As the frames have them. */
+  source: string;
+  destination: string;
+  /** The stations' own addresses, where the frames show a port's or none. */
   from: string;
   to: string;
   frameId: number;
@@ -44,7 +51,6 @@ export interface StreamReport {
   /** As agreed, or else as the counter says. */
   cycleMs: number;
   watchdogMs?: number;
-  intervalUs?: Summary & { p50: number; p99: number; p999: number };
   longestGapFrame?: number;
   counterJumps: number;
   lostFrames: number;
@@ -69,12 +75,21 @@ export interface Analysis {
 
 const HISTOGRAM_BINS = 60;
 
-function streamReport(stream: Stream, durationMs: number): StreamReport {
-  const { frameId, dataBytes, frames, intervalsUs, agreement } = stream;
-  const { stepMs, jumps, lost } = stream.rhythm();
+function intervalsOf({ intervalsUs }: Stream): Intervals | undefined {
   const summary = intervalsUs.summary();
+  if (!summary) return undefined;
+  const { mean: meanUs, deviation: deviationUs, min: minUs, max: maxUs } = summary;
   const quantile = intervalsUs.quantiles();
+  return { meanUs, deviationUs, minUs, p50Us: quantile(0.5), p99Us: quantile(0.99), p999Us: quantile(0.999), maxUs };
+}
+
+function streamReport(stream: Stream, durationMs: number): StreamReport {
+  const { source, destination, frameId, dataBytes, frames, intervalsUs, agreement } = stream;
+  const { stepMs, jumps, lost } = stream.rhythm();
+  const intervals = intervalsOf(stream);
   return {
+    source,
+    destination,
     ...stream.ends,
     frameId,
     direction: agreement && (agreement.iocr.direction === Direction.input ? "input" : "output"),
@@ -84,13 +99,13 @@ function streamReport(stream: Stream, durationMs: number): StreamReport {
     lastMs: rounded(stream.last.timeMs),
     cycleMs: stepMs,
     ...stream.agreed,
-    intervalUs: summary && { ...summary, p50: quantile(0.5), p99: quantile(0.99), p999: quantile(0.999) },
-    longestGapFrame: summary && stream.longestGap.number,
+    ...intervals,
+    longestGapFrame: intervals && stream.longestGap.number,
     counterJumps: jumps,
     lostFrames: lost,
     duplicates: stream.copyDelayUs.count,
     switchingDelayUs: stream.tapDelayUs.summary() ?? stream.copyDelayUs.summary(),
-    histogram: summary && intervalsUs.histogram(HISTOGRAM_BINS),
+    histogram: intervals && intervalsUs.histogram(HISTOGRAM_BINS),
     timeline: stream.timeline.counts(durationMs),
   };
 }

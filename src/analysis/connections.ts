@@ -153,7 +153,11 @@ export class Connections {
   finish(endMs: number): void {
     for (const { moment, from, to, call, answered } of this.#requests.values()) {
       if (!answered && endMs - moment.timeMs > PATIENCE_MS)
-        this.findings.add("no-answer", `${to} never answered a ${call.operation} call from ${from}.`, moment);
+        this.findings.add(
+          "no-answer",
+          `The capture has no answer from ${to} to a ${call.operation} call from ${from}.`,
+          moment,
+        );
     }
     for (const { device, controller, steps, end } of this.all) {
       if (!steps.accepted || steps.running || (!end && endMs - steps.accepted.timeMs < 10 * PATIENCE_MS)) continue;

@@ -20,7 +20,7 @@ import { dataReader, type SubmoduleData } from "./values.js";
 export type Decoded = { number: number; timeMs: number; tap: number; length: number } & (
   Frame | { protocol: "malformed"; source?: string; destination?: string }
 ) & {
-    problem?: string;
+    error?: string;
     rpc?: RpcPacket;
     call?: Call;
     /** Of an alarm frame. */
@@ -43,7 +43,7 @@ export class Decoder {
     if (idOffset && cut === 0) return this.#cyclic(recorded, idOffset);
     const place = { number, timeMs, tap, length: data.length + cut };
     const { frame, ...rest } = idOffset
-      ? { frame: undefined, problem: "the capture has only its start" }
+      ? { frame: undefined, error: "the capture has only its start" }
       : this.observer.observe(recorded);
     if (!frame) {
       const ends = data.length >= 12 && {

@@ -14,7 +14,7 @@ export interface Observation {
   rpc?: RpcPacket;
   call?: Call;
   /** Why the rest could not be decoded. */
-  problem?: string;
+  error?: string;
 }
 
 export class Observer {
@@ -46,7 +46,7 @@ export class Observer {
       }
     } catch (error) {
       if (!(error instanceof MalformedError)) throw error;
-      seen.problem = error.message;
+      seen.error = error.message;
       if (cut === 0) this.findings.add("malformed", `A frame cannot be decoded: ${error.message}.`, moment);
     }
     return seen;

@@ -123,12 +123,12 @@ export function tablesOf(analysis: Analysis): Table[] {
       rows: [
         ["Stream", "Cycle", "Frames", "Mean", "Deviation", "Median", "p99", "p99.9", "Longest", "Jumps"],
         ...streams.map((stream) => {
-          const { mean, deviation, p50, p99, p999, max } = stream.intervalUs ?? {};
+          const { meanUs, deviationUs, p50Us, p99Us, p999Us, maxUs } = stream;
           return [
             streamTitle(stream, name),
             formatDuration(stream.cycleMs),
             stream.frames,
-            ...tenths(mean, deviation, p50, p99, p999, max),
+            ...tenths(meanUs, deviationUs, p50Us, p99Us, p999Us, maxUs),
             stream.counterJumps,
           ];
         }),

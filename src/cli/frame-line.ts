@@ -89,6 +89,6 @@ function wordsFor(frame: Decoded): string {
 }
 
 export function frameLine(frame: Decoded): string {
-  const { number, timeMs, source = "?", destination = "?", problem } = frame;
-  return `${String(number).padStart(6)} ${(timeMs / 1000).toFixed(6).padStart(11)}  ${source} > ${destination}  ${wordsFor(frame)}${problem ? ` (malformed: ${problem})` : ""}`.trimEnd();
+  const { number, timeMs, source = "?", destination = "?", error } = frame;
+  return `${String(number).padStart(6)} ${(timeMs / 1000).toFixed(6).padStart(11)}  ${source} > ${destination}  ${wordsFor(frame)}${error ? ` (malformed: ${error})` : ""}`.trimEnd();
 }

@@ -115,12 +115,11 @@ async function plan(flags: {
   const [protocols, realTime] = [minimumCycles(line), realTimeLoad(line)];
   if (flags.plot !== undefined) await writeUserFile(flags.plot, plot(line));
   const { shortestCycleMs, loads } = realTime;
+  const warnings = protocols.flatMap((one) => one.warnings.map((warning) => `${one.protocol}: ${warning}`));
   const tables: Table[] = [
     {
       title: "Minimum cycle",
-      notes: protocols.flatMap(({ protocol, warnings }) =>
-        warnings.map((warning) => `warning: ${protocol}: ${warning}`),
-      ),
+      notes: warnings.map((warning) => `warning: ${warning}`),
       rows: [
         ["Protocol", "Latency", "Cycle"],
         ...protocols.map(({ protocol, latencyUs, cycleUs }) => [protocol, `${latencyUs} µs`, `${cycleUs} µs`]),
@@ -142,10 +141,13 @@ async function plan(flags: {
       ],
     },
   ];
-  print(flags.json, { ...line, protocols, realTime }, () => [
-    `${devices} devices of ${bytes} bytes at ${rate} Mbit/s`,
-    ...tables.flatMap(tableLines),
-  ]);
+  const cycles = Object.fromEntries(protocols.map(({ key, cycleUs }) => [`${key}Us`, cycleUs]));
+  const latenciesUs = Object.fromEntries(protocols.map(({ key, latencyUs }) => [key, latencyUs]));
+  print(
+    flags.json,
+    { ...cycles, devices, bytes, rate, cableDelayUs: cableDelay, latenciesUs, warnings, realTime },
+    () => [`${devices} devices of ${bytes} bytes at ${rate} Mbit/s`, ...tables.flatMap(tableLines)],
+  );
 }
 
 /** A bare number is in µs here. */

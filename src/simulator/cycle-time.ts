@@ -14,6 +14,7 @@ export interface Line {
 }
 
 interface Protocol {
+  key: string;
   name: string;
   maxBytes: number;
   /** At 100 Mbit/s and at 1 Gbit/s. */
@@ -29,6 +30,7 @@ const ethernetIpFrame = (x: number): number => 84 + x;
 
 const PROTOCOLS: Protocol[] = [
   {
+    key: "profinetIrt",
     name: "PROFINET IRT",
     maxBytes: 1494,
     latencyUs: [3, 0.6],
@@ -36,6 +38,7 @@ const PROTOCOLS: Protocol[] = [
     cycle: (n, x, l, d, time) => d + l + n * time(irtFrame(x)),
   },
   {
+    key: "ethernetIp",
     name: "EtherNet/IP",
     maxBytes: 1454,
     latencyUs: [3, 0.6],
@@ -43,12 +46,14 @@ const PROTOCOLS: Protocol[] = [
     cycle: (n, x, l, d, time) => 2 * d + l + n * time(ethernetIpFrame(x)),
   },
   {
+    key: "modbusTcp",
     name: "Modbus/TCP",
     maxBytes: 255,
     latencyUs: [1, 1],
     cycle: (n, x, l, d, time) => n * (time(181 + x) + 2 * (2 * d + l)),
   },
   {
+    key: "ethercat",
     name: "EtherCAT",
     maxBytes: 1486,
     latencyUs: [1.35, 0.85],
@@ -71,7 +76,7 @@ export function minimumCycles({
   rate,
   latencyUs,
   cableDelayUs,
-}: Line): { protocol: string; latencyUs: number; cycleUs: number; warnings: string[] }[] {
+}: Line): { key: string; protocol: string; latencyUs: number; cycleUs: number; warnings: string[] }[] {
   const time = (length: number): number => (8 * length) / rate;
   return PROTOCOLS.map((protocol) => {
     const latency = latencyUs ?? protocol.latencyUs[rate >= 1000 ? 1 : 0];
@@ -83,6 +88,7 @@ export function minimumCycles({
         `the formula needs a frame time of at least cable delay plus latency (${rounded(cableDelayUs + latency)} µs), but it is ${rounded(frameUs)} µs`,
     ].filter((warning) => warning !== false);
     return {
+      key: protocol.key,
       protocol: protocol.name,
       latencyUs: latency,
       cycleUs: rounded(protocol.cycle(devices, bytes, latency, cableDelayUs, time)),

@@ -16,9 +16,9 @@ const microseconds = (us: number): string => `${Number(us.toFixed(1))}us`;
 const usableCycle = (ms: number): number => 2 ** Math.min(Math.max(Math.round(Math.log2(ms)), -2), 9);
 
 function jitterOf(stream: StreamReport | undefined): object | undefined {
-  const { intervalUs, counterJumps } = stream ?? {};
-  return intervalUs && counterJumps === 0 && intervalUs.deviation >= 0.05
-    ? { type: "normal", deviation: microseconds(intervalUs.deviation) }
+  const { deviationUs = 0, counterJumps } = stream ?? {};
+  return counterJumps === 0 && deviationUs >= 0.05
+    ? { type: "normal", deviation: microseconds(deviationUs) }
     : undefined;
 }
 

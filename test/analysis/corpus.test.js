@@ -5,10 +5,11 @@ import { Analyzer } from "../../src/analysis/analyzer.js";
 import { Decoder } from "../../src/analysis/decoder.js";
 import { readCapture } from "../../src/capture/reader.js";
 import { frameLine } from "../../src/cli/frame-line.js";
-import { corpusCapture, corpusGsdml, fixture, tempFile } from "../support/files.js";
-import { PROFINET, profinet, Program } from "../support/namespace.js";
+import { corpusCapture, corpusGsdml, fixture, readFrames, tempFile, writeFrames } from "../support/files.js";
+import { eventually, PROFINET, profinet, Program } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 import { tshark } from "../support/tshark.js";
+import { parsed } from "../support/world.js";
 
 const ET200SP = corpusCapture("s7-1500_et200sp.pcap");
 
@@ -31,7 +32,7 @@ needing("shared", "tshark")("recordings of real equipment", () => {
         name,
       ).toEqual(rows.map(([counter]) => counter));
       expect(
-        lines.filter(({ problem }) => problem),
+        lines.filter(({ error }) => error),
         name,
       ).toEqual([]);
       expect(lines.map(frameLine).join("\n"), name).not.toMatch(/undefined|NaN|\[object/);
@@ -45,10 +46,10 @@ needing("shared", "tshark")("recordings of real equipment", () => {
   test("the intervals of an S7-1500 and its ET 200SP are those that Wireshark's times give", async () => {
     const { streams } = (await profinet("analyze", ET200SP, "--json")).json;
     expect(streams).toHaveLength(2);
-    for (const { frameId, from, frames, intervalUs } of streams) {
+    for (const { source, destination, frameId, frames, meanUs, deviationUs, p99Us, maxUs } of streams) {
       const rows = tshark(
         ET200SP,
-        `pn_rt.frame_id == ${frameId} && eth.dst != ${from}`,
+        `pn_rt.frame_id == ${frameId} && eth.src == ${source} && eth.dst == ${destination}`,
         "frame.time_relative",
         "pn_rt.cycle_counter",
       );
@@ -59,13 +60,13 @@ needing("shared", "tshark")("recordings of real equipment", () => {
         .sort((a, b) => a - b);
       const mean = gaps.reduce((sum, gap) => sum + gap) / gaps.length;
       expect(frames).toBe(times.length);
-      expect(intervalUs.mean).toBeCloseTo(mean, 2);
-      expect(intervalUs.deviation).toBeCloseTo(
+      expect(meanUs).toBeCloseTo(mean, 2);
+      expect(deviationUs).toBeCloseTo(
         Math.sqrt(gaps.reduce((sum, gap) => sum + (gap - mean) ** 2, 0) / (gaps.length - 1)),
         2,
       );
-      expect(intervalUs.p99).toBeCloseTo(gaps[Math.ceil(0.99 * gaps.length) - 1], 0);
-      expect(intervalUs.max).toBeCloseTo(gaps.at(-1), 2);
+      expect(p99Us).toBeCloseTo(gaps[Math.ceil(0.99 * gaps.length) - 1], 0);
+      expect(maxUs).toBeCloseTo(gaps.at(-1), 2);
     }
   });
 
@@ -97,6 +98,30 @@ test("a packed capture on stdin that is cut short", async () => {
     stdout: expect.stringContaining("advanced start-up"),
     stderr: expect.stringContaining("stdin is cut short"),
   });
+});
+
+test("a long read shows its progress on stderr", async () => {
+  const bytes = readFileSync(fixture("advanced-start-up.pcap"));
+  const program = new Program([...PROFINET, "analyze", "-", "--json"]);
+  let sent = 0;
+  await eventually(() => {
+    program.child.stdin.write(bytes.subarray(sent, ++sent));
+    expect(program.stderr).toContain('"msg":"read 0 MB"');
+  });
+  program.child.stdin.end(bytes.subarray(sent));
+  expect((await program.ended).json).toMatchObject({ warnings: [], connections: [{ startup: "advanced" }] });
+});
+
+test("a malformed frame has its line, with an error", async () => {
+  const frames = readFrames(fixture("advanced-start-up.pcap"));
+  const broken = frames.find(({ data }) => parsed(data).rpc);
+  broken.data = broken.data.subarray(0, 60);
+  const { status, lines } = await profinet("decode", writeFrames(frames), "--json");
+  expect([status, lines.length, lines.filter((line) => "error" in line)]).toMatchObject([
+    0,
+    frames.length,
+    [{ number: broken.number, error: expect.stringContaining("UDP length") }],
+  ]);
 });
 
 test("no output replaces the capture, or a scenario", async () => {

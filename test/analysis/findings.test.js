@@ -46,9 +46,7 @@ test("a sound connection has its steps, modules and streams, and nothing to comp
     outputBytes: 2,
   });
   expect(
-    streams
-      .map(({ direction, intervalUs }) => [direction, intervalUs.mean, intervalUs.p99, intervalUs.deviation])
-      .sort(),
+    streams.map(({ direction, meanUs, p99Us, deviationUs }) => [direction, meanUs, p99Us, deviationUs]).sort(),
   ).toEqual([
     ["input", 8000, 8000, 0],
     ["output", 8000, 8000, 0],
@@ -113,7 +111,7 @@ test("two taps give the switching delay, and a mirror port's copies are not coun
     frames: inputs.length,
     duplicates: 0,
     switchingDelayUs: { count: inputs.length, mean: 8.5 },
-    intervalUs: { mean: 8000 },
+    meanUs: 8000,
   });
   expect(said(doubled(1))).toEqual([]);
   expect(input(doubled(0))).toMatchObject({ frames: inputs.length, duplicates: inputs.length });

@@ -25,11 +25,12 @@ test("two drives: a mean of 1003 µs and a deviation of 304 µs, in two modes", 
   const outputs = streams.filter(({ from }) => from === stations.find(({ name }) => name === "plc").mac);
   expect(outputs).toHaveLength(2);
   for (const {
-    intervalUs,
+    meanUs,
+    deviationUs,
     histogram: { from, width, counts },
   } of outputs) {
-    expect(Math.abs(intervalUs.mean - 1003)).toBeLessThan(4);
-    expect(Math.abs(intervalUs.deviation - 304)).toBeLessThan(2);
+    expect(Math.abs(meanUs - 1003)).toBeLessThan(4);
+    expect(Math.abs(deviationUs - 304)).toBeLessThan(2);
     const [early, middle, late] = [705, 1003, 1301].map((us) => counts[Math.floor((us - from) / width)]);
     expect(Math.min(early, late)).toBeGreaterThan(100 * Math.max(middle, 1));
   }

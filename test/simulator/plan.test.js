@@ -10,13 +10,14 @@ const line = (more) => ({ devices: 50, bytes: 16, rate: 100, cableDelayUs: 0.05,
 
 test("50 devices of 16 bytes, with a plot", async () => {
   const plot = `${tempFolder()}/plot.svg`;
-  const { json } = await profinet("plan", "-n", "50", "-x", "16", "--json", "--plot", plot);
-  expect(json.protocols.map(({ cycleUs, warnings }) => [cycleUs, ...warnings])).toEqual([
-    [339.05],
-    [403.1],
-    [898],
-    [253.85],
-  ]);
+  const { json } = await profinet("plan", "--devices", "50", "--bytes", "16", "--json", "--plot", plot);
+  expect(json).toMatchObject({
+    profinetIrtUs: 339.05,
+    ethernetIpUs: 403.1,
+    modbusTcpUs: 898,
+    ethercatUs: 253.85,
+    warnings: [],
+  });
   expect(json.realTime.shortestCycleMs).toBe(1);
   expect(parseXml(readFileSync(plot, "utf8")).name).toBe("svg");
   expect(readFileSync(plot, "utf8").match(/<polyline/g)).toHaveLength(4);
@@ -35,8 +36,8 @@ test("gigabit has its own latencies, and EtherCAT takes a second frame", async (
     "100ns",
     "--json",
   );
-  expect(json.protocols.map(({ latencyUs }) => latencyUs)).toEqual([0.6, 0.6, 1, 0.85]);
-  expect(json.protocols[3].cycleUs).toBeCloseTo(107 * 0.85 + 10.8 + (8 * (80 + 53 * 28 + 44)) / 1000, 3);
+  expect(json.latenciesUs).toEqual({ profinetIrt: 0.6, ethernetIp: 0.6, modbusTcp: 1, ethercat: 0.85 });
+  expect(json.ethercatUs).toBeCloseTo(107 * 0.85 + 10.8 + (8 * (80 + 53 * 28 + 44)) / 1000, 3);
 });
 
 test("outside a formula's range there is a warning", () => {
