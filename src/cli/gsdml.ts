@@ -1,12 +1,12 @@
 // gsdml show, check and generate.
-import { mkdir, writeFile } from "node:fs/promises";
+import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import type { Command } from "commander";
 import { checkGsdml } from "../gsdml/check.js";
 import { generateGsdml } from "../gsdml/generate.js";
 import { bundledGsdml, catalogueIn, openGsdml } from "../gsdml/load.js";
 import { findNamed, matching, type Named } from "../model/catalogue.js";
-import { messageOf, ProfinetError } from "../support/errors.js";
+import { cannotWrite, writeUserFile } from "../support/files.js";
 import { command, Failed } from "./command.js";
 import { readDeviceConfig } from "./device-config.js";
 import { catalogueJson, details, overview } from "./gsdml-view.js";
@@ -63,12 +63,8 @@ async function generate(path: string, { json, output }: { json?: boolean; output
   if (!description) throw config.error([], "it describes no device: give vendor, product, deviceId and modules");
   const { fileName, xml } = generateGsdml(description);
   const file = join(output, fileName);
-  try {
-    await mkdir(output, { recursive: true });
-    await writeFile(file, xml);
-  } catch (cause) {
-    throw new ProfinetError("storage", `cannot write ${file}: ${messageOf(cause)}`, { cause });
-  }
+  await mkdir(output, { recursive: true }).catch(cannotWrite(file));
+  await writeUserFile(file, xml);
   print(json, { file }, () => [file]);
 }
 

@@ -9,7 +9,6 @@ import { formatValues, printJson, printLines } from "./output.js";
 
 const MAX_LINE_BYTES = 2 ** 16;
 const PEOPLE_INTERVAL_MS = 250;
-const FLUSH_MS = 2000;
 
 export function parseSeconds(text: string): number {
   return parseDuration(/\d$/.test(text) ? `${text}s` : text);
@@ -33,8 +32,6 @@ export function runUntil(stopped: AbortSignal, ms: number | undefined): Promise<
   return new Promise((resolve) => {
     const end = (timedOut: boolean): void => {
       clearTimeout(timer);
-      // A reader that has stopped reading must not keep the process alive.
-      setTimeout(() => process.exit(), FLUSH_MS).unref();
       resolve(timedOut);
     };
     const timer = ms === undefined ? undefined : setTimeout(end, ms, true);

@@ -12,6 +12,8 @@ import type { View } from "../view/view.js";
 import { type WebSettings, webSettings } from "../web/access.js";
 import { collect, interfaceOf, type NetworkOptions } from "./command.js";
 
+const FLUSH_MS = 2000;
+
 export interface HttpFlags {
   http?: string;
   httpToken?: string;
@@ -87,5 +89,7 @@ export async function withServices(
     });
   } finally {
     for (const end of ends.reverse()) await end();
+    // A reader that has stopped reading must not keep the process alive.
+    setTimeout(() => process.exit(), FLUSH_MS).unref();
   }
 }

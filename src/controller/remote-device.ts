@@ -35,6 +35,7 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
   readonly name: string;
   readonly ip: string;
   readonly cycleMs: number;
+  readonly watchdogMs: number;
   readonly submodules: readonly Submodule[];
   connected = false;
   diagnoses: readonly ReportedDiagnosis[] = [];
@@ -61,6 +62,7 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
       ip: { ip: this.ip },
     } = plan.settings);
     this.cycleMs = cycleOf(plan);
+    this.watchdogMs = this.cycleMs * plan.watchdog;
     this.submodules = plan.submodules.map(
       (planned) =>
         new Submodule(

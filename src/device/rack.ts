@@ -2,6 +2,7 @@
 import { keyOf, type Position } from "../model/address.js";
 import type { ModuleType, SubmoduleType } from "../model/catalogue.js";
 import { Topic } from "../support/events.js";
+import { Recent } from "../support/recent.js";
 import { Submodule } from "./submodule.js";
 
 /** What belongs into one slot. */
@@ -29,7 +30,7 @@ export class Rack {
   readonly pulled = new Topic<[Submodule]>();
   readonly #present = new Map<number, Submodule>();
   /** A submodule that comes back is the same object, so that the application's references stay good. */
-  readonly #retired = new Map<string, Submodule>();
+  readonly #retired = new Recent<string, Submodule>(MAX_RETIRED);
   #sorted: Submodule[] | undefined;
 
   constructor(
@@ -77,7 +78,6 @@ export class Rack {
     this.#present.delete(keyOf(submodule));
     this.#sorted = undefined;
     this.#retired.set(signatureOf(submodule, submodule.module, submodule.type), submodule);
-    if (this.#retired.size > MAX_RETIRED) this.#retired.delete(this.#retired.keys().next().value!);
     this.pulled.publish(submodule);
   }
 }

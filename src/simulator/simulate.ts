@@ -109,8 +109,7 @@ function measure(network: Network, connections: readonly SimulatedConnection[]):
       }) => ({ node, to, ...counters, load: Math.min(busyMs / scenario.duration, 1) }),
     ),
     connections: connections.map(({ controller, device, remote }, at) => {
-      const { cycleMs, connected } = remote;
-      const watchdogMs = cycleMs * remote.plan.watchdog;
+      const { cycleMs, watchdogMs, connected } = remote;
       const gapMs = Math.max(longestGap(controller, device), longestGap(device, controller));
       return {
         controller: controller.name,

@@ -88,14 +88,14 @@ export class View {
   static ofController(controller: SoftController): View {
     const view = new View(controller.context, "controller", controller);
     for (const remote of controller.devices) {
-      const { name: peer, cycleMs } = remote;
+      const { name: peer, cycleMs, watchdogMs } = remote;
       const history = view.#add(remote, () => ({
         connections: remote.connected
           ? [
               {
                 peer,
                 cycleMs,
-                watchdogMs: cycleMs * remote.plan.watchdog,
+                watchdogMs,
                 running: controller.running,
                 statistics: remote.statistics(),
               },

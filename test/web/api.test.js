@@ -1,9 +1,14 @@
+import { once } from "node:events";
 import { request } from "node:http";
 import { connect } from "node:net";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { webSettings } from "../../src/web/access.js";
 import { metricsOf } from "../../src/web/metrics.js";
+import { serveWeb } from "../../src/web/server.js";
 import { eventually, PROFINET, profinet, Program } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
+import { closing } from "../support/veth.js";
+import { newWorld } from "../support/world.js";
 import { urlOf } from "./site.js";
 
 function ask(url, path, { body, ...headers } = {}) {
@@ -99,6 +104,24 @@ needing("namespaces")("the HTTP API", () => {
     }
     await eventually(async () => expect((await oven(url)).connections[0].statistics.received).toBeGreaterThan(200));
     expect([(await ask(url, "/api/events")).status, (await oven(url)).aborts]).toEqual([429, 0]);
+  });
+
+  test("a client whose buffers are full gets no more, and is dropped after ten seconds", async () => {
+    const state = vi.fn(() => "x".repeat(2 ** 24));
+    const { url } = closing(await serveWeb({ context: newWorld().context(), state }, webSettings("0")));
+    const { port, host } = new URL(url);
+    const socket = connect(port, "127.0.0.1")
+      .on("error", () => {})
+      .pause();
+    onTestFinished(() => socket.destroy());
+    vi.useFakeTimers({ toFake: ["performance", "setInterval", "clearInterval"] });
+    onTestFinished(() => vi.useRealTimers());
+    socket.write(`GET /api/events HTTP/1.1\r\nHost: ${host}\r\n\r\n`);
+    await eventually(() => expect(state).toHaveBeenCalled());
+    vi.advanceTimersByTime(9000);
+    expect(state).toHaveBeenCalledOnce();
+    vi.advanceTimersByTime(1500);
+    await once(socket.resume(), "close");
   });
 });
 
