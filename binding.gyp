@@ -12,6 +12,7 @@
         "native/packet_socket.cc",
         "native/packet_socket_binding.cc",
         "native/relation.cc",
+        "native/sender.cc",
         "native/thread.cc",
         "native/watcher.cc"
       ],

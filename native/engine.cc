@@ -1,6 +1,5 @@
 #include "engine.h"
 
-#include <arpa/inet.h>
 #include <linux/filter.h>
 #include <pthread.h>
 #include <sys/eventfd.h>
@@ -13,7 +12,6 @@
 namespace profinet {
 namespace {
 
-constexpr uint16_t kProfinetEtherType = 0x8892;
 constexpr int kBufferBytes = 1 << 21;
 // More than the socket's queue holds, so that it is really drained, and yet a flood cannot hold off a watchdog.
 constexpr int kMaxDrainBatches = 128;
@@ -44,17 +42,13 @@ Engine::Engine(const EngineSettings& settings)
   running_.reserve(kMaxRelations);
   for (size_t i = 0; i < kBatch; i++) {
     receiveVectors_[i] = {frames_[i], kMaxFrameBytes};
-    sendAddresses_[i].sll_family = AF_PACKET;
-    sendAddresses_[i].sll_protocol = htons(kProfinetEtherType);
-    msghdr &in = receiveMessages_[i].msg_hdr, &out = sendMessages_[i].msg_hdr;
-    in.msg_name = &receiveAddresses_[i];
-    in.msg_iov = &receiveVectors_[i];
-    in.msg_control = &controls_[i];
-    in.msg_controllen = sizeof(ControlBuffer);
-    out.msg_name = &sendAddresses_[i];
-    out.msg_iov = &sendVectors_[i];
-    in.msg_iovlen = out.msg_iovlen = 1;
-    in.msg_namelen = out.msg_namelen = sizeof(sockaddr_ll);
+    msghdr& message = receiveMessages_[i].msg_hdr;
+    message.msg_name = &receiveAddresses_[i];
+    message.msg_namelen = sizeof(sockaddr_ll);
+    message.msg_iov = &receiveVectors_[i];
+    message.msg_iovlen = 1;
+    message.msg_control = &controls_[i];
+    message.msg_controllen = sizeof(ControlBuffer);
   }
   try {
     startThreads();
@@ -137,7 +131,6 @@ void Engine::run() {
 }
 
 void Engine::serve() {
-  const std::lock_guard<std::mutex> lock(turn_);
   // Taken before the socket is drained: every frame that arrived by this time counts.
   const Nanoseconds drainStart = monotonicNow();
   if (changed_.load(std::memory_order_relaxed) && changed_.exchange(false)) applyChanges();
@@ -148,7 +141,7 @@ void Engine::serve() {
   for (int batches = 0; receiveBatch() && batches < kMaxDrainBatches; batches++) sendDue();
   // `nextWatchdog_` may be out of date. Renewing it now, if it comes before the next frame, saves a wake-up.
   if (nextWatchdog_ <= std::max(drainStart, nextSend_.load())) judgeWatchdogs(drainStart);
-  notify();
+  if (std::exchange(eventsRaised_, false)) notify();
 }
 
 Nanoseconds Engine::spinStartFor(Nanoseconds deadline) const {
@@ -169,32 +162,34 @@ void Engine::wait() {
   }
   const Nanoseconds now = monotonicNow();
   if (now < spinStart || now >= deadline) return;
-  rehearse(deadline);
+  sender_.rehearse(running_, deadline);
   spinUntil(deadline, [] { return false; });
 }
 
 // A stall usually hits one core. This thread is on another, and steps in if the deadline passes unserved.
 void Engine::runBackup() {
   prctl(PR_SET_TIMERSLACK, 1);
-  Nanoseconds notBefore = 0;
+  // While the first thread is stalled, its deadline stands still, and this one moves on.
+  Nanoseconds ownDeadline = 0;
   while (!stopping_) {
-    const Nanoseconds deadline = nextSend_, spinStart = spinStartFor(deadline);
+    const Nanoseconds deadline = std::max(nextSend_.load(), ownDeadline), spinStart = spinStartFor(deadline);
     pollfd source{toBackup_.get(), POLLIN, 0};
-    sleepUntil(std::max(spinStart, notBefore), &source, 1);
-    if (source.revents) clear(toBackup_);
+    sleepUntil(spinStart, &source, 1);
+    if (source.revents) {
+      clear(toBackup_);
+      ownDeadline = 0;
+    }
     if (monotonicNow() < spinStart) continue;
-    const auto served = [&] { return nextSend_.load(std::memory_order_relaxed) != deadline; };
+    const auto served = [&] { return nextSend_.load(std::memory_order_relaxed) > deadline; };
     spinUntil(deadline + kBackupDelay, served);
     if (served()) continue;
-    const std::unique_lock<std::mutex> lock(turn_, std::try_to_lock);
-    if (!lock) notBefore = monotonicNow() + kBackupDelay;
-    if (!lock) continue;
-    sendDue();
-    notify();
+    const std::lock_guard<std::mutex> lock(runningLock_);
+    ownDeadline = sendWith(backupSender_, monotonicNow());
   }
 }
 
 void Engine::applyChanges() {
+  const std::lock_guard<std::mutex> lock(runningLock_);
   running_.clear();
   Nanoseconds next = kNever;
   const Nanoseconds now = monotonicNow();
@@ -213,46 +208,17 @@ void Engine::applyChanges() {
   if (settings_.backup) eventfd_write(toBackup_.get(), 1);
 }
 
-// After a sleep the caches are cold, by a varying amount. A dry run warms our code and the kernel's: the frame
-// that it offers is empty, and is refused.
-void Engine::rehearse(Nanoseconds deadline) {
-  const std::lock_guard<std::mutex> lock(turn_);
-  for (Relation* relation : running_) {
-    if (relation->nextSend() > deadline) continue;
-    sendVectors_[0] = {relation->buildFrame(deadline, lastLife_), 0};
-    sendAddresses_[0].sll_ifindex = relation->interface;
-    sendmmsg(socket_.fd(), sendMessages_, 1, 0);
-    return;
-  }
-}
-
 void Engine::sendDue() {
   const Nanoseconds now = monotonicNow();
-  if (now < nextSend_) return;
-  const Nanoseconds lastLife = lastLife_.load(std::memory_order_relaxed);
-  size_t count = 0;
-  Nanoseconds next = kNever;
-  for (Relation* relation : running_) {
-    if (relation->nextSend() <= now) {
-      senders_[count] = relation;
-      sendAddresses_[count].sll_ifindex = relation->interface;
-      sendVectors_[count] = {relation->buildFrame(now, lastLife), relation->frameBytes()};
-      eventsRaised_ |= relation->advance(now);
-      if (++count == kBatch) sendBatch(std::exchange(count, 0));
-    }
-    next = std::min(next, relation->nextSend());
-  }
-  lastSend_.store(now, std::memory_order_relaxed);
-  nextSend_.store(next, std::memory_order_release);
-  sendBatch(count);
+  if (now >= nextSend_) nextSend_ = sendWith(sender_, now);
 }
 
-void Engine::sendBatch(size_t count) {
-  for (size_t done = 0; done < count;) {
-    const int sent = sendmmsg(socket_.fd(), sendMessages_ + done, static_cast<unsigned>(count - done), 0);
-    // A frame that fails, as it does while the link is down, must not hold back the others.
-    for (int i = 0; i < std::max(sent, 1); i++) senders_[done++]->countSend(sent > 0);
-  }
+// Returns the next deadline.
+Nanoseconds Engine::sendWith(Sender& sender, Nanoseconds now) {
+  const auto [next, raisedEvents] = sender.sendDue(running_, now, lastLife_.load(std::memory_order_relaxed));
+  lastSend_.store(now, std::memory_order_relaxed);
+  if (raisedEvents) notify();
+  return next;
 }
 
 Relation* Engine::receiverOf(int interface, uint16_t frameId) const {
@@ -294,7 +260,7 @@ void Engine::judgeWatchdogs(Nanoseconds now) {
 }
 
 void Engine::notify() {
-  if (std::exchange(eventsRaised_, false) && !notified_.exchange(true)) eventfd_write(toJavaScript_.get(), 1);
+  if (!notified_.exchange(true)) eventfd_write(toJavaScript_.get(), 1);
 }
 
 }  // namespace profinet

@@ -8,6 +8,7 @@
 
 #include "packet_socket.h"
 #include "relation.h"
+#include "sender.h"
 
 namespace profinet {
 
@@ -59,9 +60,8 @@ class Engine {
   void wait();
   Nanoseconds spinStartFor(Nanoseconds deadline) const;
   void applyChanges();
-  void rehearse(Nanoseconds deadline);
   void sendDue();
-  void sendBatch(size_t count);
+  Nanoseconds sendWith(Sender& sender, Nanoseconds now);
   bool receiveBatch();
   Relation* receiverOf(int interface, uint16_t frameId) const;
   void judgeWatchdogs(Nanoseconds now);
@@ -76,18 +76,19 @@ class Engine {
   std::atomic<bool> changed_{false}, stopping_{false}, notified_{false};
   std::atomic<Nanoseconds> lastLife_{monotonicNow()}, nextSend_{kNever}, lastSend_{0};
 
-  // Only the engine's two threads take this lock, and the backup never waits for it. It guards all that follows.
-  std::mutex turn_;
-  std::vector<Relation*> running_;  // by interface and received frame ID
-  bool eventsRaised_ = false;
-  Relation* senders_[kBatch]{};
-  mmsghdr sendMessages_[kBatch]{}, receiveMessages_[kBatch]{};
-  iovec sendVectors_[kBatch]{}, receiveVectors_[kBatch]{};
-  sockaddr_ll sendAddresses_[kBatch]{}, receiveAddresses_[kBatch]{};
-  ControlBuffer controls_[kBatch]{};
-  uint8_t frames_[kBatch][kMaxFrameBytes]{};
+  Sender sender_{socket_, 0}, backupSender_{socket_, 1};
+
+  // By interface and received frame ID. The first thread changes it, and so reads it without the lock.
+  std::vector<Relation*> running_;
+  std::mutex runningLock_;
 
   // The first thread's own.
+  mmsghdr receiveMessages_[kBatch]{};
+  iovec receiveVectors_[kBatch]{};
+  sockaddr_ll receiveAddresses_[kBatch]{};
+  ControlBuffer controls_[kBatch]{};
+  uint8_t frames_[kBatch][kMaxFrameBytes]{};
+  bool eventsRaised_ = false;
   Nanoseconds nextWatchdog_ = kNever, expectedAwake_ = kNever, lastReceive_ = 0, listenFrom_ = 0;
 
   std::thread thread_, backup_;

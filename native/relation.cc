@@ -27,7 +27,7 @@ Relation::Relation(int interfaceIndex, ProviderSettings providerSettings, const 
       !std::all_of(provider.statusOffsets.begin(), provider.statusOffsets.end(), inside)) {
     fail("relation settings", EINVAL);
   }
-  std::copy(provider.header.begin(), provider.header.end(), frame_.begin());
+  for (auto& frame : frames_) std::copy(provider.header.begin(), provider.header.end(), frame.begin());
 }
 
 void Relation::write(const uint8_t* image) {
@@ -35,7 +35,7 @@ void Relation::write(const uint8_t* image) {
   outgoing_.publish();
 }
 
-void Relation::read(uint8_t* image) { memcpy(image, incoming_.newest().data(), consumer.length + 1); }
+void Relation::read(uint8_t* image) { memcpy(image, incoming_.newest(0).data(), consumer.length + 1); }
 
 // All relations count from the same zero, so that equal phases fall into one batch.
 void Relation::start(Nanoseconds now) {
@@ -44,38 +44,47 @@ void Relation::start(Nanoseconds now) {
 }
 
 // Cycles that have passed are skipped, never sent in a burst. The counter shows the gap.
-Nanoseconds Relation::dueAt(Nanoseconds now) const {
-  return nextSend_ + std::max<Nanoseconds>(now - nextSend_, 0) / provider.period * provider.period;
+std::optional<Nanoseconds> Relation::claimCycle(Nanoseconds now) {
+  Nanoseconds next = nextSend_;
+  if (now < next) return std::nullopt;
+  const int64_t skipped = (now - next) / provider.period;
+  const Nanoseconds due = next + skipped * provider.period;
+  if (!nextSend_.compare_exchange_strong(next, due + provider.period)) return std::nullopt;
+  if (skipped > 0) count(kLate, skipped);
+  return due;
 }
 
-bool Relation::advance(Nanoseconds now) {
-  const Nanoseconds due = dueAt(now), gap = now - statistic(kLastSend);
-  count(kLate, (due - nextSend_) / provider.period);
-  nextSend_ = due + provider.period;
-  note(kLongestOwnGap, std::max(gap, statistic(kLongestOwnGap)));
-  const bool nearMiss = gap - provider.period >= consumer.warningGap - consumer.period;
-  if (nearMiss) {
-    note(kOwnNearMiss, gap);
-    note(kOwnNearMissTime, now);
-    events_ |= kWeWereLate;
+// Returns the value from before.
+int64_t Relation::raise(int which, int64_t value) {
+  int64_t before = statistic(which);
+  while (before < value && !statistics_[which].compare_exchange_weak(before, value, std::memory_order_relaxed)) {
   }
-  note(kLastSend, now);
-  return nearMiss;
+  return before;
 }
 
-uint8_t* Relation::buildFrame(Nanoseconds now, Nanoseconds lastLife) {
-  const Image& image = outgoing_.newest();
-  uint8_t* data = frame_.data() + kSentHeaderBytes;
+bool Relation::measureOwnGap(Nanoseconds now) {
+  const Nanoseconds gap = now - raise(kLastSend, now);
+  raise(kLongestOwnGap, gap);
+  if (gap - provider.period < consumer.warningGap - consumer.period) return false;
+  note(kOwnNearMiss, gap);
+  note(kOwnNearMissTime, now);
+  events_ |= kWeWereLate;
+  return true;
+}
+
+uint8_t* Relation::buildFrame(size_t lane, Nanoseconds due, Nanoseconds applicationSilence) {
+  const Image& image = outgoing_.newest(lane);
+  uint8_t* data = frames_[lane].data() + kSentHeaderBytes;
   memcpy(data, image.data(), provider.length);
-  if (now - lastLife >= provider.applicationTimeout) {
+  if (applicationSilence >= provider.applicationTimeout) {
     for (const uint16_t offset : provider.statusOffsets) data[offset] = provider.staleStatus;
   }
-  const int64_t counter = (dueAt(now) - provider.shift - kPastKernelTick) / kTick;
+  const int64_t counter = (due - provider.shift - kPastKernelTick) / kTick;
   uint8_t* trailer = data + provider.length;
   trailer[0] = static_cast<uint8_t>(counter >> 8);
   trailer[1] = static_cast<uint8_t>(counter);
   trailer[2] = image[provider.length];
-  return frame_.data();
+  return frames_[lane].data();
 }
 
 bool Relation::accepts(const uint8_t* frame, size_t length) const {
@@ -100,7 +109,7 @@ bool Relation::measure(uint16_t counter, Nanoseconds timestamp) {
   count(kHistogram + static_cast<int>(std::upper_bound(edges.begin(), edges.end(), interval) - edges.begin()));
   count(kMissed, std::max<int64_t>(advance / consumer.period - 1, 0));
   count(kIntervalSum, interval);
-  note(kLongestGap, std::max(interval, statistic(kLongestGap)));
+  raise(kLongestGap, interval);
   if (interval < consumer.warningGap) return false;
   note(kPeerNearMiss, interval);
   events_ |= kPeerWasLate;

@@ -3,19 +3,22 @@
 
 #include <array>
 #include <atomic>
+#include <optional>
 #include <vector>
 
 #include "posix.h"
-#include "triple_buffer.h"
+#include "snapshots.h"
 
 namespace profinet {
 
+constexpr uint16_t kProfinetEtherType = 0x8892;
 constexpr Nanoseconds kTick = 31250;
 constexpr size_t kMaxDataBytes = 1440;
 constexpr size_t kSentHeaderBytes = 20;      // two MACs, tag, EtherType, frame ID
 constexpr size_t kReceivedHeaderBytes = 16;  // the kernel has removed the tag
 constexpr size_t kTrailerBytes = 4;
 constexpr size_t kHistogramBins = 24;
+constexpr size_t kLanes = 2;  // threads that may send
 
 // The data, followed by the data status byte.
 using Image = std::array<uint8_t, kMaxDataBytes + 1>;
@@ -63,14 +66,18 @@ class Relation {
   uint32_t takeEvents() { return events_.exchange(0); }
   int64_t statistic(int which) const { return statistics_[which].load(std::memory_order_relaxed); }
 
-  // For the engine. Those that return a bool say whether they raised an event.
-  void start(Nanoseconds now);
+  // For any sending thread. Here and below, a bool says whether an event was raised.
   Nanoseconds nextSend() const { return nextSend_; }
-  Nanoseconds watchdog() const { return watchdog_; }
-  uint8_t* buildFrame(Nanoseconds now, Nanoseconds lastLife);
-  bool advance(Nanoseconds now);
+  // The time of the cycle that is due, for the first thread that asks.
+  std::optional<Nanoseconds> claimCycle(Nanoseconds now);
+  uint8_t* buildFrame(size_t lane, Nanoseconds due, Nanoseconds applicationSilence);
+  bool measureOwnGap(Nanoseconds now);
   size_t frameBytes() const { return kSentHeaderBytes + provider.length + kTrailerBytes; }
   void countSend(bool sent) { count(sent ? kSent : kLate); }
+
+  // For the engine's first thread.
+  void start(Nanoseconds now);
+  Nanoseconds watchdog() const { return watchdog_; }
   bool receive(const uint8_t* frame, size_t length, Nanoseconds timestamp, Nanoseconds now);
   void forgiveStall(Nanoseconds now, Nanoseconds lateness);
   bool judge(Nanoseconds now);
@@ -79,16 +86,18 @@ class Relation {
   bool accepts(const uint8_t* frame, size_t length) const;
   bool measure(uint16_t counter, Nanoseconds timestamp);
   void note(int which, int64_t value) { statistics_[which].store(value, std::memory_order_relaxed); }
-  void count(int which, int64_t amount = 1) { note(which, statistic(which) + amount); }
-  Nanoseconds dueAt(Nanoseconds now) const;
+  void count(int which, int64_t amount = 1) { statistics_[which].fetch_add(amount, std::memory_order_relaxed); }
+  int64_t raise(int which, int64_t value);
 
-  TripleBuffer<Image> outgoing_, incoming_;
+  Snapshots<Image, kLanes> outgoing_;
+  Snapshots<Image, 1> incoming_;
+  std::atomic<Nanoseconds> nextSend_{kNever};
   std::atomic<uint32_t> events_{0};
   std::atomic<int64_t> statistics_[kStatisticCount]{};
 
-  std::array<uint8_t, kSentHeaderBytes + kMaxDataBytes + kTrailerBytes> frame_{};
+  std::array<uint8_t, kSentHeaderBytes + kMaxDataBytes + kTrailerBytes> frames_[kLanes]{};
   Image lastImage_{};
-  Nanoseconds nextSend_ = kNever, watchdog_ = kNever, lastArrival_ = 0;
+  Nanoseconds watchdog_ = kNever, lastArrival_ = 0;
   uint16_t lastCounter_ = 0;
   bool heard_ = false, forgiven_ = false, timedOut_ = false;
 };

@@ -1,7 +1,6 @@
 // Whether connections hold, and what they cost.
-import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { percentile, printTable } from "./report.js";
+import { percentile, printTable, stolenMs } from "./report.js";
 
 /** @typedef {import("./rig.js").Rig} Rig */
 /** @typedef {Awaited<ReturnType<import("./rig.js").Side["station"]>>} Station */
@@ -20,9 +19,6 @@ async function withPair(rig, job, use) {
     await device.stop();
   }
 }
-
-/** The time for which a hypervisor has kept this machine's cores from running. */
-const stolenMs = () => 10 * Number(readFileSync("/proc/stat", "latin1").split(/\s+/)[8]);
 
 /** @param {Rig} rig @param {number} seconds @param {{ cycle: string, watchdog: number, count?: number }} connection @param {object} job */
 function hold(rig, seconds, connection, job) {

@@ -1,7 +1,7 @@
 // The deviation of the frame interval from 1 ms. Senders take turns, so that all meet the same machine.
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { percentile, printTable } from "./report.js";
+import { percentile, printTable, stolenMs } from "./report.js";
 
 /** @typedef {import("./rig.js").Rig} Rig */
 /** @typedef {{ deviations: number[], aborts: number }} Turn */
@@ -69,14 +69,16 @@ export async function measureJitter(rig, { rounds, seconds, only = "", peer }) {
   const senders = all
     .filter(([name]) => name === PLAIN || new RegExp(only).test(name))
     .map(([name, run]) => ({ name, run, turns: /** @type {Turn[]} */ ([]) }));
+  const [start, stolenBefore] = [performance.now(), stolenMs()];
   for (let round = 0; round < rounds; round++) for (const { run, turns } of senders) turns.push(await run());
 
+  const stolenPerSecond = (1000 * (stolenMs() - stolenBefore)) / (performance.now() - start);
   const sorted = new Map(
     senders.map(({ name, turns }) => [name, turns.flatMap(({ deviations }) => deviations).sort((a, b) => a - b)]),
   );
   const of = (/** @type {string} */ name, /** @type {number} */ share) => percentile(sorted.get(name) ?? [], share);
   printTable(
-    `Deviation from 1 ms in µs, over ${rounds} turns of ${seconds} s`,
+    `Deviation from 1 ms in µs, over ${rounds} turns of ${seconds} s, with ${stolenPerSecond.toFixed(0)} ms stolen in each second`,
     ["Sender", "median", "p99", "p99.9", "worst", "p99 ratio", "p99.9 ratio", "aborts"],
     senders.map(({ name, turns }) => [
       name,

@@ -1,5 +1,5 @@
 // The benchmark of the cyclic path. It needs root, for real-time priority, and sends only inside its own namespaces.
-import { writeFileSync } from "node:fs";
+import { openSync, writeFileSync, writeSync } from "node:fs";
 import { cpus, release } from "node:os";
 import { resolve } from "node:path";
 import { Argument, program } from "commander";
@@ -21,6 +21,7 @@ program
   .option("--only <pattern>", "the senders to set against the plain loop")
   .option("--scale <factor>", "shorten or lengthen the endurance runs", Number, 1)
   .option("--timing <mode>", "of the endurance runs")
+  .option("--keep-awake", "let no core sleep, for the baseline and the product alike")
   .option("--peer-command <command>", "starts another stack's device on the interface dev0")
   .option("--peer-name <name>", "its station name", "d0")
   .option("--peer-gsdml <file>", "its GSDML", (path) => resolve(path))
@@ -28,7 +29,7 @@ program
   .parse();
 
 if (process.getuid?.() !== 0) program.error("the benchmark needs root, for real-time priority");
-const { rounds, seconds, only, scale, timing, peerCommand, peerName, peerGsdml, plot } = program.opts();
+const { rounds, seconds, only, scale, timing, keepAwake, peerCommand, peerName, peerGsdml, plot } = program.opts();
 const peer = peerCommand && { command: peerCommand, name: peerName, gsdml: peerGsdml };
 
 /** @type {Record<string, (rig: Rig) => Promise<void>>} */
@@ -49,6 +50,8 @@ const parts = {
 };
 
 console.log(`${cpus().length} cores of ${cpus()[0]?.model}, Linux ${release()}, Node ${process.version}`);
+// The request lasts as long as this process.
+if (keepAwake) writeSync(openSync("/dev/cpu_dma_latency", "r+"), Int32Array.of(0));
 const rig = await Rig.create();
 try {
   for (const part of program.processedArgs[0]) await parts[part]?.(rig);

@@ -1,3 +1,8 @@
+import { readFileSync } from "node:fs";
+
+/** The time for which a hypervisor has kept this machine's cores from running. */
+export const stolenMs = () => 10 * Number(readFileSync("/proc/stat", "latin1").split(/\s+/)[8]);
+
 /** @param {number[]} sorted @param {number} share */
 export function percentile(sorted, share) {
   return sorted[Math.min(sorted.length - 1, Math.floor(sorted.length * share))] ?? NaN;

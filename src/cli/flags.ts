@@ -54,6 +54,7 @@ export interface TimingFlags {
   priority?: string;
   core?: string;
   lockMemory?: boolean;
+  keepAwake?: boolean;
 }
 
 export function addTimingFlags(command: Command): Command {
@@ -61,13 +62,18 @@ export function addTimingFlags(command: Command): Command {
     .option("--timing <economy|balanced|strict>", "how much CPU to spend on sending punctually (default: balanced)")
     .option("--priority <n>", "the engine's real-time priority, or 0 for none (default: 49)")
     .option("--core <n>", "keep the engine on this core")
-    .option("--lock-memory", "keep the engine's code and data from being paged out");
+    .option("--lock-memory", "keep the engine's code and data from being paged out")
+    .option("--keep-awake", "let no core sleep while data flows (default: only with --timing strict)")
+    .option("--no-keep-awake", "let the cores sleep, even with --timing strict");
 }
 
 /** The flags, over what a configuration file says. */
-export function timingFrom({ timing: mode, priority, core, lockMemory }: TimingFlags, base: unknown): object {
+export function timingFrom(
+  { timing: mode, priority, core, lockMemory, keepAwake }: TimingFlags,
+  base: unknown,
+): object {
   return {
     ...(typeof base === "string" ? { mode: base } : (base as object)),
-    ...withoutUndefined({ mode, priority, core, lockMemory }),
+    ...withoutUndefined({ mode, priority, core, lockMemory, keepAwake }),
   };
 }

@@ -26,6 +26,7 @@ export const engineShape = {
         priority: integer(0, 99).default(DEFAULT_PRIORITY),
         core: integer(0, 1023).optional(),
         lockMemory: z.boolean().default(false),
+        keepAwake: z.boolean().optional(),
       }),
     )
     .prefault({}),
@@ -44,6 +45,7 @@ export class CyclicService {
     const { host, clock, log, lifetime } = context;
     this.engine = host.startEngine({ applicationTimeoutMs: applicationTimeout, timing });
     lifetime.defer(() => this.engine.close());
+    if (this.engine.warning) log.warn({}, this.engine.warning);
     const interval = applicationTimeout / HEARTBEATS_PER_TIMEOUT;
     let last = clock.now();
     lifetime.defer(

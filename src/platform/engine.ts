@@ -78,6 +78,8 @@ export interface Timing {
   /** Keep the engine's thread on this core. */
   core?: number | undefined;
   lockMemory: boolean;
+  /** Keep the computer's idle cores from sleeping while data flows. By default only "strict" does. */
+  keepAwake?: boolean | undefined;
 }
 
 export interface EngineOptions {
@@ -92,6 +94,8 @@ export const RECENT_MS = 3000;
 export interface CyclicEngine {
   /** Whether its thread has real-time priority. */
   readonly realTime: boolean;
+  /** What it was asked for, and does without. */
+  readonly warning?: string | undefined;
   open(
     provider: ProviderSettings,
     consumer: ConsumerSettings,

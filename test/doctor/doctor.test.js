@@ -138,10 +138,11 @@ needing("namespaces", "root")("the unit's capabilities", () => {
       "--state-dir",
       state,
       "--lock-memory",
+      "--timing=strict",
     ]);
     await device.event("start");
     await plc.controller("plc0", ...TARGET).event("connect");
     expect(readFileSync(`/proc/${device.child.pid}/status`, "utf8")).toMatch(/VmLck:\s+\d{4} kB/);
-    expect(device.stderr).not.toMatch(/"level":[45]0/);
+    expect(device.stderr.match(/"level":[45]0.*/g)).toEqual([expect.stringMatching(/cores awake.*permission denied/)]);
   });
 });

@@ -3,13 +3,17 @@
 //   engine_test NEAR FAR    also two engines at the ends of a veth pair
 #include <linux/filter.h>
 #include <net/if.h>
+#include <signal.h>
 
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <filesystem>
+#include <fstream>
 #include <random>
 
 #include "../../native/engine.h"
+#include "../../native/thread.h"
 
 using namespace profinet;
 
@@ -79,13 +83,12 @@ static void testScheduleAndWatchdog() {
   const Nanoseconds start = 400 * 86400 * kSecond;  // far beyond 32 bits
   relation->start(start);
   const Nanoseconds due = relation->nextSend();
-  const auto counterAt = [&](Nanoseconds now) { return bigEndian16(relation->buildFrame(now, now) + 60); };
+  const auto counterAt = [&](Nanoseconds now) { return bigEndian16(relation->buildFrame(0, *relation->claimCycle(now), 0) + 60); };
   const uint16_t first = counterAt(due);
   EXPECT(due > start && due <= start + kMillisecond && first % 32 == 0);
-  relation->advance(due);
+  EXPECT(!relation->claimCycle(due + kMillisecond - 1));
   const Nanoseconds late = due + 3 * kMillisecond + kMicrosecond;
   EXPECT(static_cast<uint16_t>(counterAt(late) - first) == 96);
-  relation->advance(late);
   EXPECT(relation->statistic(kLate) == 2 && relation->nextSend() == due + 4 * kMillisecond);
 
   uint8_t frame[60] = {0, 0, 0, 0, 0, 0, 2, 0, 0, 0, 0, 1};
@@ -131,10 +134,50 @@ static void testTwoEngines(const char* near, const char* far) {
   EXPECT(engineAllocations == 0);
 }
 
+static pid_t threadNamed(const std::string& wanted) {
+  for (const auto& task : std::filesystem::directory_iterator("/proc/self/task")) {
+    std::string name;
+    std::ifstream(task.path() / "comm") >> name;
+    if (name == wanted) return std::stoi(task.path().filename());
+  }
+  return 0;
+}
+
+static std::atomic<bool> stallWanted{false}, stalled{false};
+
+// A signal stops one thread wherever it happens to be, as a hypervisor does.
+static void testStalledThread(const char* interface, const char* threadName) {
+  const auto engine = std::make_unique<Engine>(EngineSettings{0, -1, 50 * kMicrosecond, 0.2, true, false});
+  const Relation& relation = *engine->find(engine->add(makeRelation(if_nametoindex(interface), 0x8000, 40, 8 * kTick)));
+  struct sigaction stall {};
+  stall.sa_handler = [](int) {
+    for (stalled = true; stallWanted;) usleep(100);
+    stalled = false;
+  };
+  sigaction(SIGUSR1, &stall, nullptr);
+  const auto await = [](auto done) {
+    for (const Nanoseconds limit = monotonicNow() + 20 * kSecond; !done(); usleep(50)) EXPECT(monotonicNow() < limit);
+  };
+  await([&] { return relation.statistic(kSent) > 0; });
+  const pid_t thread = threadNamed(threadName);
+  for (int round = 0; round < 200; round++) {
+    stallWanted = true;
+    EXPECT(tgkill(getpid(), thread, SIGUSR1) == 0);
+    await([] { return stalled.load(); });
+    await([&, before = relation.statistic(kSent)] { return relation.statistic(kSent) >= before + 2; });
+    stallWanted = false;
+    await([] { return !stalled; });
+    usleep(round);
+  }
+}
+
 int main(int count, char** words) {
   isMainThread = true;
   fuzzFrameCheck(200000);
   testScheduleAndWatchdog();
   if (count == 3) testTwoEngines(words[1], words[2]);
+  if (count == 3 && spareCore() >= 0) {
+    for (const char* name : {"profinet-cyclic", "profinet-backup"}) testStalledThread(words[1], name);
+  }
   puts(count == 3 ? "all passed" : "passed without sockets");
 }

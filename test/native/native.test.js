@@ -6,7 +6,7 @@ import { vethPair } from "../support/veth.js";
 
 const SOURCES = [
   "test/native/engine_test.cc",
-  ...["engine", "packet_socket", "relation", "thread"].map((name) => `native/${name}.cc`),
+  ...["engine", "packet_socket", "relation", "sender", "thread"].map((name) => `native/${name}.cc`),
 ];
 
 async function compile(compiler, ...flags) {

@@ -21,6 +21,7 @@ import {
 } from "../engine.js";
 import { addon, errnoOf, type NativeEngine, systemCall } from "./addon.js";
 import { cyclicFilter } from "./filters.js";
+import { IdleControl } from "./idle.js";
 import type { LinuxLink } from "./link.js";
 
 /** See EngineSettings in native/engine.h. */
@@ -110,14 +111,16 @@ class Relation implements CyclicRelation {
 class EngineThread {
   static readonly #running = new Map<string, EngineThread>();
   readonly native: NativeEngine;
+  readonly idle: IdleControl | undefined;
   readonly #relations = new Map<number, Relation>();
   readonly #events = new Uint32Array(MAX_RELATIONS);
   #users = 0;
 
   static acquire(timing: Timing): EngineThread {
-    const { mode, priority, core = -1, lockMemory } = timing;
-    const key = [mode, priority, core, lockMemory].join();
-    const thread = this.#running.get(key) ?? new EngineThread(key, { ...MODES[mode], priority, core, lockMemory });
+    const { mode, priority, core = -1, lockMemory, keepAwake = mode === "strict" } = timing;
+    const key = [mode, priority, core, lockMemory, keepAwake].join();
+    const thread =
+      this.#running.get(key) ?? new EngineThread(key, { ...MODES[mode], priority, core, lockMemory, keepAwake });
     this.#running.set(key, thread);
     thread.#users++;
     return thread;
@@ -125,7 +128,7 @@ class EngineThread {
 
   private constructor(
     private readonly key: string,
-    settings: typeof MODES.strict & { priority: number; core: number; lockMemory: boolean },
+    settings: typeof MODES.strict & { priority: number; core: number; lockMemory: boolean; keepAwake: boolean },
   ) {
     this.native = systemCall("start the cyclic engine", settings.lockMemory ? "CAP_IPC_LOCK" : "CAP_NET_RAW", () => {
       try {
@@ -136,27 +139,30 @@ class EngineThread {
           : error;
       }
     });
+    this.idle = settings.keepAwake ? new IdleControl() : undefined;
   }
 
   release(): void {
     if (--this.#users > 0) return;
     EngineThread.#running.delete(this.key);
     this.native.close();
+    this.idle?.close();
   }
 
   add(id: number, relation: Relation): void {
     this.#relations.set(id, relation);
-    this.#updateFilter();
+    this.#relationsChanged();
   }
 
   remove(id: number): void {
     this.#relations.delete(id);
     this.native.remove(id);
-    this.#updateFilter();
+    this.#relationsChanged();
   }
 
-  #updateFilter(): void {
+  #relationsChanged(): void {
     const relations = [...this.#relations.values()];
+    if (this.idle) this.idle.awake = relations.length > 0;
     this.native.setFilter(
       cyclicFilter(
         relations.map((one) => one.interfaceIndex),
@@ -174,6 +180,7 @@ class EngineThread {
 
 export class LinuxEngine implements CyclicEngine {
   readonly realTime: boolean;
+  readonly warning: string | undefined;
   readonly #thread: EngineThread;
   readonly #relations = new Set<Relation>();
   #closed = false;
@@ -184,6 +191,7 @@ export class LinuxEngine implements CyclicEngine {
   ) {
     this.#thread = EngineThread.acquire(options.timing);
     this.realTime = this.#thread.native.realTime();
+    this.warning = this.#thread.idle?.problem;
     this.showLife();
   }
 

@@ -1,0 +1,29 @@
+// Waking a sleeping core takes time: in a virtual machine, milliseconds. Linux can be asked to let none sleep.
+import { closeSync, openSync, writeSync } from "node:fs";
+import { whyUnusable } from "../../support/files.js";
+
+const REQUESTS = "/dev/cpu_dma_latency";
+const [NO_LATENCY_US, ANY_LATENCY_US] = [0, 2e9];
+
+/** A request that ends when it is closed, or with the process. */
+export class IdleControl {
+  /** Why it can do nothing. */
+  readonly problem: string | undefined;
+  readonly #file: number | undefined;
+
+  constructor() {
+    try {
+      this.#file = openSync(REQUESTS, "r+");
+    } catch (cause) {
+      this.problem = `cannot keep the cores awake through ${REQUESTS}: ${whyUnusable(cause)}`;
+    }
+  }
+
+  set awake(awake: boolean) {
+    if (this.#file !== undefined) writeSync(this.#file, Int32Array.of(awake ? NO_LATENCY_US : ANY_LATENCY_US));
+  }
+
+  close(): void {
+    if (this.#file !== undefined) closeSync(this.#file);
+  }
+}
