@@ -71,13 +71,15 @@ function passes([program = "", ...args], more) {
   );
 }
 
+// Reading certificates would slow the start of each of the tests' many processes.
+const OFFLINE = { NODE_EXTRA_CA_CERTS: undefined };
 const inNamespace = isolated ? ["unshare", ...unshare, "sh", "-c", 'ip link set lo up && exec "$@"', "sh"] : [];
 // Installing needs the package registry, which the namespace cannot reach.
 // Installs from git take minutes, so they run only when they are asked for.
 const installs = () => passes(filters.length > 0 ? vitest : [...vitest, "tarball"], { PROFINET_TEST_INSTALL: "true" });
 const passed = filters.includes("install")
   ? installs()
-  : passes([...inNamespace, ...vitest]) && (filters.length > 0 || installs());
+  : passes([...inNamespace, ...vitest], OFFLINE) && (filters.length > 0 || installs());
 
 if (missing.length > 0) console.log(`To run the skipped groups: sudo apt-get install ${missing.join(" ")}`);
 process.exit(passed ? 0 : 1);

@@ -7,6 +7,8 @@ const UNSAFE = /[\p{Cc}\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu;
 
 /** Makes text from the wire or a file safe for a terminal. The escapes are also valid inside JSON strings. */
 export function printable(text: string): string {
+  // This test is much quicker than the replacement, and most texts pass it.
+  if (/^[ -~]*$/.test(text)) return text;
   return text.replace(UNSAFE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
