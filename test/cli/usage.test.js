@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { tempFile } from "../support/files.js";
-import { profinet } from "../support/namespace.js";
+import { PROFINET, profinet, Program } from "../support/namespace.js";
 
 // Each of these fails before the interface is opened, and it has a name that no interface has.
 const ON = ["-i", "no-such-if"];
@@ -51,4 +51,12 @@ test("with --json, an error is a log line with its code", async () => {
     1,
     { code: "invalid-file", msg: "cannot read missing.xml: no such file or folder" },
   ]);
+});
+
+test.each(["18.20.4", "20.18.3"])("Node %s is refused in words", async (version) => {
+  const pretend = `data:text/javascript,Object.defineProperty(process.versions, "node", { value: "${version}" })`;
+  expect(await new Program([PROFINET[0], "--import", pretend, PROFINET[1], "demo"]).ended).toMatchObject({
+    status: 1,
+    stderr: `error: profinet needs Node 20.19 or later, and this is ${version}\n`,
+  });
 });
