@@ -36,11 +36,12 @@ function step(title, folder, inputs, command, args) {
 const node = process.execPath;
 const lock = "package-lock.json";
 step("Installing packages", "node_modules", [lock], "npm", ["ci", "--ignore-scripts", "--include=dev"]);
-step("Compiling the addon", "build", [lock, "native", "binding.gyp"], node, [
-  "scripts/build-addon.js",
-  "--optional",
-  ...process.argv.slice(2),
-]);
+if (!process.argv.includes("--without-addon"))
+  step("Compiling the addon", "build", [lock, "native", "binding.gyp"], node, [
+    "scripts/build-addon.js",
+    "--optional",
+    ...process.argv.slice(2),
+  ]);
 step("Compiling TypeScript", "dist", [lock, "src", "tsconfig.build.json"], node, [
   "node_modules/typescript/bin/tsc",
   "--project",

@@ -4,10 +4,7 @@ import { Program } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 import { vethPair } from "../support/veth.js";
 
-const SOURCES = [
-  "test/native/engine_test.cc",
-  ...["engine", "packet_socket", "relation", "sender", "thread"].map((name) => `native/${name}.cc`),
-];
+const ENGINE = ["engine", "packet_socket", "relation", "sender", "thread"].map((name) => `native/${name}.cc`);
 
 async function compile(compiler, ...flags) {
   const binary = `${tempFolder()}/engine_test`;
@@ -23,7 +20,9 @@ async function compile(compiler, ...flags) {
     ...flags,
     "-o",
     binary,
-    ...SOURCES,
+    // As one file, the headers are compiled once.
+    ...ENGINE.flatMap((source) => ["-include", source]),
+    "test/native/engine_test.cc",
   ]).ended;
   expect([stderr, status]).toEqual(["", 0]);
   return binary;
