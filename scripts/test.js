@@ -25,8 +25,7 @@ function passes([program = "", ...args], more) {
 const OFFLINE = { NODE_EXTRA_CA_CERTS: undefined };
 const inNamespace = isolated ? ["unshare", ...unshare, "sh", "-c", 'ip link set lo up && exec "$@"', "sh"] : [];
 // Installing needs the package registry, which the namespace cannot reach.
-// Installs from git take minutes, so they run only when they are asked for.
-const installs = () => passes(filters.length > 0 ? vitest : [...vitest, "tarball"], { PROFINET_TEST_INSTALL: "true" });
+const installs = () => passes(vitest, { PROFINET_TEST_INSTALL: filters.length > 0 ? "all" : "usual" });
 const passed = filters.includes("install")
   ? installs()
   : passes([...inNamespace, ...vitest], OFFLINE) && (filters.length > 0 || installs());
