@@ -27,7 +27,7 @@ import type { LinuxLink } from "./link.js";
 /** See EngineSettings in native/engine.h. */
 const MODES = {
   economy: { leadUs: 0, spinShare: 0, backup: false },
-  balanced: { leadUs: 85, spinShare: 0.1, backup: false },
+  balanced: { leadUs: 95, spinShare: 0.1, backup: false },
   strict: { leadUs: 200, spinShare: 0.2, backup: true },
 };
 
