@@ -12,6 +12,13 @@ const remotes = [];
 let controller;
 /** @type {string[]} */
 const aborts = [];
+let longestGapUs = 0;
+
+/** Statistics begin anew with each connection. @param {import("profinet-io").RemoteDevice} remote */
+function noteGaps(remote) {
+  const statistics = remote.statistics();
+  longestGapUs = Math.max(longestGapUs, statistics.longestGapUs, statistics.longestOwnGapUs);
+}
 
 const addressOf = (/** @type {number} */ index) => `10.77.${1 + (index >> 7)}.${(index & 127) + 1}/16`;
 
@@ -44,14 +51,17 @@ const questions = {
       remotes.push(await controller.connect({ name: `d${index}`, ip: addressOf(index), timeout: "30s", ...options }));
     }
     while (!remotes.every(({ connected }) => connected)) await sleep(100);
-    for (const remote of remotes) remote.on("disconnect", ({ reason }) => aborts.push(reason));
+    for (const remote of remotes)
+      remote.on("disconnect", ({ reason }) => {
+        aborts.push(reason);
+        noteGaps(remote);
+      });
     return {};
   },
 
   async state() {
     const { user, system } = process.cpuUsage();
-    const statistics = remotes.map((remote) => remote.statistics());
-    const longestGapUs = Math.max(0, ...statistics.flatMap((one) => [one.longestGapUs, one.longestOwnGapUs]));
+    remotes.forEach(noteGaps);
     return {
       time: performance.now(),
       cpuMs: (user + system) / 1000,
