@@ -1,8 +1,9 @@
+import { kindOf } from "../controller/differences.js";
 import type { ExpectedSubmodule } from "../cyclic/layout.js";
 import { formatPosition } from "../model/address.js";
 import { hex } from "../support/text.js";
 import { type Block, blocksOf } from "../wire/blocks.js";
-import { ArInfo, IdentInfo, ModuleState } from "../wire/blocks/connect.js";
+import { ModuleState } from "../wire/blocks/connect.js";
 
 /** What a device's module difference blocks say, in words. A mere diagnosis is no difference. */
 export function describeDifferences(blocks: readonly Block[], expected: readonly ExpectedSubmodule[]): string[] {
@@ -11,11 +12,12 @@ export function describeDifferences(blocks: readonly Block[], expected: readonly
     const wanted = hex(expected.find((one) => one.slot === slot)?.moduleIdent ?? 0, 8);
     if (state === ModuleState.missing) return `slot ${slot} is empty, where module ${wanted} is expected`;
     if (state === ModuleState.wrong) return `slot ${slot} has module ${hex(ident, 8)}, where ${wanted} is expected`;
-    return submodules.flatMap(({ subslot, ident, state: { identInfo, arInfo = 0 } }) => {
+    return submodules.flatMap(({ subslot, ident, state: submoduleState }) => {
+      const kind = kindOf(submoduleState);
       const where = `submodule ${formatPosition({ slot, subslot })}`;
-      if (identInfo === IdentInfo.missing) return `${where} is missing`;
-      if (identInfo === IdentInfo.wrong) return `${where} is ${hex(ident, 8)}, which is not the expected one`;
-      return arInfo >= ArInfo.superordinateLocked ? `${where} belongs to another controller` : [];
+      if (kind === "missing") return `${where} is missing`;
+      if (kind === "wrong") return `${where} is ${hex(ident, 8)}, which is not the expected one`;
+      return kind === "locked" ? `${where} belongs to another controller` : [];
     });
   });
 }

@@ -12,7 +12,7 @@ type Entry = BlockOf<"moduleDiff">["apis"][number]["modules"][number];
 /** The older coding of a submodule's state is one number. */
 const OLD_STATES: Record<number, ModuleDifference["kind"]> = { 0: "missing", 1: "wrong", 2: "locked", 7: "substitute" };
 
-function kindOf(state: Entry["submodules"][number]["state"]): ModuleDifference["kind"] | undefined {
+export function kindOf(state: Entry["submodules"][number]["state"]): ModuleDifference["kind"] | undefined {
   if (!state.detailed) return OLD_STATES[state.otherBits ?? 0];
   if (state.identInfo === IdentInfo.missing) return "missing";
   if (state.identInfo === IdentInfo.wrong) return "wrong";

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { Analyzer } from "../../src/analysis/analyzer.js";
+import { describeDifferences } from "../../src/analysis/differences.js";
 import { htmlReport } from "../../src/analysis/report.js";
 import { encodeFrame } from "../../src/wire/frame.js";
 import { DEVICE, newWorld, parsed } from "../support/world.js";
@@ -132,6 +133,19 @@ test("duplicate names and addresses, a wrong module and a diagnosis", async () =
   expect(text).toMatch(/diagnosis: dev reported a diagnosis in 1\/1: .*break/i);
   expect(text).toMatch(/duplicate-name: .* the name "dev"/);
   expect(text).toMatch(/duplicate-address: .* the address 10.0.0.2/);
+});
+
+test("a submodule's state is read in the older coding too", () => {
+  const submodules = [{ otherBits: 1 }, { otherBits: 2 }, { detailed: 1, fault: 1 }].map((state, at) => ({
+    subslot: at + 1,
+    ident: 7,
+    state,
+  }));
+  const block = { kind: "moduleDiff", apis: [{ api: 0, modules: [{ slot: 1, ident: 1, state: 2, submodules }] }] };
+  expect(describeDifferences([block], [])).toEqual([
+    "submodule 1/1 is 0x00000007, which is not the expected one",
+    "submodule 1/2 belongs to another controller",
+  ]);
 });
 
 test("markup in a station's strings stays text in the report", async () => {
