@@ -1,11 +1,11 @@
-import { readdirSync, readFileSync, readlinkSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { cabledPair, TARGET } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 
 const REQUESTS = "/dev/cpu_dma_latency";
-const asks = ({ child: { pid } }) =>
-  readdirSync(`/proc/${pid}/fd`).some((fd) => readlinkSync(`/proc/${pid}/fd/${fd}`) === REQUESTS);
+const asks = ({ child: { pid } }) => spawnSync("ls", ["-l", `/proc/${pid}/fd`]).stdout.includes(REQUESTS);
 
 needing("namespaces", "root")("keeping the cores awake", () => {
   test("only strict timing does it unasked, and Linux shows the request", async () => {
