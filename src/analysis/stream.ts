@@ -1,5 +1,6 @@
 // The cyclic frames of one frame ID, from one station to another.
 import type { RecordedFrame } from "../capture/reader.js";
+import { cycleOf } from "../cyclic/exchange.js";
 import type { Iocr } from "../cyclic/layout.js";
 import { warningGapMs } from "../platform/engine.js";
 import { formatDuration } from "../support/quantities.js";
@@ -184,7 +185,7 @@ export class Stream {
   }
 }
 
-export function timingOf({ sendClock, reductionRatio, dataHoldFactor }: Iocr): { cycleMs: number; watchdogMs: number } {
-  const cycleMs = sendClock * reductionRatio * TICK_MS;
-  return { cycleMs, watchdogMs: cycleMs * dataHoldFactor };
+export function timingOf(iocr: Iocr): { cycleMs: number; watchdogMs: number } {
+  const cycleMs = cycleOf(iocr);
+  return { cycleMs, watchdogMs: cycleMs * iocr.dataHoldFactor };
 }

@@ -5,6 +5,7 @@ import type { Host } from "../platform/host.js";
 import { LinuxHost } from "../platform/linux/host.js";
 import { interfaceNames, openForCommissioning } from "../platform/open.js";
 import { invalidArgument } from "../support/errors.js";
+import { parseInteger } from "../support/quantities.js";
 import { listed } from "../support/text.js";
 import { createLogger, type LogOptions } from "./logging.js";
 
@@ -15,8 +16,6 @@ export interface NetworkOptions extends LogOptions {
 /** The command has said why it failed, and only the exit status is left. */
 export class Failed extends Error {}
 
-export const TARGET_HELP = "a MAC address, a station name or an IP address";
-
 export function command(parent: Command, name: string, summary: string): Command {
   return parent.command(name).description(summary).option("--json", "print JSON");
 }
@@ -25,6 +24,14 @@ export function networkCommand(parent: Command, name: string, summary: string): 
   return command(parent, name, summary)
     .option("-i, --interface <name>", "the network interface (required)")
     .option("-v, --verbose", "log in detail");
+}
+
+export function targetCommand(parent: Command, name: string, summary: string): Command {
+  return networkCommand(parent, name, summary).argument("<target>", "a MAC address, a station name or an IP address");
+}
+
+export function parseWord(text: string): number {
+  return parseInteger(text, 0, 0xffff);
 }
 
 export function collect(value: string, earlier: string[] = []): string[] {

@@ -5,8 +5,7 @@ import { linkHint } from "../dcp/requester.js";
 import { withProblems } from "../dcp/station.js";
 import { requireStationName } from "../model/station-name.js";
 import { formatIpSettings, parseIpSettings } from "../support/address.js";
-import { parseInteger } from "../support/quantities.js";
-import { networkCommand, type NetworkOptions, TARGET_HELP, withContext } from "./command.js";
+import { networkCommand, type NetworkOptions, parseWord, targetCommand, withContext } from "./command.js";
 import { print, table } from "./output.js";
 import { stationRows, stationTable } from "./stations.js";
 
@@ -16,19 +15,15 @@ function withClient<T>(options: NetworkOptions, use: (client: Commissioner) => P
   return withContext(options, (context) => use(new Commissioner(context)));
 }
 
-const word = (text: string): number => parseInteger(text, 0, 0xffff);
 const lasting = (temporary?: boolean): string => (temporary ? ", until it restarts" : "");
 
 export function addDcpCommands(program: Command): void {
-  const targeted = (name: string, summary: string): Command =>
-    networkCommand(program, name, summary).argument("<target>", TARGET_HELP);
-
   networkCommand(program, "scan", "list the stations on the network")
     .option("--name <name>", 'only those with this name; "" for the unnamed')
     .option("--alias <port.station>", "only the one behind this neighbour's port")
-    .option("--vendor-id <id>", "only this type of device; needs --device-id", word)
-    .option("--device-id <id>", "see --vendor-id", word)
-    .option("--delay-factor <n>", "let replies spread over n times 10 ms; raise it on large networks", word)
+    .option("--vendor-id <id>", "only this type of device; needs --device-id", parseWord)
+    .option("--device-id <id>", "see --vendor-id", parseWord)
+    .option("--delay-factor <n>", "let replies spread over n times 10 ms; raise it on large networks", parseWord)
     .action((options: NetworkOptions & { name?: string }) =>
       withContext(options, async (context) => {
         const stations = await new Commissioner(context).scan(options);
@@ -37,12 +32,14 @@ export function addDcpCommands(program: Command): void {
       }),
     );
 
-  targeted("get", "show a station's name, address and type").action(async (target: string, options: NetworkOptions) => {
-    const station = await withClient(options, (client) => client.get(target));
-    print(options.json, station, () => table(stationRows(station)));
-  });
+  targetCommand(program, "get", "show a station's name, address and type").action(
+    async (target: string, options: NetworkOptions) => {
+      const station = await withClient(options, (client) => client.get(target));
+      print(options.json, station, () => table(stationRows(station)));
+    },
+  );
 
-  targeted("set-name", "give a station its name")
+  targetCommand(program, "set-name", "give a station its name")
     .argument("<name>", 'the new name; "" removes it')
     .option("--temporary", TEMPORARY_HELP)
     .action(async (target: string, name: string, options: NetworkOptions & { temporary?: boolean }) => {
@@ -53,7 +50,7 @@ export function addDcpCommands(program: Command): void {
       ]);
     });
 
-  targeted("set-ip", "give a station its address, if nobody else has that")
+  targetCommand(program, "set-ip", "give a station its address, if nobody else has that")
     .argument("<address/prefix>", "such as 192.168.0.50/24; 0.0.0.0 removes it")
     .option("--gateway <address>", "the station's router")
     .option("--temporary", TEMPORARY_HELP)
@@ -67,14 +64,14 @@ export function addDcpCommands(program: Command): void {
       },
     );
 
-  targeted("flash", "make a station blink for three seconds").action(
+  targetCommand(program, "flash", "make a station blink for three seconds").action(
     async (target: string, options: NetworkOptions) => {
       const mac = await withClient(options, (client) => client.flash(target));
       print(options.json, { mac }, () => [`${mac} is flashing`]);
     },
   );
 
-  targeted("reset", "reset a station to its factory settings")
+  targetCommand(program, "reset", "reset a station to its factory settings")
     .addOption(new Option("--mode <mode>", "what to reset; by default the name and the address").choices(RESET_MODES))
     .action(async (target: string, options: NetworkOptions & { mode?: ResetKind }) => {
       const mac = await withClient(options, (client) => client.reset(target, options));

@@ -11,7 +11,7 @@ import type { Catalogue } from "../model/catalogue.js";
 import type { ReportedDiagnosis } from "../model/diagnosis.js";
 import { parseHexBytes, parseInteger } from "../support/quantities.js";
 import { hex } from "../support/text.js";
-import { networkCommand, type NetworkOptions, TARGET_HELP, withContext } from "./command.js";
+import { type NetworkOptions, parseWord, targetCommand, withContext } from "./command.js";
 import { type Cell, print, table } from "./output.js";
 import { stationRows } from "./stations.js";
 
@@ -76,18 +76,15 @@ export function describeDiagnosis({ channel, severity, text, ...position }: Repo
 }
 
 export function addInspectCommands(program: Command): void {
-  const targeted = (name: string, summary: string): Command =>
-    networkCommand(program, name, summary).argument("<target>", TARGET_HELP);
   const described = (name: string, summary: string): Command =>
-    targeted(name, summary)
+    targetCommand(program, name, summary)
       .option("--gsdml <file>", "take names and texts from this file")
       .option("--language <code>", "of the GSDML's texts");
-  const word = (text: string): number => parseInteger(text, 0, 0xffff);
   const onRecord = (name: string, summary: string): Command =>
-    targeted(name, summary)
-      .requiredOption("--slot <n>", "the slot", word)
-      .requiredOption("--subslot <n>", "the subslot", word)
-      .requiredOption("--index <n>", "the record's index, such as 0xaff0", word)
+    targetCommand(program, name, summary)
+      .requiredOption("--slot <n>", "the slot", parseWord)
+      .requiredOption("--subslot <n>", "the subslot", parseWord)
+      .requiredOption("--index <n>", "the record's index, such as 0xaff0", parseWord)
       .option("--api <n>", "the API", (text) => parseInteger(text, 0, 0xffffffff), 0);
 
   described("info", "show a device's identity, modules, ports and neighbours").action(

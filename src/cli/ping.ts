@@ -6,15 +6,14 @@ import { Pinger } from "../platform/linux/icmp.js";
 import { isIpv4, netmaskOf, NO_ADDRESS } from "../support/address.js";
 import { ProfinetError } from "../support/errors.js";
 import { parseInteger } from "../support/quantities.js";
-import { Failed, networkCommand, type NetworkOptions, TARGET_HELP, withContext } from "./command.js";
+import { Failed, type NetworkOptions, targetCommand, withContext } from "./command.js";
 import { print, printLines } from "./output.js";
 
 const TIMEOUT_MS = 1000;
 const INTERVAL_MS = 200;
 
 export function addPingCommand(program: Command): void {
-  networkCommand(program, "ping", "check that a station answers on its IP address")
-    .argument("<target>", TARGET_HELP)
+  targetCommand(program, "ping", "check that a station answers on its IP address")
     .option("-c, --count <n>", "how many requests to send", (text) => parseInteger(text, 1, 10_000), 4)
     .action((target: string, options: NetworkOptions & { count: number }) =>
       withContext(options, async (context) => {

@@ -5,6 +5,7 @@ import type { InterfaceAddress } from "../platform/host.js";
 import { addon } from "../platform/linux/addon.js";
 import { addressesOf, describeInterface, requireInterface } from "../platform/linux/interfaces.js";
 import { numberToIp } from "../support/address.js";
+import { systemPath } from "../support/tools.js";
 
 export interface Facts {
   name: string;
@@ -48,7 +49,7 @@ function tool(program: string, ...args: string[]): string | undefined {
   const { error, stdout } = spawnSync(program, args, {
     encoding: "utf8",
     timeout: 3000,
-    env: { PATH: `${process.env.PATH}:/usr/sbin:/sbin`, LC_ALL: "C" },
+    env: { PATH: systemPath(), LC_ALL: "C" },
   });
   return error ? undefined : stdout;
 }

@@ -1,5 +1,6 @@
 // PROFINET's calls on top of RPC: blocks in, a status and blocks out.
 import { ProfinetError } from "../support/errors.js";
+import { nameIn } from "../support/text.js";
 import { MalformedError } from "../wire/cursor.js";
 import { decodeArguments, encodeArguments, Operation, Reject } from "../wire/rpc.js";
 import { decode, u32 } from "../wire/schema.js";
@@ -28,7 +29,7 @@ export function pnioService(
   refused: (operation: string, refusal: Refusal) => void,
 ): RpcService {
   return async ({ operation, body, littleEndian, from, object }) => {
-    const name = (Object.keys(Operation) as OperationName[]).find((key) => Operation[key] === operation);
+    const name = nameIn(Operation, operation);
     const handler = name && handlers[name];
     if (!handler) throw new Rejection(Reject.operation);
     const maxReply = decode(u32, body, littleEndian);

@@ -16,11 +16,16 @@ export const NO_IP_SETTINGS: IpSettings = { ip: NO_ADDRESS, netmask: NO_ADDRESS,
 
 const MAC_SPELLINGS = [/^\w{2}([:\-. ]?)\w{2}(\1\w{2}){4}$/, /^\w{4}([.-])\w{4}\1\w{4}$/, /^\w{6}[:-]\w{6}$/];
 
+/** From twelve hex digits. */
+export function hexToMac(digits: string): string {
+  return digits.replace(/..(?!$)/g, "$&:");
+}
+
 /** The canonical form of a MAC address in any usual spelling, or undefined for other text. */
 export function parseMac(text: string): string | undefined {
   const digits = text.replace(/[:\-. ]/g, "").toLowerCase();
   if (!/^[0-9a-f]{12}$/.test(digits) || !MAC_SPELLINGS.some((spelling) => spelling.test(text))) return undefined;
-  return digits.replace(/..(?!$)/g, "$&:");
+  return hexToMac(digits);
 }
 
 export function macToNumber(mac: string): number {
@@ -101,8 +106,5 @@ export function parseIpSettings(text: string, gateway = NO_ADDRESS): IpSettings 
 }
 
 export function numberToMac(value: number): string {
-  return value
-    .toString(16)
-    .padStart(12, "0")
-    .replace(/..(?!$)/g, "$&:");
+  return hexToMac(value.toString(16).padStart(12, "0"));
 }

@@ -1,6 +1,6 @@
 import { printable } from "./text.js";
 
-/** A copy is several times quicker than a replacer, which sees a buffer only after it has become a list of numbers. */
+/** A copy is quicker than a replacer, which sees a buffer only after it has become a list of numbers. */
 function plain(value: unknown): unknown {
   if (typeof value === "bigint" || (typeof value === "number" && !Number.isFinite(value))) return String(value);
   if (typeof value !== "object" || value === null) return value;

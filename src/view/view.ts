@@ -23,6 +23,8 @@ interface Member {
   history: History;
 }
 
+const nearMissWords = (gapMs: number): string => `a gap of ${formatDuration(gapMs)} came close to the watchdog`;
+
 function dataState(data: ProvidedData | ReceivedData): DataState | undefined {
   if (data.length === 0) return undefined;
   const bytes = data.read();
@@ -72,9 +74,7 @@ export class View {
     }));
     device.on("connect", ({ controller }) => view.#note(device, `${controller.name} connected`));
     device.on("disconnect", ({ reason }) => view.#lost(device, history, reason));
-    device.on("nearMiss", ({ gapMs }) =>
-      view.#note(device, `a gap of ${formatDuration(gapMs)} came close to the watchdog`),
-    );
+    device.on("nearMiss", ({ gapMs }) => view.#note(device, nearMissWords(gapMs)));
     device.on("name", ({ name }) => view.#note(device, name ? `named ${name}` : "its name was removed"));
     device.on("address", ({ ip }) => view.#note(device, `given the address ${ip}`));
     device.on("link", ({ port, up }) => view.#note(device, `port ${port} is ${up ? "up" : "down"}`));
@@ -111,9 +111,7 @@ export class View {
         history.lastAbort ??= { time: Date.now(), reason: message };
         view.#note(remote, message);
       });
-      remote.on("nearMiss", ({ gapMs }) =>
-        view.#note(remote, `a gap of ${formatDuration(gapMs)} came close to the watchdog`),
-      );
+      remote.on("nearMiss", ({ gapMs }) => view.#note(remote, nearMissWords(gapMs)));
       remote.on("alarm", (alarm) =>
         view.#note(
           remote,

@@ -1,5 +1,5 @@
 // The vocabulary of wire layouts. One declaration yields the decoder, the encoder and the type.
-import { ipToNumber, numberToIp } from "../support/address.js";
+import { hexToMac, ipToNumber, numberToIp } from "../support/address.js";
 import { MalformedError, Reader, Writer } from "./cursor.js";
 
 export interface Codec<T> {
@@ -100,7 +100,7 @@ export function paddedText(length: number): Codec<string> {
 
 export const mac = mapped(
   bytes(6),
-  (raw) => raw.toString("hex").replace(/..(?!$)/g, "$&:"),
+  (raw) => hexToMac(raw.toString("hex")),
   (value) => Buffer.from(value.replaceAll(":", ""), "hex"),
 );
 

@@ -6,13 +6,13 @@ import { promisify } from "node:util";
 import { addon } from "../../platform/linux/addon.js";
 import { LinuxHost } from "../../platform/linux/host.js";
 import { messageOf, ProfinetError } from "../../support/errors.js";
+import { systemPath } from "../../support/tools.js";
 import { stopSignal } from "../running.js";
 import { type DemoOptions, startOven, tellStory } from "./story.js";
 
 const SIDE_SCRIPT = fileURLToPath(new URL("side.js", import.meta.url));
 const PRIVATE = ["--user", "--map-root-user", "--net"];
-// `ip` is often outside an ordinary user's PATH.
-const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin` };
+const env = { ...process.env, PATH: systemPath() };
 
 const run = (program: string, ...args: string[]): Promise<unknown> =>
   promisify(execFile)(program, args, { env, timeout: 10_000 });

@@ -2,9 +2,10 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import { messageOf, ProfinetError } from "../../support/errors.js";
+import { systemPath } from "../../support/tools.js";
 
 async function mdb(...words: string[]): Promise<string> {
-  const PATH = `${process.env.PATH}:/usr/sbin:/sbin`;
+  const PATH = systemPath();
   return (await promisify(execFile)("bridge", ["mdb", ...words], { env: { ...process.env, PATH }, timeout: 5000 }))
     .stdout;
 }

@@ -24,11 +24,11 @@ import { cyclicFilter } from "./filters.js";
 import { IdleControl } from "./idle.js";
 import type { LinuxLink } from "./link.js";
 
-/** See EngineSettings in native/engine.h. */
+/** See EngineSettings in native/engine.h. A station's options may override `keepAwake`. */
 const MODES = {
-  economy: { leadUs: 0, spinShare: 0, backup: false },
-  balanced: { leadUs: 95, spinShare: 0.1, backup: false },
-  strict: { leadUs: 200, spinShare: 0.2, backup: true },
+  economy: { leadUs: 0, spinShare: 0, backup: false, keepAwake: false },
+  balanced: { leadUs: 95, spinShare: 0.1, backup: false, keepAwake: false },
+  strict: { leadUs: 200, spinShare: 0.2, backup: true, keepAwake: true },
 };
 
 const [IMAGE_CHANGED, TIMED_OUT, PEER_WAS_LATE, WE_WERE_LATE] = [1, 2, 4, 8];
@@ -117,7 +117,7 @@ class EngineThread {
   #users = 0;
 
   static acquire(timing: Timing): EngineThread {
-    const { mode, priority, core = -1, lockMemory, keepAwake = mode === "strict" } = timing;
+    const { mode, priority, core = -1, lockMemory, keepAwake = MODES[mode].keepAwake } = timing;
     const key = [mode, priority, core, lockMemory, keepAwake].join();
     const thread =
       this.#running.get(key) ?? new EngineThread(key, { ...MODES[mode], priority, core, lockMemory, keepAwake });
@@ -128,7 +128,7 @@ class EngineThread {
 
   private constructor(
     private readonly key: string,
-    settings: typeof MODES.strict & { priority: number; core: number; lockMemory: boolean; keepAwake: boolean },
+    settings: typeof MODES.strict & { priority: number; core: number; lockMemory: boolean },
   ) {
     this.native = systemCall("start the cyclic engine", settings.lockMemory ? "CAP_IPC_LOCK" : "CAP_NET_RAW", () => {
       try {
