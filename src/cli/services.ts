@@ -68,6 +68,15 @@ function mqttFrom(
   return checked(z.object({ mqtt: mqttSettings }), { mqtt }).mqtt;
 }
 
+async function endAll(ends: (() => Promise<void>)[]): Promise<void> {
+  try {
+    for (const end of ends.reverse()) await end();
+  } finally {
+    // A reader that has stopped reading must not keep the process alive.
+    setTimeout(() => process.exit(), FLUSH_MS).unref();
+  }
+}
+
 /**
  * Checks the flags and starts the recording, then runs `job`, which calls `serve` once it has its station.
  * The recording outlasts the station, so that it has the release.
@@ -88,8 +97,6 @@ export async function withServices(
       if (mqtt) ends.push(await bridgeToMqtt(view, mqtt));
     });
   } finally {
-    for (const end of ends.reverse()) await end();
-    // A reader that has stopped reading must not keep the process alive.
-    setTimeout(() => process.exit(), FLUSH_MS).unref();
+    await endAll(ends);
   }
 }
