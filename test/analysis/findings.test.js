@@ -87,6 +87,17 @@ test("a device that falls silent: its stream stopped, the controller aborted, an
   ]);
 });
 
+test("a call without its reply, and a start-up that gets stuck", async () => {
+  const { world } = await running();
+  await world.advance(10_000);
+  const isControl = ({ rpc }) => rpc?.operation === 4;
+  const [prmEnd] = world.frames.filter(({ data }) => isControl(parsed(data)));
+  expect(said(world.frames.filter((frame) => frame === prmEnd || !isControl(parsed(frame.data))))).toEqual([
+    expect.stringMatching(/^no-answer: The capture has no answer from dev to a control call from controller-/),
+    "start-up-unfinished: The start-up of dev did not finish: the device never reported ApplicationReady.",
+  ]);
+});
+
 test("one lost frame is a counter jump and a near miss", async () => {
   const { world, inputs } = await running();
   const frames = world.frames.filter((frame) => frame !== inputs[50]);
