@@ -1,14 +1,23 @@
-import { existsSync } from "node:fs";
+import { existsSync, lstatSync, rmSync } from "node:fs";
 import { expect, test } from "vitest";
 import { needing } from "../support/needs.js";
-import { install, repository } from "./installing.js";
+import { install, repository, run } from "./installing.js";
 
-// Each takes a minute, so the easier one runs only with `npm test -- install`.
-const WAYS = process.env.PROFINET_TEST_INSTALL === "all" ? ["globally", "locally"] : ["globally"];
+// Each compilation takes long, so all but the hardest run only with `npm test -- install`.
+const ALL = process.env.PROFINET_TEST_INSTALL === "all";
+const WAYS = ALL ? ["globally", "locally"] : ["globally"];
 
 needing("namespaces")("a git URL", { timeout: 400_000 }, () => {
   test.each(WAYS)("installs %s, and compiles the addon", async (how) => {
-    const { home } = await install(`git+file://${repository()}`, how);
+    const { folder, command, home } = await install(`git+file://${repository()}`, how);
     expect(existsSync(`${home}/build/Release/profinet.node`)).toBe(true);
+    expect(lstatSync(home).isSymbolicLink(), "npm deletes the clone").toBe(false);
+    if (!ALL) return;
+
+    rmSync(`${home}/build`, { recursive: true });
+    const demo = () => run(folder, command, "demo", "--seconds", "0.1");
+    const [, advice] = /then run: (.*--optional)/.exec(await demo());
+    await run(folder, "sh", "-c", advice);
+    expect(await demo()).toContain("private network namespaces, and exchange");
   });
 });

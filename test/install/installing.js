@@ -30,7 +30,7 @@ export async function install(source, how) {
     "npm",
     "install",
     ...QUICK,
-    ...(how === "globally" ? ["--global", "--install-links", "--prefix", folder] : []),
+    ...(how === "globally" ? ["--global", "--prefix", folder] : []),
     source,
   );
   const [command, home] =
@@ -51,7 +51,7 @@ export async function install(source, how) {
   expect(await run(folder, ...isolated, `${folder}/${command}`, "demo", "--http", "0", "--seconds", "0.1")).toContain(
     "Open http",
   );
-  return { folder, home: `${folder}/${home}/profinet-io` };
+  return { folder, command: `${folder}/${command}`, home: `${folder}/${home}/profinet-io` };
 }
 
 /** A repository with the checkout's files as they are now. */

@@ -4,9 +4,9 @@ import { fixture, tempFolder } from "../support/files.js";
 import { cabledPair, Program, ROOT } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 
-function packageWithoutAddon() {
-  const folder = tempFolder();
-  for (const name of ["bin", "dist", "gsdml", "web", "package.json"])
+function packageWithoutAddon(folderName = "package") {
+  const folder = `${tempFolder()}/${folderName}`;
+  for (const name of ["bin", "dist", "gsdml", "web", "package.json", "binding.gyp", "scripts/build-addon.js"])
     cpSync(ROOT + name, `${folder}/${name}`, { recursive: true });
   symlinkSync(`${ROOT}node_modules`, `${folder}/node_modules`);
   return { folder, command: (...args) => [process.execPath, `${folder}/bin/profinet.js`, ...args] };
@@ -25,6 +25,16 @@ test("without the addon, the file commands, the simulator and the demo work", as
       stdout: expect.stringMatching(words),
     });
   }
+});
+
+test("the advice on building is a command for the shell, whatever the package's path", async () => {
+  const { command } = packageWithoutAddon("it's $HOME");
+  const { stdout } = await new Program(command("demo", "--seconds", "0.1")).ended;
+  const [, advice] = /then run: (.*--optional)/.exec(stdout);
+  // This copy has no C++ source, so the script can only say that it failed.
+  expect((await new Program(["sh", "-c", advice]).ended).stderr).toContain(
+    "The addon did not build. It needs: apt-get",
+  );
 });
 
 needing("namespaces", "libpcap-dev")("through libpcap", () => {

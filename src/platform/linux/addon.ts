@@ -3,6 +3,7 @@ import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import { getSystemErrorName } from "node:util";
 import { type ErrorCode, messageOf, ProfinetError } from "../../support/errors.js";
+import { buildCommand } from "../building.js";
 
 interface NativeSocket {
   setFilter(program: Buffer): void;
@@ -68,7 +69,7 @@ export function addon(): Addon {
   } catch (cause) {
     const advice =
       process.platform === "linux"
-        ? "it is not built. Install g++, make and python3, then run: npm rebuild profinet-io"
+        ? `it is not built. Install g++, make and python3, then run: ${buildCommand()}`
         : "it runs on Linux only";
     throw new ProfinetError("unsupported", `this needs the native addon, but ${advice}`, { cause });
   }

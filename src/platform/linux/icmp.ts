@@ -4,6 +4,7 @@ import type { EventEmitter } from "node:events";
 import { createRequire } from "node:module";
 import { waitFor } from "../../support/async.js";
 import { messageOf, ProfinetError } from "../../support/errors.js";
+import { buildCommand } from "../building.js";
 import { systemClock } from "../clock.js";
 
 interface RawSocket extends EventEmitter {
@@ -27,7 +28,7 @@ function load(): RawSocketPackage {
   } catch (cause) {
     throw new ProfinetError(
       "unsupported",
-      "ping needs the optional package raw-socket, which is missing or did not build. Try: npm install raw-socket",
+      `ping needs the optional package raw-socket, which is not built. Install a C++ compiler, then run: ${buildCommand()}`,
       { cause },
     );
   }

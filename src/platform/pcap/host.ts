@@ -7,6 +7,7 @@ import { ZERO_MAC } from "../../support/address.js";
 import { ProfinetError } from "../../support/errors.js";
 import { Topic } from "../../support/events.js";
 import { listed, quoted } from "../../support/text.js";
+import { buildCommand } from "../building.js";
 import { every, systemClock } from "../clock.js";
 import type { Host, InterfaceAddress, UdpListener, UdpSocket } from "../host.js";
 import { MemoryLink } from "../memory/link.js";
@@ -28,7 +29,7 @@ function refusal(name: string, problem: string): ProfinetError {
     return new ProfinetError("interface", `cannot open ${name}: ${problem}`);
   return new ProfinetError(
     "unsupported",
-    "this needs the native addon or the package cap, and neither is built. Install a C++ compiler and libpcap (Npcap on Windows), then install profinet-io again",
+    `this needs the native addon or the package cap, and neither is built. Install a C++ compiler and libpcap (Npcap on Windows), then run: ${buildCommand()}`,
   );
 }
 
