@@ -4,6 +4,7 @@ import { formatPosition, isSystemSubslot, portNumberOf } from "../model/address.
 import { type AccessPoint, type Catalogue, findAccessPoint } from "../model/catalogue.js";
 import { configure, type ConfiguredModule, type ConfiguredSubmodule, SlotError } from "../model/configuration.js";
 import { membersOf } from "../model/ranges.js";
+import { providesInput } from "../model/submodule.js";
 import { ProfinetError } from "../support/errors.js";
 import { formatDuration } from "../support/quantities.js";
 import { listed, quoted } from "../support/text.js";
@@ -121,7 +122,7 @@ function planSubmodules(accessPoint: AccessPoint, settings: RemoteSettings, adva
         subslot,
         moduleIdent: module.ident,
         ident: type.ident,
-        inputLength: type.input.length > 0 || type.output.length === 0 ? type.input.length : undefined,
+        inputLength: providesInput(type) ? type.input.length : undefined,
         outputLength: type.output.length || undefined,
         module,
         type,

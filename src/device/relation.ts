@@ -5,6 +5,7 @@ import type { ExpectedSubmodule } from "../cyclic/layout.js";
 import type { CyclicService } from "../cyclic/service.js";
 import { keyOf, type Position } from "../model/address.js";
 import type { Diagnosis } from "../model/diagnosis.js";
+import { providesInput } from "../model/submodule.js";
 import { Countdown, sleep } from "../platform/clock.js";
 import type { Context } from "../platform/context.js";
 import type { NearMiss } from "../platform/engine.js";
@@ -243,8 +244,7 @@ export class Relation implements Owner {
 
   /** A controller goes back to using inputs that were bad only after this alarm. */
   #returned(submodule: Submodule): void {
-    const hasIops = submodule.input.length > 0 || submodule.output.length === 0;
-    if (hasIops && submodule.input.valid && this.#exchange.stageOf(submodule) !== "waiting") {
+    if (providesInput(submodule) && submodule.input.valid && this.#exchange.stageOf(submodule) !== "waiting") {
       this.#raise({ type: "return", submodule, topic: "return" });
     }
   }

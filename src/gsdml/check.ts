@@ -2,6 +2,7 @@
 // breaks a rule of the format that TIA Portal may not enforce, or limits where the file can be used.
 import type { AccessPoint, Catalogue, ModuleType } from "../model/catalogue.js";
 import { inRanges, membersOf } from "../model/ranges.js";
+import { providesInput } from "../model/submodule.js";
 import { ProfinetError } from "../support/errors.js";
 import { listed, quoted } from "../support/text.js";
 import type { GsdmlDocument } from "./load.js";
@@ -72,7 +73,7 @@ const ID_GROUPS = [
 function frameBytes({ submodules }: ModuleType, direction: "input" | "output"): number {
   const sizes = submodules.map(({ type, fixed }) => {
     const lengths = {
-      input: type.input.length > 0 || type.output.length === 0 ? type.input.length + 1 : 0,
+      input: providesInput(type) ? type.input.length + 1 : 0,
       output: type.output.length && type.output.length + 1,
     };
     return (

@@ -74,3 +74,8 @@ export function findSubmodule<Submodule extends WithData>(
   const wanted = subslot === undefined ? String(slot) : formatPosition({ slot, subslot });
   throw invalidArgument(`slot ${wanted} is empty. These are in use: ${listed(all.map(formatPosition))}`);
 }
+
+/** Whether it has a place in the input frame. A submodule without any data still sends its status there. */
+export function providesInput({ input, output }: Record<"input" | "output", { length: number }>): boolean {
+  return input.length > 0 || output.length === 0;
+}

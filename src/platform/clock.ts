@@ -4,11 +4,18 @@ export interface Timer {
   cancel(): void;
 }
 
+export interface TimerOptions {
+  /** The callback starts no chain of promises, so virtual time need not wait for one. That makes simulation fast. */
+  synchronous?: boolean;
+}
+
+export const SYNCHRONOUS: TimerOptions = { synchronous: true };
+
 export interface Clock {
   /** Milliseconds that never step back. */
   now(): number;
   /** The name lets a test say which timer was left behind. */
-  after(ms: number, name: string, callback: () => void): Timer;
+  after(ms: number, name: string, callback: () => void, options?: TimerOptions): Timer;
 }
 
 export const systemClock: Clock = {
@@ -34,6 +41,7 @@ export class Countdown {
     private readonly clock: Clock,
     private readonly name: string,
     private readonly expired: () => void,
+    private readonly options?: TimerOptions,
   ) {}
 
   get running(): boolean {
@@ -42,10 +50,11 @@ export class Countdown {
 
   start(ms: number): void {
     this.stop();
-    this.#timer = this.clock.after(ms, this.name, () => {
+    const fire = (): void => {
       this.#timer = undefined;
       this.expired();
-    });
+    };
+    this.#timer = this.clock.after(ms, this.name, fire, this.options);
   }
 
   stop(): void {

@@ -3,7 +3,7 @@ import { macToNumber } from "../support/address.js";
 import { counterAdvances, DataStatus, TICK_MS, TRAILER_BYTES } from "../wire/cyclic.js";
 import { encodeFrame } from "../wire/frame.js";
 import { cyclicIdOffset, DESTINATION_AT, macAt, SOURCE_AT } from "../wire/peek.js";
-import { type Clock, Countdown } from "./clock.js";
+import { type Clock, Countdown, SYNCHRONOUS } from "./clock.js";
 import {
   type ConsumerSettings,
   type CyclicEngine,
@@ -53,7 +53,7 @@ class Relation implements CyclicRelation {
     this.#edgesUs = histogramEdgesUs(consumer);
     this.#source = macToNumber(consumer.source);
     this.#watchdog = new Countdown(clock, "watchdog", () => this.#judge());
-    this.#sendTimer = new Countdown(clock, "cyclic send", () => this.#send());
+    this.#sendTimer = new Countdown(clock, "cyclic send", () => this.#send(), SYNCHRONOUS);
     this.#dueTick = (Math.floor((clock.now() / TICK_MS - offsetTicks) / periodTicks) + 1) * periodTicks + offsetTicks;
     this.#lastSend = (this.#dueTick - periodTicks) * TICK_MS;
     this.#sendTimer.start(this.#dueTick * TICK_MS - clock.now());

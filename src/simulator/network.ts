@@ -1,5 +1,5 @@
 // A scenario's nodes and cables, with its extra traffic and its events.
-import type { Clock } from "../platform/clock.js";
+import { type Clock, SYNCHRONOUS } from "../platform/clock.js";
 import { BROADCAST_MAC, numberToMac } from "../support/address.js";
 import { invalidArgument } from "../support/errors.js";
 import { Topic } from "../support/events.js";
@@ -96,11 +96,11 @@ export class Network {
       bytes - 4,
     );
     const random = this.newRandom();
-    const sendIn = (ms: number): void =>
-      void this.clock.after(ms, "cyclic or extra traffic", () => {
-        for (let count = 0; count < burst; count++) node.send(frame, name);
-        if (every ?? range) sendIn(every ?? random.between(range!.min, range!.max));
-      });
+    const sendBurst = (): void => {
+      for (let count = 0; count < burst; count++) node.send(frame, name);
+      if (every ?? range) sendIn(every ?? random.between(range!.min, range!.max));
+    };
+    const sendIn = (ms: number): void => void this.clock.after(ms, "extra traffic", sendBurst, SYNCHRONOUS);
     if (every ?? range) sendIn(after);
     else (onSent ? node.sent : node.received).subscribe(({ kind }) => kind === (onSent ?? onReceived) && sendIn(after));
   }

@@ -1,5 +1,5 @@
 // A box on the simulated network: a learning, store-and-forward switch with a station behind it.
-import type { Clock } from "../platform/clock.js";
+import { type Clock, SYNCHRONOUS } from "../platform/clock.js";
 import { MemoryHost } from "../platform/memory/host.js";
 import { MemoryLink } from "../platform/memory/link.js";
 import type { Pace } from "../platform/portable-engine.js";
@@ -8,7 +8,7 @@ import { Topic } from "../support/events.js";
 import type { Random } from "../support/random.js";
 import { LLDP_MAC } from "../wire/lldp.js";
 import { cyclicIdOffset, DESTINATION_AT, macAt, priorityOf, SOURCE_AT } from "../wire/peek.js";
-import { type Cable, type Packet, Port, timerNameFor } from "./port.js";
+import { type Cable, type Packet, Port } from "./port.js";
 import type { NodeSettings } from "./scenario.js";
 
 const LLDP = macToNumber(LLDP_MAC);
@@ -84,7 +84,10 @@ export class Node {
     const entry = from ?? this.#inside;
     const delay = switching ? Math.max(this.random.normal(switching.delay, switching.deviation), 0) : 0;
     entry.lastArrival = Math.max(entry.lastArrival, arrival + delay);
-    this.clock.after(entry.lastArrival - this.clock.now(), timerNameFor(packet), () => this.#forward(packet, from));
+    // Cyclic frames and extra traffic get no answer.
+    const options = packet.kind === undefined ? undefined : SYNCHRONOUS;
+    const ms = entry.lastArrival - this.clock.now();
+    this.clock.after(ms, "frame in flight", () => this.#forward(packet, from), options);
   }
 
   #forward(packet: Packet, from: Port | undefined): void {

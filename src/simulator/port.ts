@@ -1,5 +1,5 @@
 // One end of a full-duplex cable, with the queues in front of it.
-import type { Clock } from "../platform/clock.js";
+import { type Clock, SYNCHRONOUS } from "../platform/clock.js";
 import { Topic } from "../support/events.js";
 
 export interface Packet {
@@ -35,10 +35,6 @@ const QUEUE_OF_PRIORITY = [
   "10234567",
 ].map((row) => [...row].map(Number));
 
-/** The virtual clock takes a shorter way with timers whose names begin like these. */
-export const timerNameFor = ({ kind }: Packet): string =>
-  kind === undefined ? "frame in flight" : "cyclic or extra frame in flight";
-
 export class Port {
   peer!: Port;
   readonly started = new Topic<[Packet]>();
@@ -72,11 +68,12 @@ export class Port {
   }
 
   #awaitTurn(): void {
-    this.clock.after(this.#freeAt - this.clock.now(), "cyclic or other frame queued", () => {
+    const sendNext = (): void => {
       const packet = this.#queues.findLast(({ length }) => length > 0)!.shift()!;
       if (this.cable.up) this.#transmit(packet);
       if (--this.#waiting > 0) this.#awaitTurn();
-    });
+    };
+    this.clock.after(this.#freeAt - this.clock.now(), "frame queued", sendNext, SYNCHRONOUS);
   }
 
   #transmit(packet: Packet): void {

@@ -1,9 +1,10 @@
-import type { Clock, Timer } from "../clock.js";
+import type { Clock, Timer, TimerOptions } from "../clock.js";
 
 interface Entry {
   time: number;
   order: number;
   name: string;
+  synchronous: boolean;
   callback: (() => void) | undefined;
 }
 
@@ -22,8 +23,9 @@ export class VirtualClock implements Clock {
     return this.#time;
   }
 
-  after(ms: number, name: string, callback: () => void): Timer {
-    const entry: Entry = { time: this.#time + Math.max(ms, 0), order: this.#created++, name, callback };
+  after(ms: number, name: string, callback: () => void, options?: TimerOptions): Timer {
+    const synchronous = options?.synchronous ?? false;
+    const entry: Entry = { time: this.#time + Math.max(ms, 0), order: this.#created++, name, synchronous, callback };
     const heap = this.#heap;
     let at = heap.length;
     for (; at > 0 && earlier(entry, heap[(at - 1) >> 1]!); at = (at - 1) >> 1) heap[at] = heap[(at - 1) >> 1]!;
@@ -45,12 +47,11 @@ export class VirtualClock implements Clock {
         this.#time = end;
         return false;
       }
-      const { time, name, callback } = this.#pop();
+      const { time, synchronous, callback } = this.#pop();
       if (!callback) continue;
       this.#time = time;
       callback();
-      // Cyclic frames are most of all events, and start no chain of promises: one round of microtasks serves them.
-      await (name.startsWith("cyclic") ? Promise.resolve() : settle());
+      await (synchronous ? Promise.resolve() : settle());
     }
     return true;
   }
