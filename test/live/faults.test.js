@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { cabledPair, eventually, TARGET } from "../support/namespace.js";
+import { tempFolder } from "../support/files.js";
+import { cabledPair, eventually, PROFINET, TARGET } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 
 async function running() {
@@ -100,4 +101,14 @@ needing("namespaces")("live faults", () => {
       expect(plc.addresses("plc0")).toEqual(["192.168.7.1/24"]);
     },
   );
+
+  test("a reader that has stopped reading holds up neither the device nor its end", async () => {
+    const { plc, dev } = await cabledPair();
+    const fillPipe = 'mkfifo "$0"; exec 1<>"$0"; dd if=/dev/zero of="$0" bs=4096 oflag=nonblock status=none; exec "$@"';
+    const command = [...PROFINET, "device", "-i", "dev0", "--json", "--name", "dev"];
+    const device = dev.start(["sh", "-c", fillPipe, `${tempFolder()}/pipe`, ...command]);
+    await plc.controller("plc0", ...TARGET).event("connect");
+    expect((await device.stop()).status).toBe(0);
+    expect(dev.addresses("dev0")).toEqual([]);
+  });
 });

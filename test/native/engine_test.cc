@@ -134,6 +134,20 @@ static void testTwoEngines(const char* near, const char* far) {
   EXPECT(engineAllocations == 0);
 }
 
+// A thread that stalled between building a frame and sending it brings a time from before the stall.
+static void testFrameBuiltLongAgo(const char* interface) {
+  const PacketSocket socket(1 << 16);
+  Sender sender(socket, 0);
+  const auto relation = makeRelation(if_nametoindex(interface), 0x8000, 40, kMillisecond);
+  const Nanoseconds now = monotonicNow();
+  relation->start(now - kSecond);
+  sender.sendDue({relation.get()}, now - 110 * kMillisecond, now);
+  EXPECT(relation->statistic(kSent) == 0);
+  // Far enough ahead that no stall of this test makes it old.
+  sender.sendDue({relation.get()}, now + 60 * kSecond, now);
+  EXPECT(relation->statistic(kSent) == 1);
+}
+
 static pid_t threadNamed(const std::string& wanted) {
   for (const auto& task : std::filesystem::directory_iterator("/proc/self/task")) {
     std::string name;
@@ -175,6 +189,7 @@ int main(int count, char** words) {
   isMainThread = true;
   fuzzFrameCheck(200000);
   testScheduleAndWatchdog();
+  if (count == 3) testFrameBuiltLongAgo(words[1]);
   if (count == 3) testTwoEngines(words[1], words[2]);
   if (count == 3 && spareCore() >= 0) {
     for (const char* name : {"profinet-cyclic", "profinet-backup"}) testStalledThread(words[1], name);
