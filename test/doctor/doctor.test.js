@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { runChecks } from "../../src/doctor/checks.js";
 import { recommend } from "../../src/doctor/latency.js";
 import { tempFile } from "../support/files.js";
-import { cabledPair, PROFINET, profinet, Program, TARGET } from "../support/namespace.js";
+import { cabledPair, deviceCommand, profinet, Program, TARGET } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 
 const address = (ip) => ({ ip, netmask: "255.255.255.0" });
@@ -128,17 +128,7 @@ needing("namespaces", "root")("the unit's capabilities", () => {
     ];
     const device = dev.start([
       ...user,
-      ...PROFINET,
-      "device",
-      "-i",
-      "dev0",
-      "--json",
-      "--name",
-      "dev",
-      "--state-dir",
-      state,
-      "--lock-memory",
-      "--timing=strict",
+      ...deviceCommand("dev0", "--name", "dev", "--state-dir", state, "--lock-memory", "--timing=strict"),
     ]);
     await device.event("start");
     await plc.controller("plc0", ...TARGET).event("connect");

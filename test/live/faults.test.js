@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { tempFolder } from "../support/files.js";
-import { cabledPair, eventually, PROFINET, TARGET } from "../support/namespace.js";
+import { cabledPair, deviceCommand, eventually, TARGET } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 
 async function running() {
@@ -105,7 +105,7 @@ needing("namespaces")("live faults", () => {
   test("a reader that has stopped reading holds up neither the device nor its end", async () => {
     const { plc, dev } = await cabledPair();
     const fillPipe = 'mkfifo "$0"; exec 1<>"$0"; dd if=/dev/zero of="$0" bs=4096 oflag=nonblock status=none; exec "$@"';
-    const command = [...PROFINET, "device", "-i", "dev0", "--json", "--name", "dev"];
+    const command = deviceCommand("dev0", "--name", "dev");
     const device = dev.start(["sh", "-c", fillPipe, `${tempFolder()}/pipe`, ...command]);
     await plc.controller("plc0", ...TARGET).event("connect");
     expect((await device.stop()).status).toBe(0);

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { tempFolder } from "../support/files.js";
-import { cabledPair, eventually, PROFINET, TARGET } from "../support/namespace.js";
+import { cabledPair, deviceCommand, eventually, TARGET } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 
 const REQUESTS = "/dev/cpu_dma_latency";
@@ -31,17 +31,7 @@ needing("namespaces", "root")("keeping the cores awake", () => {
     const file = `${tempFolder()}/requests`;
     writeFileSync(file, "");
     const withFile = ["unshare", "--mount", "sh", "-c", `mount --bind "$0" ${REQUESTS} && exec "$@"`, file];
-    const device = dev.start([
-      ...withFile,
-      ...PROFINET,
-      "device",
-      "-i",
-      "dev0",
-      "--json",
-      "--name",
-      "dev",
-      "--keep-awake",
-    ]);
+    const device = dev.start([...withFile, ...deviceCommand("dev0", "--name", "dev", "--keep-awake")]);
     await device.event("start");
     expect(readFileSync(file)).toHaveLength(0);
     const lastRequestUs = () => readFileSync(file).subarray(-4).readInt32LE();

@@ -9,6 +9,8 @@ import { tempFolder } from "./files.js";
 export const ROOT = new URL("../../", import.meta.url).pathname;
 export const PROFINET = [process.execPath, join(ROOT, "bin/profinet.js")];
 
+export const deviceCommand = (name, ...args) => [...PROFINET, "device", "-i", name, "--json", ...args];
+
 export const eventually = (check, timeout = 20_000) => vi.waitFor(check, { timeout, interval: 25 });
 
 /** A program that ends with its test at the latest. */
@@ -130,7 +132,7 @@ export class Namespace {
 
   /** Starts `profinet device --json`, and waits until it listens. */
   async device(name, ...args) {
-    const device = this.start([...PROFINET, "device", "-i", name, "--json", ...args]);
+    const device = this.start(deviceCommand(name, ...args));
     await device.event("start");
     return device;
   }
