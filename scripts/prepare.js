@@ -32,8 +32,8 @@ function compile() {
 }
 
 const link = globalLinkToClone();
-// In the first case, npm runs this script again when it packs the clone.
 if (link) {
+  // Compiling can wait: npm runs this script again when it packs the clone.
   unlinkSync(link);
   mkdirSync(link);
 } else compile();
