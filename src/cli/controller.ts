@@ -26,7 +26,7 @@ import { createLogger } from "./logging.js";
 import { printLines } from "./output.js";
 import { type Plant, readPlantConfig } from "./plant-config.js";
 import { deviceTable, LiveTable } from "./plant-table.js";
-import { EventPrinter, parseSeconds, readJsonLines, runUntil, stopSignal } from "./running.js";
+import { EventPrinter, parseSeconds, readJsonLines, runUntil, withStopSignal } from "./running.js";
 import { addServiceFlags, type ServiceFlags, withServices } from "./services.js";
 
 export interface ControllerFlags extends ServiceFlags, ModuleFlags, TimingFlags {
@@ -92,10 +92,7 @@ function applyLine(controller: SoftController, view: View, json: unknown): void 
   else applyRequest(view, json);
 }
 
-async function run(flags: ControllerFlags): Promise<void> {
-  interfaceOf(flags);
-  if (flags.discover) return runDiscovery(flags);
-  const stopped = stopSignal();
+async function run(flags: ControllerFlags, stopped: AbortSignal): Promise<void> {
   const plant = await plantFrom(flags);
   const live = !flags.json && process.stdout.isTTY ? new LiveTable() : undefined;
   const logger = createLogger(flags, live && process.stderr.isTTY ? (line) => live.log(line) : undefined);
@@ -143,6 +140,9 @@ export function addControllerCommand(program: Command): void {
       "read the modules of the named device, or of all, and print their plant file; --gsdml may be a folder",
     )
     .option("--seconds <n>", "stop after this long; fails unless every device is connected then", parseSeconds)
-    .action(run);
+    .action((flags: ControllerFlags) => {
+      interfaceOf(flags);
+      return flags.discover ? runDiscovery(flags) : withStopSignal((stopped) => run(flags, stopped));
+    });
   addServiceFlags(addTimingFlags(command));
 }

@@ -26,7 +26,7 @@ import {
   withoutUndefined,
 } from "./flags.js";
 import { createLogger } from "./logging.js";
-import { EventPrinter, parseSeconds, readJsonLines, runUntil, stopSignal } from "./running.js";
+import { EventPrinter, parseSeconds, readJsonLines, runUntil, withStopSignal } from "./running.js";
 import { addServiceFlags, type ServiceFlags, withServices } from "./services.js";
 
 interface DeviceFlags extends ServiceFlags, ModuleFlags, TimingFlags {
@@ -122,9 +122,8 @@ async function start(flags: DeviceFlags, config: DeviceConfig | undefined, logge
   }
 }
 
-async function run(flags: DeviceFlags): Promise<void> {
+async function run(flags: DeviceFlags, stopped: AbortSignal): Promise<void> {
   interfaceOf(flags);
-  const stopped = stopSignal();
   const logger = createLogger(flags);
   const config = flags.config === undefined ? undefined : await readDeviceConfig(flags.config);
   if (flags.save !== undefined) {
@@ -172,6 +171,6 @@ export function addDeviceCommand(program: Command): void {
     .option("--application-timeout <time>", "mark inputs bad when the event loop is blocked for this long")
     .option("--no-snmp", "turn the SNMP agent off")
     .option("--seconds <n>", "stop after this long", parseSeconds)
-    .action(run);
+    .action((flags: DeviceFlags) => withStopSignal((stopped) => run(flags, stopped)));
   addServiceFlags(addTimingFlags(command));
 }

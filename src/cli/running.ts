@@ -9,6 +9,7 @@ import { formatValues, printJson, printLines } from "./output.js";
 
 const MAX_LINE_BYTES = 2 ** 16;
 const PEOPLE_INTERVAL_MS = 250;
+const FLUSH_MS = 2000;
 
 export function parseSeconds(text: string): number {
   return parseDuration(/\d$/.test(text) ? `${text}s` : text);
@@ -25,6 +26,15 @@ export function stopSignal(): AbortSignal {
   const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
   for (const signal of signals) process.on(signal, stop);
   return controller.signal;
+}
+
+/** Runs a command that lasts until it is stopped. Once it has ended, a reader that has stopped reading is not waited for. */
+export async function withStopSignal(job: (stopped: AbortSignal) => Promise<void>): Promise<void> {
+  try {
+    await job(stopSignal());
+  } finally {
+    setTimeout(() => process.exit(), FLUSH_MS).unref();
+  }
 }
 
 /** Resolves to whether the time ran out. */

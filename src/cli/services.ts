@@ -12,8 +12,6 @@ import type { View } from "../view/view.js";
 import { type WebSettings, webSettings } from "../web/access.js";
 import { collect, interfaceOf, type NetworkOptions } from "./command.js";
 
-const FLUSH_MS = 2000;
-
 export interface HttpFlags {
   http?: string;
   httpToken?: string;
@@ -68,15 +66,6 @@ function mqttFrom(
   return checked(z.object({ mqtt: mqttSettings }), { mqtt }).mqtt;
 }
 
-async function endAll(ends: (() => Promise<void>)[]): Promise<void> {
-  try {
-    for (const end of ends.reverse()) await end();
-  } finally {
-    // A reader that has stopped reading must not keep the process alive.
-    setTimeout(() => process.exit(), FLUSH_MS).unref();
-  }
-}
-
 /**
  * Checks the flags and starts the recording, then runs `job`, which calls `serve` once it has its station.
  * The recording outlasts the station, so that it has the release.
@@ -97,6 +86,6 @@ export async function withServices(
       if (mqtt) ends.push(await bridgeToMqtt(view, mqtt));
     });
   } finally {
-    await endAll(ends);
+    for (const end of ends.reverse()) await end();
   }
 }

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { tempFolder } from "../support/files.js";
-import { cabledPair, deviceCommand, eventually, TARGET } from "../support/namespace.js";
+import { cabledPair, deviceCommand, eventually, PROFINET, TARGET } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 
 async function running() {
@@ -14,6 +14,11 @@ async function running() {
     await controller.event("input", ({ valid, values }) => valid && values.Level === level);
   };
   return { plc, dev, device, controller, dataFlows };
+}
+
+function intoFullPipe(command) {
+  const fillPipe = 'mkfifo "$0"; exec 1<>"$0"; dd if=/dev/zero of="$0" bs=4096 oflag=nonblock status=none; exec "$@"';
+  return ["sh", "-c", fillPipe, `${tempFolder()}/pipe`, ...command];
 }
 
 needing("namespaces")("live faults", () => {
@@ -104,11 +109,18 @@ needing("namespaces")("live faults", () => {
 
   test("a reader that has stopped reading holds up neither the device nor its end", async () => {
     const { plc, dev } = await cabledPair();
-    const fillPipe = 'mkfifo "$0"; exec 1<>"$0"; dd if=/dev/zero of="$0" bs=4096 oflag=nonblock status=none; exec "$@"';
-    const command = deviceCommand("dev0", "--name", "dev");
-    const device = dev.start(["sh", "-c", fillPipe, `${tempFolder()}/pipe`, ...command]);
+    const device = dev.start(intoFullPipe(deviceCommand("dev0", "--name", "dev")));
     await plc.controller("plc0", ...TARGET).event("connect");
     expect((await device.stop()).status).toBe(0);
     expect(dev.addresses("dev0")).toEqual([]);
+  });
+
+  test.each([
+    ["ui", ["-i", "dev0"]],
+    ["demo", []],
+  ])("nor does such a reader hold up the end of %s", { timeout: 30_000 }, async (name, args) => {
+    const { dev } = await cabledPair();
+    const program = dev.start(intoFullPipe([...PROFINET, name, ...args, "--http", "0", "--seconds", "0.1"]));
+    expect((await program.ended).status).toBe(0);
   });
 });

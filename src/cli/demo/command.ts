@@ -3,7 +3,7 @@ import { systemClock } from "../../platform/clock.js";
 import { MemoryWire } from "../../platform/memory/wire.js";
 import { command, Failed } from "../command.js";
 import { print } from "../output.js";
-import { parseSeconds, stopSignal } from "../running.js";
+import { parseSeconds, withStopSignal } from "../running.js";
 import { addHttpFlags, type HttpFlags, webFrom } from "../services.js";
 import { obstacle, runInNamespaces } from "./namespaces.js";
 import { showPage } from "./page.js";
@@ -21,8 +21,9 @@ async function runInMemory(options: DemoOptions, stopped: AbortSignal): Promise<
   }
 }
 
-async function run(flags: Partial<DemoOptions> & HttpFlags): Promise<void> {
-  const stopped = stopSignal();
+type DemoFlags = Partial<DemoOptions> & HttpFlags;
+
+async function run(flags: DemoFlags, stopped: AbortSignal): Promise<void> {
   const web = webFrom(flags);
   if (web) return showPage(web, flags, stopped);
   const { json, seconds = DEFAULT_MS } = flags;
@@ -41,5 +42,5 @@ async function run(flags: Partial<DemoOptions> & HttpFlags): Promise<void> {
 export function addDemoCommand(program: Command): void {
   addHttpFlags(command(program, "demo", "watch a controller and a device at work; needs no root and no hardware"))
     .option("--seconds <n>", "how long to exchange data (default: 3, or without end for --http)", parseSeconds)
-    .action(run);
+    .action((flags: DemoFlags) => withStopSignal((stopped) => run(flags, stopped)));
 }
