@@ -10,7 +10,9 @@ namespace profinet {
 void exportEngine(Napi::Env env, Napi::Object exports);
 void exportInterface(Napi::Env env, Napi::Object exports);
 void exportLatency(Napi::Env env, Napi::Object exports);
+void exportLocks(Napi::Env env, Napi::Object exports);
 void exportNetlink(Napi::Env env, Napi::Object exports);
+void exportOutlet(Napi::Env env, Napi::Object exports);
 void exportPacketSocket(Napi::Env env, Napi::Object exports);
 
 inline double number(Napi::Value value) { return value.As<Napi::Number>().DoubleValue(); }

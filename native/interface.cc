@@ -3,12 +3,12 @@
 #include <linux/ethtool.h>
 #include <linux/sockios.h>
 #include <net/if.h>
-#include <net/if_arp.h>
-#include <sys/file.h>
+#include <netinet/ip_icmp.h>
+#include <poll.h>
 #include <sys/ioctl.h>
 
+#include <algorithm>
 #include <cstring>
-#include <memory>
 
 #include "binding.h"
 
@@ -24,20 +24,6 @@ ifreq requestFor(Napi::Value name) {
 }
 
 int udpSocket() { return check(socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0), "socket"); }
-
-Napi::Value describeInterface(const Napi::CallbackInfo& info) {
-  const Descriptor control(udpSocket());
-  ifreq request = requestFor(info[0]);
-  auto result = Napi::Object::New(info.Env());
-  check(ioctl(control.get(), SIOCGIFINDEX, &request), "SIOCGIFINDEX");
-  result["index"] = request.ifr_ifindex;
-  check(ioctl(control.get(), SIOCGIFFLAGS, &request), "SIOCGIFFLAGS");
-  result["enabled"] = (request.ifr_flags & IFF_UP) != 0;
-  check(ioctl(control.get(), SIOCGIFHWADDR, &request), "SIOCGIFHWADDR");
-  result["ethernet"] = request.ifr_hwaddr.sa_family == ARPHRD_ETHER;
-  result["mac"] = Napi::Buffer<char>::Copy(info.Env(), request.ifr_hwaddr.sa_data, 6);
-  return result;
-}
 
 // Undefined where the driver does not say.
 Napi::Value linkSettings(const Napi::CallbackInfo& info) {
@@ -77,40 +63,62 @@ Napi::Value bridgeMembers(const Napi::CallbackInfo& info) {
   return names;
 }
 
-Napi::Value listInterfaces(const Napi::CallbackInfo& info) {
-  const std::unique_ptr<struct if_nameindex, void (*)(struct if_nameindex*)> all(if_nameindex(), if_freenameindex);
-  if (!all) fail("if_nameindex");
-  auto names = Napi::Array::New(info.Env());
-  for (const auto* entry = all.get(); entry->if_index; entry++) names[names.Length()] = entry->if_name;
-  return names;
+void bindToInterface(int fd, Napi::Value name) {
+  const ifreq request = requestFor(name);
+  check(setsockopt(fd, SOL_SOCKET, SO_BINDTODEVICE, request.ifr_name, IFNAMSIZ), "SO_BINDTODEVICE");
 }
 
-// (descriptor). The lock goes with the process, however that ends.
-void lockFile(const Napi::CallbackInfo& info) { check(flock(integer(info[0]), LOCK_EX | LOCK_NB), "flock"); }
+sockaddr_in socketAddress(Napi::Value ip, int port) {
+  sockaddr_in address{};
+  address.sin_family = AF_INET;
+  address.sin_addr.s_addr = htonl(ip.As<Napi::Number>().Uint32Value());
+  address.sin_port = htons(static_cast<uint16_t>(port));
+  return address;
+}
 
 // (interface, address, port). Node cannot tie a socket to an interface, so it is handed this descriptor.
 Napi::Value openUdp(const Napi::CallbackInfo& info) {
   Descriptor udp(udpSocket());
-  const ifreq request = requestFor(info[0]);
-  check(setsockopt(udp.get(), SOL_SOCKET, SO_BINDTODEVICE, request.ifr_name, IFNAMSIZ), "SO_BINDTODEVICE");
+  bindToInterface(udp.get(), info[0]);
   const int on = 1;  // the address may come back only after the interface
   check(setsockopt(udp.get(), IPPROTO_IP, IP_FREEBIND, &on, sizeof on), "IP_FREEBIND");
-  sockaddr_in address{};
-  address.sin_family = AF_INET;
-  address.sin_addr.s_addr = htonl(info[1].As<Napi::Number>().Uint32Value());
-  address.sin_port = htons(static_cast<uint16_t>(integer(info[2])));
+  sockaddr_in address = socketAddress(info[1], integer(info[2]));
   check(bind(udp.get(), reinterpret_cast<sockaddr*>(&address), sizeof address), "bind");
   return Napi::Number::New(info.Env(), udp.release());
+}
+
+// (interface, address, echo request, timeout in ms). Waits for the reply, and returns the round trip in ms if it came.
+Napi::Value exchangeEcho(const Napi::CallbackInfo& info) {
+  constexpr size_t kIdentityOffset = 4;  // from here on, a reply repeats its request
+  const Descriptor icmp(check(socket(AF_INET, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, IPPROTO_ICMP), "socket"));
+  bindToInterface(icmp.get(), info[0]);
+  const sockaddr_in peer = socketAddress(info[1], 0);
+  auto request = typedArray<uint8_t>(info[2], ICMP_MINLEN);
+  const size_t length = request.ByteLength();
+  const Nanoseconds start = monotonicNow(), end = start + integer(info[3]) * kSecond / 1000;
+  // A request that cannot be sent has no reply, like any that is lost.
+  if (connect(icmp.get(), reinterpret_cast<const sockaddr*>(&peer), sizeof peer) == 0) send(icmp.get(), request.Data(), length, 0);
+  for (Nanoseconds now = start; now < end; now = monotonicNow()) {
+    pollfd readable{icmp.get(), POLLIN, 0};
+    const timespec left = toTimespec(end - now);
+    ppoll(&readable, 1, &left, nullptr);
+    uint8_t packet[256] = {};
+    const ssize_t received = recv(icmp.get(), packet, sizeof packet, 0);
+    const uint8_t* reply = packet + (packet[0] & 15) * 4;
+    if (packet + std::max<ssize_t>(received, 0) == reply + length && reply[0] == ICMP_ECHOREPLY &&
+        memcmp(reply + kIdentityOffset, request.Data() + kIdentityOffset, length - kIdentityOffset) == 0) {
+      return Napi::Number::New(info.Env(), static_cast<double>(monotonicNow() - start) / 1e6);
+    }
+  }
+  return info.Env().Undefined();
 }
 
 }  // namespace
 
 void exportInterface(Napi::Env env, Napi::Object exports) {
-  exports["describeInterface"] = Napi::Function::New(env, describeInterface);
   exports["linkSettings"] = Napi::Function::New(env, linkSettings);
   exports["bridgeMembers"] = Napi::Function::New(env, bridgeMembers);
-  exports["listInterfaces"] = Napi::Function::New(env, listInterfaces);
-  exports["lockFile"] = Napi::Function::New(env, lockFile);
+  exports["exchangeEcho"] = Napi::Function::New(env, exchangeEcho);
   exports["openUdp"] = Napi::Function::New(env, openUdp);
 }
 

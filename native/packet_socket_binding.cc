@@ -63,6 +63,22 @@ class JsPacketSocket : public Napi::ObjectWrap<JsPacketSocket> {
     return Napi::Number::New(info.Env(), static_cast<double>(length));
   }
 
+  // The kernel lets go of a socket whose interface leaves, even if that comes back with the same index.
+  Napi::Value attached(const Napi::CallbackInfo& info) {
+    sockaddr_ll address{};
+    socklen_t length = sizeof address;
+    check(getsockname(socket().fd(), reinterpret_cast<sockaddr*>(&address), &length), "getsockname");
+    return Napi::Boolean::New(info.Env(), address.sll_ifindex > 0);
+  }
+
+  // How many frames found the queue full since the last call.
+  Napi::Value takeDrops(const Napi::CallbackInfo& info) {
+    tpacket_stats statistics{};
+    socklen_t length = sizeof statistics;
+    check(getsockopt(socket().fd(), SOL_PACKET, PACKET_STATISTICS, &statistics, &length), "PACKET_STATISTICS");
+    return Napi::Number::New(info.Env(), statistics.tp_drops);
+  }
+
   void close(const Napi::CallbackInfo&) { shutDown(); }
 
  private:
@@ -91,6 +107,8 @@ void exportPacketSocket(Napi::Env env, Napi::Object exports) {
                                                 Js::InstanceMethod("join", &Js::join),
                                                 Js::InstanceMethod("send", &Js::send),
                                                 Js::InstanceMethod("receive", &Js::receive),
+                                                Js::InstanceMethod("attached", &Js::attached),
+                                                Js::InstanceMethod("takeDrops", &Js::takeDrops),
                                                 Js::InstanceMethod("close", &Js::close),
                                             });
 }

@@ -10,6 +10,9 @@ export const isRoot = process.getuid?.() === 0;
 const PACKAGES = {
   iproute2: "ip -V",
   "util-linux": "unshare -V && nsenter -V",
+  nftables: "nft -v",
+  iptables: "iptables-legacy -V",
+  procps: "sysctl -V",
   tshark: "tshark -v",
   tcpdump: "tcpdump --version",
   "python3-scapy": "/usr/bin/python3 -c 'import scapy'",

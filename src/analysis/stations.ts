@@ -69,7 +69,7 @@ export class Stations {
   }
 
   dcp(moment: Moment, { source, dcp: { service, type, xid, blocks = [] } }: FrameOf<"dcp">): void {
-    const { name, ip, roles, stationType } = stationFrom(source, blocks);
+    const { name, ip, roles, stationType } = stationFrom(source, { blocks });
     this.note(moment, { mac: source });
     if (service === DcpService.set) {
       if (type === DcpType.request) return void this.#sets.set(xid, { mac: source, name, ip });

@@ -172,7 +172,9 @@ export async function replay(
       wire.send(encodeFrame({ destination: mac, source: owner, protocol: "arp", arp }));
     }
     const signature = signatureOf(frame);
-    if (signature) unmatched.push({ signature, frame, data, time });
+    // A controller that misses a device also asks everybody. The recorded answer is for its search by name.
+    const asksEverybody = frame.protocol === "dcp" && frame.dcp.blocks?.[0]?.kind === "all";
+    if (signature && !asksEverybody) unmatched.push({ signature, frame, data, time });
     arrived.publish();
   });
   const liveFrame = (signature: string, isRequest: boolean): Promise<(typeof unmatched)[number] | undefined> =>

@@ -6,12 +6,9 @@ import { cannotWrite } from "../support/files.js";
 import { pcapHeader, pcapRecord } from "./pcap.js";
 
 const [BATCH_FRAMES, BATCH_MS] = [1000, 200];
-const MAX_BACKLOG_BYTES = 32 * 2 ** 20;
 
-/** A pcap file that never makes its caller wait. */
+/** A pcap file that is written in batches. Its caller waits with `drained`. */
 export class PcapWriter {
-  /** Frames that the disk was too slow for. */
-  dropped = 0;
   readonly #batch: Buffer[] = [];
   #timer: NodeJS.Timeout | undefined;
 
@@ -30,8 +27,7 @@ export class PcapWriter {
   }
 
   write(frame: Buffer, timeMs: number): void {
-    if (this.stream.writableLength > MAX_BACKLOG_BYTES) this.dropped++;
-    else if (this.#batch.push(pcapRecord(frame, timeMs)) === 1) this.#timer = setTimeout(() => this.#flush(), BATCH_MS);
+    if (this.#batch.push(pcapRecord(frame, timeMs)) === 1) this.#timer = setTimeout(() => this.#flush(), BATCH_MS);
     else if (this.#batch.length >= BATCH_FRAMES) this.#flush();
   }
 

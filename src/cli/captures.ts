@@ -24,6 +24,7 @@ import { createLogger } from "./logging.js";
 import { print, tableLines } from "./output.js";
 import { Progress } from "./progress.js";
 import { LINK_HELP, parseLink } from "./simulate.js";
+import { stdout } from "./streams.js";
 
 interface CaptureFlags {
   json?: boolean;
@@ -87,8 +88,12 @@ async function decode(path: string, flags: CaptureFlags): Promise<void> {
   const flush = async (): Promise<void> => {
     const text = pending;
     pending = "";
-    // A reader such as `head` has seen enough.
-    if (!process.stdout.write(text)) await once(process.stdout, "drain").catch(() => process.exit());
+    if (process.stdout.write(text)) return;
+    await once(process.stdout, "drain").catch(() => {
+      // A reader such as `head` has seen enough.
+      if (!stdout.failure) process.exit();
+      throw new Failed();
+    });
   };
   const line = flags.json ? toJson : (frame: Parameters<typeof frameLine>[0]): string => printable(frameLine(frame));
   const { warnings } = await read(path, flags, (frame) => void (pending += `${line(decoder.decode(frame))}\n`), flush);

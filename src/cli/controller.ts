@@ -12,6 +12,7 @@ import { applyRequest } from "../view/values.js";
 import { View } from "../view/view.js";
 import { interfaceOf, networkCommand, openHost } from "./command.js";
 import { runDiscovery } from "./discover.js";
+import { EventPrinter } from "./event-printer.js";
 import {
   addModuleFlags,
   addTimingFlags,
@@ -26,8 +27,9 @@ import { createLogger } from "./logging.js";
 import { printLines } from "./output.js";
 import { type Plant, readPlantConfig } from "./plant-config.js";
 import { deviceTable, LiveTable } from "./plant-table.js";
-import { EventPrinter, parseSeconds, readJsonLines, runUntil, withStopSignal } from "./running.js";
+import { parseSeconds, runUntil, withStopSignal } from "./running.js";
 import { addServiceFlags, type ServiceFlags, withServices } from "./services.js";
+import { readJsonLines } from "./stdin-lines.js";
 
 export interface ControllerFlags extends ServiceFlags, ModuleFlags, TimingFlags {
   config?: string;
@@ -96,14 +98,16 @@ async function run(flags: ControllerFlags, stopped: AbortSignal): Promise<void> 
   const plant = await plantFrom(flags);
   const live = !flags.json && process.stdout.isTTY ? new LiveTable() : undefined;
   const logger = createLogger(flags, live && process.stderr.isTTY ? (line) => live.log(line) : undefined);
-  const printer = new EventPrinter(Boolean(flags.json));
+  const printer = new EventPrinter(Boolean(flags.json), logger);
   await withServices(flags, plant.mqtt, logger, async (serve) => {
-    const controller = new SoftController(createContext(openHost(flags), logger), plant.controller);
+    const controller = await SoftController.start(createContext(openHost(flags), logger), plant.controller);
     try {
-      for (const plan of plant.plans) report(controller.addPlanned(plan), printer, controller.context.log, !live);
+      for (const plan of plant.plans) report(await controller.addPlanned(plan), printer, controller.context.log, !live);
       const view = View.ofController(controller);
       await serve(view);
-      const stopReading = flags.json ? readJsonLines(logger, (json) => applyLine(controller, view, json)) : undefined;
+      const stopReading = flags.json
+        ? readJsonLines(controller.context.log, (json) => applyLine(controller, view, json))
+        : undefined;
       live?.open(controller);
       const timedOut = await runUntil(stopped, flags.seconds);
       live?.close();
@@ -119,6 +123,7 @@ async function run(flags: ControllerFlags, stopped: AbortSignal): Promise<void> 
         throw new ProfinetError("disconnected", `not connected at the end: ${listed(absent)}`);
     } finally {
       await controller.close();
+      printer.close();
     }
   });
 }

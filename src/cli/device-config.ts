@@ -11,6 +11,8 @@ export interface DeviceConfig {
   file: YamlFile;
   /** Checked, but as they were written, so that flags can still override them. */
   options: Record<string, unknown>;
+  /** The other files that it names for reading. */
+  files: string[];
   echo: boolean | undefined;
   mqtt: Partial<MqttSettings> | undefined;
   description: Description | undefined;
@@ -38,6 +40,7 @@ export async function readDeviceConfig(path: string): Promise<DeviceConfig> {
       ...part(deviceShape),
       ...withoutUndefined({ gsdml: besideFile(path, gsdml), stateDir: besideFile(path, stateDir) }),
     },
+    files: [besideFile(path, gsdml)].filter((one) => one !== undefined),
     echo,
     mqtt,
     description: describes ? file.check(z.preprocess(() => part(description.shape), description)) : undefined,

@@ -16,6 +16,7 @@ import { View } from "../view/view.js";
 import { requireReplaceable, saveOnConnect } from "./adopted-config.js";
 import { collect, interfaceOf, networkCommand, openHost } from "./command.js";
 import { type DeviceConfig, readDeviceConfig } from "./device-config.js";
+import { EventPrinter } from "./event-printer.js";
 import {
   addModuleFlags,
   addTimingFlags,
@@ -26,8 +27,9 @@ import {
   withoutUndefined,
 } from "./flags.js";
 import { createLogger } from "./logging.js";
-import { EventPrinter, parseSeconds, readJsonLines, runUntil, withStopSignal } from "./running.js";
+import { parseSeconds, runUntil, withStopSignal } from "./running.js";
 import { addServiceFlags, type ServiceFlags, withServices } from "./services.js";
+import { readJsonLines } from "./stdin-lines.js";
 
 interface DeviceFlags extends ServiceFlags, ModuleFlags, TimingFlags {
   config?: string;
@@ -133,19 +135,19 @@ async function run(flags: DeviceFlags, stopped: AbortSignal): Promise<void> {
   await withServices(flags, config?.mqtt, logger, async (serve) => {
     const device = await start(flags, config, logger);
     const saved = flags.save === undefined ? undefined : saveOnConnect(device, flags.save, logger);
-    const printer = new EventPrinter(Boolean(flags.json));
+    const printer = new EventPrinter(Boolean(flags.json), logger);
     if (flags.echo ?? config?.echo) echoOutputs(device);
     printEvents(device, printer);
     const view = View.ofDevice(device);
-    const stopReading = flags.json ? readJsonLines(logger, (json) => applyRequest(view, json)) : undefined;
+    const stopReading = flags.json ? readJsonLines(device.context.log, (json) => applyRequest(view, json)) : undefined;
     try {
       await serve(view);
       await runUntil(stopped, flags.seconds);
     } finally {
       stopReading?.();
-      await saved?.();
       await device.close();
-      printer.flush();
+      await saved?.();
+      printer.close();
     }
   });
 }

@@ -5,6 +5,7 @@ import { Document, isMap, isScalar } from "yaml";
 import { discover, type Discovery, slotChoicesOf } from "../controller/discover.js";
 import { Inspector } from "../controller/inspector.js";
 import { Commissioner } from "../dcp/client.js";
+import { OwnAddress, requireFree } from "../dcp/own-address.js";
 import type { Station } from "../dcp/station.js";
 import { loadGsdml } from "../gsdml/load.js";
 import type { Catalogue } from "../model/catalogue.js";
@@ -15,6 +16,7 @@ import { hex, printable } from "../support/text.js";
 import { withContext } from "./command.js";
 import type { ControllerFlags } from "./controller.js";
 import { print } from "./output.js";
+import { stopSignal } from "./running.js";
 
 interface Description {
   /** Undefined for the bundled file. */
@@ -99,10 +101,17 @@ function toYaml(found: readonly Found[]): string[] {
 export async function runDiscovery(flags: ControllerFlags): Promise<void> {
   const { name, ip, controllerIp } = flags;
   if (ip !== undefined && name === undefined) throw invalidArgument("--ip needs --name");
+  const stopped = stopSignal();
   const found = await withContext(flags, async (context) => {
+    // So that Ctrl-C does not leave our address behind.
+    stopped.addEventListener("abort", () => context.lifetime.end(new ProfinetError("closed", "interrupted")));
     const descriptions = await loadDescriptions(flags.gsdml, context);
-    if (controllerIp !== undefined)
-      context.lifetime.defer(context.host.claimAddress(parseIpSettings(controllerIp), "controller"));
+    if (controllerIp !== undefined) {
+      const settings = parseIpSettings(controllerIp);
+      context.host.moveIn("controller");
+      await requireFree(context, settings.ip);
+      new OwnAddress(context, settings, { role: "controller", lifetime: context.lifetime, inUse: () => false });
+    }
     const dcp = new Commissioner(context);
     if (name !== undefined) {
       if (ip !== undefined && (await dcp.get(name)).ip !== parseIpSettings(ip).ip)
@@ -114,7 +123,7 @@ export async function runDiscovery(flags: ControllerFlags): Promise<void> {
       try {
         results.push(await inspect(context, station, descriptions));
       } catch (error) {
-        if (!(error instanceof ProfinetError)) throw error;
+        if (!(error instanceof ProfinetError) || stopped.aborted) throw error;
         context.log.warn({ mac: station.mac }, `left a device out: ${error.message}`);
       }
     }

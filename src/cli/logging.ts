@@ -2,11 +2,7 @@ import { pino } from "pino";
 import { toJson } from "../support/json.js";
 import type { Logger } from "../support/logger.js";
 import { printable } from "../support/text.js";
-
-/** Lines for a reader who has stopped reading are dropped, so that they can neither block us nor fill memory. */
-export function congested(stream: NodeJS.WriteStream): boolean {
-  return stream.writableLength > 2 ** 20;
-}
+import { stderr } from "./streams.js";
 
 function forPeople(line: string): string {
   const { level, time, msg, err, ...details } = JSON.parse(line) as {
@@ -30,10 +26,14 @@ export interface LogOptions {
 
 /** pino to stderr, or to `sink`: its JSON lines with `--json`, and otherwise short lines for people. */
 export function createLogger({ json, verbose }: LogOptions, sink?: (line: string) => void): Logger {
+  let dropped = 0;
   const write = (line: string): void => {
-    const text = json ? printable(line.trimEnd()) : forPeople(line);
+    if (stderr.congested) return void dropped++;
+    const whole = dropped > 0 ? JSON.stringify({ ...(JSON.parse(line) as object), dropped }) : line;
+    dropped = 0;
+    const text = json ? printable(whole.trimEnd()) : forPeople(whole);
     if (sink) sink(text);
-    else if (!congested(process.stderr)) process.stderr.write(`${text}\n`);
+    else stderr.write(`${text}\n`);
   };
   return pino({ level: verbose ? "debug" : "info", base: undefined }, { write });
 }

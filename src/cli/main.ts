@@ -1,9 +1,10 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { hasCode, ProfinetError } from "../support/errors.js";
+import { ProfinetError } from "../support/errors.js";
 import { toJson } from "../support/json.js";
 import { printable } from "../support/text.js";
 import { Failed } from "./command.js";
+import { flushStream, stderr, stdout } from "./streams.js";
 
 const [DONE, FAILED, WRONG_USAGE] = [0, 1, 2];
 
@@ -20,17 +21,18 @@ const COMMANDS: [names: string[], load: () => Promise<(program: Command) => void
   [["decode", "analyze"], async () => (await import("./captures.js")).addCaptureCommands],
   [["simulate", "plan"], async () => (await import("./simulate.js")).addSimulationCommands],
   [["ui"], async () => (await import("./ui.js")).addUiCommand],
-  [["doctor", "unit"], async () => (await import("./doctor.js")).addDoctorCommands],
+  [["doctor"], async () => (await import("./doctor.js")).addDoctorCommand],
+  [["unit"], async () => (await import("./unit.js")).addUnitCommand],
 ];
 
-/** Runs a job, and turns its end into an exit status. Only a fault of ours shows a stack trace. */
-export async function exitStatusOf(json: boolean, job: () => Promise<unknown>): Promise<number> {
-  for (const stream of [process.stdout, process.stderr]) {
-    // A reader such as `head` may leave early.
-    stream.on("error", (error) => {
-      if (!hasCode(error, "EPIPE", "EIO")) throw error;
-    });
-  }
+function complain(json: boolean, { code, status, message }: ProfinetError): void {
+  const line = json
+    ? toJson({ level: 50, time: Date.now(), code, status, msg: message })
+    : `error: ${printable(message)}`;
+  stderr.write(`${line}\n`);
+}
+
+async function outcomeOf(json: boolean, job: () => Promise<unknown>): Promise<number> {
   try {
     await job();
     return DONE;
@@ -38,11 +40,23 @@ export async function exitStatusOf(json: boolean, job: () => Promise<unknown>): 
     if (error instanceof CommanderError) return error.exitCode === 0 ? DONE : WRONG_USAGE;
     if (error instanceof Failed) return FAILED;
     if (!(error instanceof ProfinetError)) throw error;
-    const { code, status, message } = error;
-    process.stderr.write(
-      `${json ? toJson({ level: 50, time: Date.now(), code, status, msg: message }) : `error: ${printable(message)}`}\n`,
-    );
-    return code === "invalid-argument" ? WRONG_USAGE : FAILED;
+    complain(json, error);
+    return error.code === "invalid-argument" ? WRONG_USAGE : FAILED;
+  }
+}
+
+/** Runs a job, and turns its end into an exit status. Only a fault of ours shows a stack trace. */
+export async function exitStatusOf(json: boolean, job: () => Promise<unknown>): Promise<number> {
+  for (const stream of [stdout, stderr]) stream.catchErrors();
+  try {
+    const status = await outcomeOf(json, job);
+    await flushStream(stdout);
+    // A station has said so in its log, and has done its job all the same.
+    if (!stdout.failure || stdout.outlet) return status;
+    complain(json, new ProfinetError("invalid-file", `cannot write to stdout: ${stdout.failure}`));
+    return FAILED;
+  } finally {
+    if (stderr.outlet !== stdout.outlet || !stdout.backlog) await flushStream(stderr);
   }
 }
 

@@ -2,13 +2,14 @@
 import type { Table } from "../analysis/tables.js";
 import { toJson } from "../support/json.js";
 import { printable } from "../support/text.js";
+import { stdout } from "./streams.js";
 
 export function printJson(value: unknown): void {
-  process.stdout.write(`${toJson(value)}\n`);
+  stdout.write(`${toJson(value)}\n`);
 }
 
 export function printLines(lines: readonly string[]): void {
-  process.stdout.write(lines.map((line) => `${printable(line)}\n`).join(""));
+  stdout.write(lines.map((line) => `${printable(line)}\n`).join(""));
 }
 
 export function print(json: boolean | undefined, value: unknown, lines: () => readonly string[]): void {

@@ -1,9 +1,10 @@
 import type { Command } from "commander";
-import { localAddressFor } from "../controller/network.js";
+import { examineForCalls, requireLocalAddress } from "../controller/local-address.js";
 import { Commissioner } from "../dcp/client.js";
+import { addressIn } from "../dcp/targets.js";
 import { sleep } from "../platform/clock.js";
-import { Pinger } from "../platform/linux/icmp.js";
-import { isIpv4, netmaskOf, NO_ADDRESS } from "../support/address.js";
+import { echo } from "../platform/linux/icmp.js";
+import { netmaskOf, NO_ADDRESS } from "../support/address.js";
 import { ProfinetError } from "../support/errors.js";
 import { parseInteger } from "../support/quantities.js";
 import { Failed, type NetworkOptions, targetCommand, withContext } from "./command.js";
@@ -17,26 +18,25 @@ export function addPingCommand(program: Command): void {
     .option("-c, --count <n>", "how many requests to send", (text) => parseInteger(text, 1, 10_000), 4)
     .action((target: string, options: NetworkOptions & { count: number }) =>
       withContext(options, async (context) => {
-        const station = isIpv4(target)
-          ? { ip: target, netmask: netmaskOf(24) }
-          : await new Commissioner(context).get(target);
+        const address = addressIn(target);
+        const station = address ? { ip: address, netmask: netmaskOf(24) } : await new Commissioner(context).get(target);
         const { ip } = station;
         if (ip === NO_ADDRESS)
           throw new ProfinetError("not-found", `${target} has no IP address yet. Give it one with: profinet set-ip`);
-        localAddressFor(context, station);
-        const pinger = new Pinger(context.port.link.name);
-        context.lifetime.defer(() => pinger.close());
+        await requireLocalAddress(context, station);
         const timesMs: number[] = [];
         for (let sent = 0; sent < options.count; sent++) {
           if (sent > 0) await sleep(context.clock, INTERVAL_MS);
-          const time = await pinger.echo(ip, TIMEOUT_MS);
+          const time = await echo(context.port.link.name, ip, TIMEOUT_MS);
           if (time !== undefined) timesMs.push(Number(time.toFixed(3)));
           if (!options.json)
             printLines([time === undefined ? `No reply from ${ip}` : `Reply from ${ip} in ${time.toFixed(2)} ms`]);
         }
         const result = { ip, sent: options.count, received: timesMs.length, timesMs };
         print(options.json, result, () => [`${result.received} of ${result.sent} answered`]);
-        if (result.received === 0) throw new Failed();
+        if (result.received > 0) return;
+        await examineForCalls(context, ip);
+        throw new Failed();
       }),
     );
 }

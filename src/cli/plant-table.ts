@@ -5,6 +5,7 @@ import { formatDuration } from "../support/quantities.js";
 import { printable } from "../support/text.js";
 import { describeDiagnosis } from "./inspect.js";
 import { formatValues, table } from "./output.js";
+import { stderr, stdout } from "./streams.js";
 
 const REFRESH_MS = 200;
 const LOG_LINES = 5;
@@ -61,25 +62,28 @@ export class LiveTable {
   #timer: NodeJS.Timeout | undefined;
 
   log(line: string): void {
-    if (!this.#timer) process.stderr.write(`${line}\n`);
+    if (!this.#timer) stderr.write(`${line}\n`);
     else this.#log = [...this.#log, ...line.split("\n")].slice(-LOG_LINES);
   }
 
   open(controller: Controller): void {
-    process.stdout.write(ENTER_SCREEN);
+    stdout.write(ENTER_SCREEN);
     this.#timer = setInterval(() => this.#draw(controller), REFRESH_MS);
-    process.once("exit", () => this.close());
+    // After a crash there is no time for the writing thread.
+    process.once("exit", () => this.#timer && stdout.backlog === 0 && process.stdout.write(LEAVE_SCREEN));
   }
 
   close(): void {
     if (!this.#timer) return;
     clearInterval(this.#timer);
     this.#timer = undefined;
-    process.stdout.write(LEAVE_SCREEN);
+    stdout.write(LEAVE_SCREEN);
     for (const line of this.#log) this.log(line);
   }
 
   #draw({ name, running, devices }: Controller): void {
+    // A paused terminal gets the present picture when it goes on, and none of those between.
+    if (stdout.backlog > 0) return;
     const [width, height] = [process.stdout.columns || 120, process.stdout.rows || 40];
     const body = [
       `${name}  ${running ? "RUN" : "STOP"}  (Ctrl-C ends)`,
@@ -89,8 +93,6 @@ export class LiveTable {
     ];
     const room = Math.max(height - this.#log.length - 2, 2);
     const lines = [...(body.length > room ? [...body.slice(0, room - 1), "..."] : body), "", ...this.#log];
-    process.stdout.write(
-      HOME + lines.map((line) => printable(line).slice(0, width - 1) + CLEAR_LINE).join("\n") + CLEAR_BELOW,
-    );
+    stdout.write(HOME + lines.map((line) => printable(line).slice(0, width - 1) + CLEAR_LINE).join("\n") + CLEAR_BELOW);
   }
 }

@@ -1,15 +1,8 @@
-// What `device` and `controller` share: running until told to stop, event lines out, and value lines in.
-import { formatPosition, type Position } from "../model/address.js";
-import type { ReceivedData } from "../model/process-data.js";
-import { invalidArgument, messageOf, ProfinetError } from "../support/errors.js";
-import type { Logger } from "../support/logger.js";
+// Running until told to stop.
 import { parseDuration } from "../support/quantities.js";
-import { congested } from "./logging.js";
-import { formatValues, printJson, printLines } from "./output.js";
+import { detachStreams, stderr, stdout } from "./streams.js";
 
-const MAX_LINE_BYTES = 2 ** 16;
-const PEOPLE_INTERVAL_MS = 250;
-const FLUSH_MS = 2000;
+const LINGER_MS = 2000;
 
 export function parseSeconds(text: string): number {
   return parseDuration(/\d$/.test(text) ? `${text}s` : text);
@@ -30,10 +23,13 @@ export function stopSignal(): AbortSignal {
 
 /** Runs a command that lasts until it is stopped. Once it has ended, a reader that has stopped reading is not waited for. */
 export async function withStopSignal(job: (stopped: AbortSignal) => Promise<void>): Promise<void> {
+  detachStreams();
   try {
     await job(stopSignal());
   } finally {
-    setTimeout(() => process.exit(), FLUSH_MS).unref();
+    // An outlet that is still being read is waited for elsewhere, and has its own limit.
+    const busy = (): boolean => [stdout, stderr].some(({ outlet }) => outlet?.draining);
+    setInterval(() => busy() || process.exit(), LINGER_MS).unref();
   }
 }
 
@@ -48,62 +44,4 @@ export function runUntil(stopped: AbortSignal, ms: number | undefined): Promise<
     if (stopped.aborted) end(false);
     else stopped.addEventListener("abort", () => end(false));
   });
-}
-
-/** Events as lines: all of them as JSON, or the data for people a few times a second. */
-export class EventPrinter {
-  readonly #latest = new Map<string, string>();
-  #timer: NodeJS.Timeout | undefined;
-  #dropped = 0;
-
-  constructor(private readonly json: boolean) {}
-
-  event(event: string, details: object): void {
-    if (!this.json) return;
-    if (congested(process.stdout)) return void this.#dropped++;
-    printJson({ event, time: Date.now(), ...details, ...(this.#dropped > 0 && { dropped: this.#dropped }) });
-    this.#dropped = 0;
-  }
-
-  data(event: "input" | "output", { slot, subslot }: Position, data: ReceivedData, device?: string): void {
-    const { valid, reason } = data;
-    if (this.json)
-      return this.event(event, { device, slot, subslot, valid, reason, data: data.read(), values: data.values() });
-    const where = `${device ? `${device} ` : ""}${event} ${formatPosition({ slot, subslot })}`;
-    this.#latest.set(where, valid ? formatValues(data.values()) : `invalid (${reason})`);
-    this.#timer ??= setTimeout(() => this.flush(), PEOPLE_INTERVAL_MS).unref();
-  }
-
-  flush(): void {
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
-    if (!congested(process.stdout)) printLines([...this.#latest].map(([where, text]) => `${where}  ${text}`));
-    this.#latest.clear();
-  }
-}
-
-/** Hands each JSON line on stdin to `apply`. A bad line is logged and skipped. Returns the function that stops it. */
-export function readJsonLines(log: Logger, apply: (line: unknown) => void): () => void {
-  // Reading a terminal would stop a process that runs in the background.
-  if (process.stdin.isTTY) return () => {};
-  let pending = "";
-  let line = 0;
-  const handle = (text: string): void => {
-    line++;
-    try {
-      if (text.length > MAX_LINE_BYTES) throw invalidArgument(`it is longer than ${MAX_LINE_BYTES} characters`);
-      if (text.trim() !== "") apply(JSON.parse(text.trim()));
-    } catch (error) {
-      if (!(error instanceof ProfinetError || error instanceof SyntaxError)) throw error;
-      log.warn({ line }, `skipped line ${line} of stdin: ${messageOf(error)}`);
-    }
-  };
-  process.stdin.setEncoding("utf8");
-  process.stdin.on("data", (chunk: string) => {
-    const lines = (pending + chunk).split("\n");
-    pending = lines.pop()!.slice(0, MAX_LINE_BYTES + 1);
-    lines.forEach(handle);
-  });
-  process.stdin.on("end", () => handle(pending)).on("error", () => {});
-  return () => process.stdin.destroy();
 }

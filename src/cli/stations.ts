@@ -1,5 +1,5 @@
 // Stations as tables.
-import { type Station, withProblems } from "../dcp/station.js";
+import { ownProblems, type Station, withProblems } from "../dcp/station.js";
 import { formatIpSettings, NO_ADDRESS } from "../support/address.js";
 import { hex } from "../support/text.js";
 import { type Cell, table } from "./output.js";
@@ -31,5 +31,6 @@ export function stationRows(station: Station): Cell[][] {
     ["Vendor ID", hex(station.vendorId)],
     ["Device ID", hex(station.deviceId)],
     ["Role", station.roles.join(", ")],
+    ...ownProblems(station).map((problem) => ["Problem", problem.replace("-", " ")]),
   ];
 }

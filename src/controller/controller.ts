@@ -1,7 +1,8 @@
 // Puts the controller's parts together.
 import { CyclicService } from "../cyclic/service.js";
-import { announceAddress } from "../dcp/arp.js";
 import { onHello } from "../dcp/hello.js";
+import { sameName } from "../dcp/names.js";
+import { OwnAddress, requireFree } from "../dcp/own-address.js";
 import { DcpResponder } from "../dcp/responder.js";
 import { loadGsdml } from "../gsdml/load.js";
 import { startLldp } from "../lldp/agent.js";
@@ -17,6 +18,7 @@ import { checked } from "../support/validation.js";
 import { DcpRole } from "../wire/dcp.js";
 import type { Controller, RemoteOptions } from "./api.js";
 import { CONTROLLER_ID } from "./connect.js";
+import { requireLocalAddress } from "./local-address.js";
 import { Network } from "./network.js";
 import { type ControllerSettings, type RemoteSettings, remoteSettings } from "./options.js";
 import { type Plan, planConnection, SettingError } from "./plan.js";
@@ -44,7 +46,7 @@ export class Planner {
 }
 
 export function requireDistinct({ name, ip }: RemoteSettings, others: readonly RemoteSettings[]): void {
-  if (others.some((other) => other.name === name))
+  if (others.some((other) => sameName(other.name, name)))
     throw new SettingError("name", `two devices are named ${quoted(name)}`);
   const rival = others.find((other) => other.ip.ip === ip.ip);
   if (rival) throw new SettingError("ip", `${quoted(name)} and ${quoted(rival.name)} both have the address ${ip.ip}`);
@@ -58,6 +60,18 @@ export class SoftController implements Controller {
   #closing: Promise<void> | undefined;
 
   /** It takes over the context, and ends it if it fails to start. */
+  static async start(context: Context, settings: ControllerSettings): Promise<SoftController> {
+    try {
+      context.host.moveIn("controller");
+      if (settings.ip) await requireFree(context, settings.ip.ip);
+    } catch (error) {
+      context.lifetime.end();
+      throw error;
+    }
+    return new SoftController(context, settings);
+  }
+
+  /** For a host in memory. A real one needs `start`, which asks the network first. */
   constructor(
     readonly context: Context,
     settings: ControllerSettings,
@@ -66,10 +80,8 @@ export class SoftController implements Controller {
     const { host, port, lifetime, log } = context;
     this.name = settings.name ?? defaultName(port.mac);
     try {
-      if (settings.ip) {
-        lifetime.defer(host.claimAddress(settings.ip, "controller"));
-        announceAddress(context, settings.ip.ip);
-      }
+      const inUse = (): boolean => this.devices.some(({ connected }) => connected);
+      const own = settings.ip && new OwnAddress(context, settings.ip, { role: "controller", lifetime, inUse });
       const cyclic = new CyclicService(context, settings);
       this.#network = new Network(context, cyclic, this.name);
       const ipSettings: IpSettings = { ...NO_IP_SETTINGS, ...(settings.ip ?? host.addresses()[0]) };
@@ -78,6 +90,7 @@ export class SoftController implements Controller {
         ...CONTROLLER_ID,
         name,
         ipSettings,
+        addressConflict: own?.rival !== undefined,
         stationType: STATION_TYPE,
         role: DcpRole.controller,
         hello: false,
@@ -91,10 +104,19 @@ export class SoftController implements Controller {
         legacyForm: false,
       })))
         agent.announce();
-      onHello(context, (greeter) => this.devices.find((device) => device.name === greeter)?.greeted());
+      onHello(context, (greeter) => this.devices.find((device) => sameName(device.name, greeter))?.greeted());
       log.info(
         { station: name, mac: port.mac, realTime: cyclic.engine.realTime },
         `the controller is running on ${port.link.name}`,
+      );
+      port.link.stateChanged.subscribe(() => {
+        const { name, state } = port.link;
+        log[state.up ? "info" : "warn"]({}, `the link of ${name} is ${state.up ? "up" : "down"}`);
+      });
+      const absent = (): string[] => this.devices.flatMap(({ connected, ip }) => (connected ? [] : ip));
+      context.examiner.watch(
+        () => ({ own: host.addresses(), peers: absent() }),
+        () => absent().length === 0,
       );
     } catch (error) {
       lifetime.end();
@@ -123,7 +145,8 @@ export class SoftController implements Controller {
     return this.addPlanned(await this.planner.plan(checked(remoteSettings, options)));
   }
 
-  addPlanned(plan: Plan): Remote {
+  async addPlanned(plan: Plan): Promise<Remote> {
+    if (!this.#closing) await requireLocalAddress(this.context, plan.settings.ip);
     if (this.#closing) throw new ProfinetError("closed", "the controller is closed");
     if (this.#devices.size >= MAX_RELATIONS / 2)
       throw new ProfinetError("unsupported", `a controller has at most ${MAX_RELATIONS / 2} devices`);

@@ -20,7 +20,7 @@ import { Index } from "../wire/records.js";
 import { Interface, objectUuid } from "../wire/rpc.js";
 import { arRequest, callConnect } from "./connect.js";
 import { defaultName } from "./controller.js";
-import { localAddressFor } from "./network.js";
+import { examineForCalls, requireLocalAddress } from "./local-address.js";
 import { RecordClient, type RecordLocation, type RecordWrite } from "./records.js";
 
 export interface PluggedSubmodule extends SubmoduleAddress {
@@ -51,6 +51,7 @@ export class Inspector {
 
   private constructor(
     private readonly context: Context,
+    private readonly ip: string,
     private readonly newActivity: () => Activity,
   ) {
     this.#implicit = new RecordClient(newActivity());
@@ -60,16 +61,16 @@ export class Inspector {
     const { ip, mac } = station;
     if (ip === NO_ADDRESS)
       throw new ProfinetError("not-found", `${mac} has no IP address yet. Give it one with: profinet set-ip`);
-    const endpoint = new RpcEndpoint(context, localAddressFor(context, station));
+    const endpoint = new RpcEndpoint(context, await requireLocalAddress(context, station));
     context.lifetime.defer(() => endpoint.close());
     const port = await lookUpPort(context, endpoint, ip);
-    return new Inspector(context, () =>
+    return new Inspector(context, ip, () =>
       endpoint.activity({ ip, port, object: objectUuid(station), interface: Interface.device }),
     );
   }
 
   read(record: RecordLocation): Promise<Buffer> {
-    return this.#implicit.read(record);
+    return this.#implicit.read(record).catch((error: unknown) => this.#explain(error));
   }
 
   /** Writing needs a connection: a device-access AR, which lasts for this one call. */
@@ -82,7 +83,7 @@ export class Inspector {
       [arRequest({ ...session, mac, stationName: defaultName(mac) }, "device-access")],
       () => {},
     ).catch((error: unknown) => {
-      if (!(error instanceof ProfinetError) || error.code !== "refused") throw error;
+      if (!(error instanceof ProfinetError) || error.code !== "refused") return this.#explain(error);
       throw new ProfinetError(
         "refused",
         `the device gives no access for writing without a controller. ${error.message}`,
@@ -156,6 +157,11 @@ export class Inspector {
   async diagnoses(catalogue?: Catalogue): Promise<ReportedDiagnosis[]> {
     const data = await this.read({ ...ACCESS_POINT, index: Index.deviceDiagnosis });
     return this.#decoding(Index.deviceDiagnosis, () => reportedIn(decodeBlocks(data), catalogue));
+  }
+
+  async #explain(error: unknown): Promise<never> {
+    if (hasCode(error, "timeout")) await examineForCalls(this.context, this.ip);
+    throw error;
   }
 
   /** None where the device refuses, since most of these records are optional. */

@@ -1,52 +1,72 @@
 // Finds a device by its name, or by its place if it is a replacement, and gives it its address.
-import { probeAddress, watchAddress } from "../dcp/arp.js";
-import { type DcpRequester, identifyWindow, linkHint } from "../dcp/requester.js";
+import { addressInUse, probeAddress, watchAddress } from "../dcp/arp.js";
+import { sameName } from "../dcp/names.js";
+import { linkHint, PROMPT_MS } from "../dcp/requester.js";
 import type { Station } from "../dcp/station.js";
 import { aliasOf } from "../lldp/neighbour.js";
+import { legalStationName } from "../model/station-name.js";
 import { sleep } from "../platform/clock.js";
-import type { Context } from "../platform/context.js";
 import { NO_ADDRESS, sameIpSettings } from "../support/address.js";
 import { waitFor } from "../support/async.js";
 import { ProfinetError } from "../support/errors.js";
+import type { Unsubscribe } from "../support/events.js";
 import type { Lifetime } from "../support/lifetime.js";
 import { hex, quoted } from "../support/text.js";
 import type { DcpBlock } from "../wire/dcp.js";
+import type { Network } from "./network.js";
 import type { Plan } from "./plan.js";
 
 /** A second owner of a name or an address answers about as soon as the first. Later ones still end the attempt. */
 const RIVAL_WAIT_MS = 5;
-const WINDOW_MS = identifyWindow(1);
+/** An answer up to this late is heard, and the next search waits for it. */
+const LATEST_ANSWER_MS = 4000;
+
+interface Search {
+  /** A duplicate name or address ends it, even after `locate` has resolved. */
+  attempt: Lifetime;
+  interrupted: AbortSignal;
+}
 
 export class Locator {
+  /** The name as the device has it. */
+  #spelling: string;
+  #patienceMs = PROMPT_MS;
+  #missing = false;
+  readonly #watches = new Set<Unsubscribe>();
+
+  /** `shown` is called when the device has turned up in a way that is worth a new search at once. */
   constructor(
-    private readonly context: Context,
-    private readonly dcp: DcpRequester,
+    private readonly network: Network,
     private readonly plan: Plan,
-    /** A duplicate name or address ends it, even after `locate` has resolved. */
-    private readonly attempt: Lifetime,
-  ) {}
+    private readonly shown: () => void,
+  ) {
+    this.#spelling = plan.settings.name;
+    const heard = ({ name }: Station): void => {
+      if (!this.#missing || name === this.#spelling || !sameName(name, this.#spelling)) return;
+      [this.#spelling, this.#missing] = [name, false];
+      shown();
+    };
+    this.#watches.add(network.census.heard.subscribe(heard));
+  }
 
   /** `interrupted` cuts the search short, when there is reason to start another. */
-  async locate(interrupted: AbortSignal): Promise<Station> {
-    const { context, attempt } = this;
+  async locate(attempt: Lifetime, interrupted: AbortSignal): Promise<Station> {
+    const { context, dcp } = this.network;
     const { name, ip } = this.plan.settings;
-    const station =
-      (await this.#firstAnswer({ kind: "name", value: name }, `name ${quoted(name)}`, interrupted)) ??
-      (await this.#nameReplacement(interrupted));
-    this.#requireType(station);
-    this.#watch(
-      watchAddress(context, ip.ip, (mac) => {
-        if (mac !== station.mac)
-          attempt.end(
-            new ProfinetError("conflict", `${ip.ip} is in use by ${mac === context.port.mac ? "this computer" : mac}`),
-          );
-      }),
-    );
+    const search = { attempt, interrupted };
+    const found = await this.#firstAnswer(search, { kind: "name", value: this.#spelling }, `name ${quoted(name)}`);
+    this.#missing = !found;
+    if (!found) this.network.census.take();
+    const station = await this.#suitable(found ?? (await this.#nameReplacement(search)), attempt);
+    const used = (mac: string): void => void (mac !== station.mac && attempt.end(addressInUse(context, ip.ip, mac)));
+    attempt.defer(this.#forAWhile(PROMPT_MS, watchAddress(context, ip.ip, used)));
     probeAddress(context, ip.ip);
     await sleep(context.clock, RIVAL_WAIT_MS, attempt.signal);
+    if (station.addressConflict && station.ip === ip.ip)
+      context.log.warn({ device: name }, `${station.mac} reports that another station has its address ${ip.ip}`);
     if (!sameIpSettings(station, ip)) {
       // As a PLC does: temporary, and with the device as its own gateway where there is no router.
-      await this.dcp.setIp(
+      await dcp.setIp(
         station.mac,
         { ...ip, gateway: ip.gateway === NO_ADDRESS ? ip.ip : ip.gateway },
         false,
@@ -56,65 +76,91 @@ export class Locator {
     return station;
   }
 
-  #watch(unsubscribe: () => void): void {
-    let open = true;
-    const stop = (): void => {
-      if (open) unsubscribe();
-      open = false;
-      timer.cancel();
-    };
-    const timer = this.context.clock.after(WINDOW_MS, "watch for duplicates", stop);
-    this.attempt.defer(stop);
+  close(): void {
+    for (const stop of this.#watches) stop();
   }
 
-  #firstAnswer(filter: DcpBlock, what: string, interrupted: AbortSignal): Promise<Station | undefined> {
-    return waitFor([this.attempt.signal, interrupted], (resolve) => {
+  #forAWhile(ms: number, unsubscribe: Unsubscribe): Unsubscribe {
+    const stop = (): void => {
+      if (this.#watches.delete(stop)) unsubscribe();
+      timer.cancel();
+    };
+    const timer = this.network.context.clock.after(ms, "watch for duplicates", stop);
+    this.#watches.add(stop);
+    return stop;
+  }
+
+  #firstAnswer(
+    { attempt, interrupted }: Search,
+    filter: DcpBlock,
+    what: string,
+    counts: (station: Station) => boolean = () => true,
+  ): Promise<Station | undefined> {
+    const { context, dcp } = this.network;
+    const [start, patienceMs] = [context.clock.now(), this.#patienceMs];
+    return waitFor([attempt.signal, interrupted], (resolve) => {
       let first: Station | undefined;
-      this.#watch(
-        this.dcp.search([filter], 1, (station) => {
-          if (first)
-            this.attempt.end(
-              new ProfinetError("conflict", `two stations have the ${what}: ${first.mac} and ${station.mac}`),
-            );
-          resolve((first ??= station));
-        }),
-      );
-      const timer = this.context.clock.after(WINDOW_MS, "search", () => resolve(undefined));
+      const answered = (station: Station): void => {
+        if (!counts(station)) return;
+        const tookMs = context.clock.now() - start;
+        if (first)
+          attempt.end(new ProfinetError("conflict", `two stations have the ${what}: ${first.mac} and ${station.mac}`));
+        else if (tookMs >= this.#patienceMs) {
+          this.#patienceMs = Math.min(tookMs + PROMPT_MS, LATEST_ANSWER_MS);
+          this.shown();
+        }
+        resolve((first ??= station));
+      };
+      this.#forAWhile(LATEST_ANSWER_MS, dcp.search([filter], 1, answered));
+      const timer = context.clock.after(patienceMs, "search", () => resolve(undefined));
       return () => timer.cancel();
     });
   }
 
-  async #nameReplacement(interrupted: AbortSignal): Promise<Station> {
-    const { context, attempt } = this;
+  async #nameReplacement(search: Search): Promise<Station> {
+    const { context, dcp } = this.network;
     const { name, mac, neighbours } = this.plan.settings;
     let hint = linkHint(context);
     let candidate = mac
-      ? (await this.dcp.identify([{ kind: "name", value: "" }], 1, attempt.signal)).find((one) => one.mac === mac)
+      ? await this.#firstAnswer(search, { kind: "name", value: "" }, `MAC ${mac}`, (station) => station.mac === mac)
       : undefined;
     for (const alias of Object.values(neighbours).map(aliasOf)) {
       if (candidate) break;
-      const found = await this.#firstAnswer({ kind: "alias", value: alias }, `place ${quoted(alias)}`, interrupted);
+      const answer = await this.#firstAnswer(search, { kind: "alias", value: alias }, `place ${quoted(alias)}`);
+      const found = answer && (await this.#whole(answer, search.attempt));
+      if (found && found.name !== "" && sameName(found.name, name)) return found;
       // A device that has a name is somebody's, and may just be cabled wrongly.
-      if (found?.name === "" || found?.name === name) candidate = found;
+      if (found?.name === "") candidate = found;
       else if (found) hint = `. The device at ${alias} is named ${quoted(found.name)}; reset it to use it here`;
     }
     if (!candidate)
       throw new ProfinetError("not-found", `no device is named ${quoted(name)} on ${context.port.link.name}${hint}`);
-    this.#requireType(candidate);
-    await sleep(context.clock, RIVAL_WAIT_MS, attempt.signal);
-    await this.dcp.setName(candidate.mac, name, true, attempt.signal);
+    candidate = await this.#suitable(candidate, search.attempt);
+    await sleep(context.clock, RIVAL_WAIT_MS, search.attempt.signal);
+    this.#spelling = legalStationName(name);
+    await dcp.setName(candidate.mac, this.#spelling, true, search.attempt.signal);
     context.log.info({ device: name, mac: candidate.mac }, "gave an unnamed device its name");
     return candidate;
   }
 
-  #requireType({ mac, vendorId, deviceId }: Station): void {
+  /** What is missing from a damaged reply must not be taken for an empty name or a wrong type. */
+  async #whole(station: Station, attempt: Lifetime): Promise<Station> {
+    if (!station.damaged) return station;
+    const again = await this.network.dcp.get(station.mac, attempt.signal);
+    if (!again.damaged) return again;
+    throw new ProfinetError("protocol", `${station.mac} answers, but its DCP replies are damaged`);
+  }
+
+  async #suitable(found: Station, attempt: Lifetime): Promise<Station> {
+    const station = await this.#whole(found, attempt);
+    const { mac, vendorId, deviceId } = station;
     const { catalogue, settings } = this.plan;
     // The bundled file's IDs are placeholders, which users are meant to override.
-    if (settings.gsdml === undefined || (vendorId === catalogue.vendorId && deviceId === catalogue.deviceId)) return;
-    const found = `vendor ${hex(vendorId)}, device ${hex(deviceId)}`;
+    if (settings.gsdml === undefined || (vendorId === catalogue.vendorId && deviceId === catalogue.deviceId))
+      return station;
     throw new ProfinetError(
       "conflict",
-      `${mac} is ${found}, but the GSDML is for vendor ${hex(catalogue.vendorId)}, device ${hex(catalogue.deviceId)}`,
+      `${mac} is vendor ${hex(vendorId)}, device ${hex(deviceId)}, but the GSDML is for vendor ${hex(catalogue.vendorId)}, device ${hex(catalogue.deviceId)}`,
     );
   }
 }

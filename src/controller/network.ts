@@ -5,23 +5,11 @@ import type { Context } from "../platform/context.js";
 import { answerControl, type Control, type Session } from "../rpc/control.js";
 import { RpcEndpoint } from "../rpc/endpoint.js";
 import { pnioService } from "../rpc/pnio.js";
-import { formatIpSettings, type IpSettings, ipToNumber, numberToIp, sameSubnet } from "../support/address.js";
-import { ProfinetError } from "../support/errors.js";
+import type { IpSettings } from "../support/address.js";
 import type { Block } from "../wire/blocks.js";
 import { Interface } from "../wire/rpc.js";
-
-/** Our address in a device's subnet. */
-export function localAddressFor({ host, port }: Context, device: Pick<IpSettings, "ip" | "netmask">): string {
-  const local = host.addresses().find(({ ip, netmask }) => sameSubnet(ip, device.ip, netmask));
-  if (local) return local.ip;
-  const first = (ipToNumber(device.ip) & ipToNumber(device.netmask)) + 1;
-  const example = formatIpSettings({ ...device, ip: numberToIp(numberToIp(first) === device.ip ? first + 1 : first) });
-  const { name } = port.link;
-  throw new ProfinetError(
-    "interface",
-    `${name} has no address in the subnet of ${device.ip}. Give it a free one, such as: ip address add ${example} dev ${name}`,
-  );
-}
+import { Census } from "./census.js";
+import { localAddressIn, noLocalAddress } from "./local-address.js";
 
 /** A connection as its device's calls find it. */
 export interface Callee extends Session {
@@ -31,6 +19,7 @@ export interface Callee extends Session {
 
 export class Network {
   readonly dcp: DcpRequester;
+  readonly census: Census;
   readonly callees = new Map<string, Callee>();
   readonly #endpoints = new Map<string, RpcEndpoint>();
   readonly #phases = new Map<number, number>();
@@ -42,11 +31,13 @@ export class Network {
     readonly stationName: string,
   ) {
     this.dcp = new DcpRequester(context);
+    this.census = new Census(context, this.dcp);
     context.lifetime.defer(() => this.#endpoints.forEach((endpoint) => endpoint.close()));
   }
 
   endpointFor(device: IpSettings): RpcEndpoint {
-    const ip = localAddressFor(this.context, device);
+    const ip = localAddressIn(this.context, device);
+    if (!ip) throw noLocalAddress(this.context, device);
     const endpoint = this.#endpoints.get(ip) ?? this.#listen(ip);
     this.#endpoints.set(ip, endpoint);
     return endpoint;

@@ -41,6 +41,7 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
   diagnoses: readonly ReportedDiagnosis[] = [];
   readonly #arUuid: string;
   readonly #phase: number;
+  readonly #locator: Locator;
   readonly #loop: Promise<void>;
   #sessionKey = 0;
   #running: boolean;
@@ -74,6 +75,7 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
     this.#running = running;
     this.#arUuid = randomUuid(network.context);
     this.#phase = network.nextPhase(plan.reductionRatio);
+    this.#locator = new Locator(network, plan, () => this.greeted());
     this.#loop = this.#keepConnected();
   }
 
@@ -86,7 +88,7 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
     if (this.#relation) this.#relation.exchange.running = running;
   }
 
-  /** The device has said Hello, so there is no need to wait for the next search. */
+  /** The device has shown itself, so there is no need to wait for the next search. */
   greeted(): void {
     this.#search.abort(new ProfinetError("not-found", "the search starts again"));
   }
@@ -144,6 +146,7 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
     this.#attempt.end();
     this.#search.abort();
     await this.#loop;
+    this.#locator.close();
     this.closed();
   }
 
@@ -181,7 +184,7 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
     const { network, plan, submodules } = this;
     const { context, cyclic, stationName } = network;
     const endpoint = network.endpointFor(plan.settings.ip);
-    const station = await new Locator(context, network.dcp, plan, attempt).locate(interrupted);
+    const station = await this.#locator.locate(attempt, interrupted);
     const port = await lookUpPort(context, endpoint, this.ip, attempt.signal);
     const activity = endpoint.activity({
       ip: this.ip,

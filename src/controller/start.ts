@@ -8,9 +8,7 @@ import { controllerShape } from "./options.js";
 const controllerOptions = settings({ ...controllerShape, interface: interfaceOption, logger: loggerOption.optional() });
 
 /** Starts an IO controller without any devices. */
-export function startController(options: ControllerOptions): Promise<Controller> {
-  return new Promise((resolve) => {
-    const { interface: name, logger, ...rest } = checked(controllerOptions, options);
-    resolve(new SoftController(createContext(openInterface(name), logger), rest));
-  });
+export async function startController(options: ControllerOptions): Promise<Controller> {
+  const { interface: name, logger, ...rest } = checked(controllerOptions, options);
+  return SoftController.start(createContext(openInterface(name), logger), rest);
 }

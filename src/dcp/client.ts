@@ -1,16 +1,17 @@
 // Commissioning as a user thinks of it: find stations, name them, address them.
-import { sleep } from "../platform/clock.js";
 import type { Context } from "../platform/context.js";
 import { requireStationName } from "../model/station-name.js";
-import { isIpv4, isMulticast, NO_ADDRESS, parseIpSettings, parseMac } from "../support/address.js";
+import { NO_ADDRESS, parseIpSettings } from "../support/address.js";
 import type { Abortable } from "../support/async.js";
 import { invalidArgument, ProfinetError } from "../support/errors.js";
 import { parseInteger } from "../support/quantities.js";
-import { listed, quoted, suggestion } from "../support/text.js";
-import { type DcpBlock, DcpError, dcpSelector, FLASH_ONCE, ResetMode } from "../wire/dcp.js";
-import { probeAddress, watchAddress } from "./arp.js";
-import { DcpRequester, linkHint, refusal } from "./requester.js";
-import { type Station, stationFrom } from "./station.js";
+import { quoted, suggestion } from "../support/text.js";
+import { type DcpBlock, DcpError, FLASH_ONCE, ResetMode } from "../wire/dcp.js";
+import { addressInUse, isOnInterface, ownerOf } from "./arp.js";
+import { sameName } from "./names.js";
+import { DcpRequester, EVERYBODY, refusal, SCAN_DELAY_FACTOR } from "./requester.js";
+import type { Station } from "./station.js";
+import { findByName, findTarget } from "./targets.js";
 
 export interface ScanOptions extends Abortable {
   /** Only stations with this name. The empty name finds those that have none. */
@@ -46,10 +47,9 @@ export interface DcpClient extends AsyncDisposable {
   close(): Promise<void>;
 }
 
-const SCAN_DELAY_FACTOR = 32;
-const [PROBES, PROBE_INTERVAL_MS] = [3, 200];
 const MAX_FILTER_CHARACTERS = 255;
-const PROPERTIES = (["name", "ip", "deviceId", "stationType", "role", "instance"] as const).map(dcpSelector);
+/** As long as a scan's replies are spread out, and as long again. */
+const BEFORE_SET_IP = { probes: 3, intervalMs: 200 };
 
 function filtersFor({ name, alias, vendorId, deviceId }: ScanOptions): DcpBlock[] {
   const filters: DcpBlock[] = [];
@@ -67,7 +67,7 @@ function filtersFor({ name, alias, vendorId, deviceId }: ScanOptions): DcpBlock[
       value: { vendorId: parseInteger(vendorId, 0, 0xffff), deviceId: parseInteger(deviceId, 0, 0xffff) },
     });
   } else if ((vendorId ?? deviceId) !== undefined) throw invalidArgument("the vendor ID and the device ID go together");
-  return filters.length > 0 ? filters : [{ kind: "all", value: undefined }];
+  return filters.length > 0 ? filters : EVERYBODY;
 }
 
 export class Commissioner implements DcpClient {
@@ -80,20 +80,24 @@ export class Commissioner implements DcpClient {
   async scan(options: ScanOptions = {}): Promise<Station[]> {
     const fewReplies = Boolean(options.name) || options.alias !== undefined;
     const delayFactor = parseInteger(options.delayFactor ?? (fewReplies ? 1 : SCAN_DELAY_FACTOR), 1, 6400);
-    const stations = await this.#requester.identify(filtersFor(options), delayFactor, options.signal);
+    const filters = filtersFor(options);
+    const stations =
+      options.name && filters.length === 1
+        ? await findByName(this.#requester, options.name, delayFactor, options.signal)
+        : await this.#requester.identify(filters, delayFactor, options.signal);
     return stations.sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }) || a.mac.localeCompare(b.mac));
   }
 
   async get(target: string, { signal }: Abortable = {}): Promise<Station> {
-    const mac = await this.#macOf(target, signal);
-    return stationFrom(mac, await this.#requester.get(mac, PROPERTIES, signal));
+    const found = await findTarget(this.context, this.#requester, target, signal);
+    return typeof found === "string" ? this.#requester.get(found, signal) : found;
   }
 
   async setName(target: string, name: string, { temporary, signal }: SetOptions = {}): Promise<string> {
     requireStationName(name);
-    const mac = await this.#macOf(target, signal);
-    const other = name === "" ? undefined : (await this.scan({ name, signal })).find((station) => station.mac !== mac);
-    if (other) throw new ProfinetError("conflict", `${other.mac} has the name ${quoted(name)} already`);
+    const [mac, stations] = await Promise.all([this.#macOf(target, signal), name === "" ? [] : this.scan({ signal })]);
+    const other = stations.find((station) => station.mac !== mac && sameName(station.name, name));
+    if (other) throw new ProfinetError("conflict", `${other.mac} has the name ${quoted(other.name)} already`);
     await this.#requester.setName(mac, name, !temporary, signal);
     return mac;
   }
@@ -140,47 +144,20 @@ export class Commissioner implements DcpClient {
   }
 
   async #macOf(target: string, signal: AbortSignal | undefined): Promise<string> {
-    const mac = parseMac(target);
-    if (mac && isMulticast(mac)) throw invalidArgument(`${mac} is a multicast address, not a station's`);
-    if (mac) return mac;
-    if (target === "" || target.includes(":"))
-      throw invalidArgument(`${quoted(target)} is no MAC address, station name or IP address`);
-    const byAddress = isIpv4(target);
-    const stations = byAddress
-      ? (await this.scan({ signal })).filter(({ ip }) => ip === target)
-      : await this.scan({ name: target.toLowerCase(), signal });
-    const what = `${byAddress ? "address" : "name"} ${quoted(target)}`;
-    const macs = stations.map((station) => station.mac);
-    if (macs.length > 1)
-      throw new ProfinetError("conflict", `several stations have the ${what}. Choose by MAC: ${listed(macs)}`);
-    if (macs[0]) return macs[0];
-    throw new ProfinetError(
-      "not-found",
-      `no station has the ${what} on ${this.context.port.link.name}${linkHint(this.context)}`,
-    );
+    const found = await findTarget(this.context, this.#requester, target, signal);
+    return typeof found === "string" ? found : found.mac;
   }
 
   async #requireFree(ip: string, mac: string, signal: AbortSignal | undefined): Promise<void> {
-    const { clock, lifetime, port } = this.context;
-    let owner: string | undefined;
-    const note = (user: string): void => void (user !== mac && (owner ??= user));
-    const stopWatching = watchAddress(this.context, ip, note);
+    const { context } = this;
+    if (isOnInterface(context, ip)) throw addressInUse(context, ip, context.port.mac);
+    let shownBy: string | undefined;
     // A station may show an address in DCP that it does not yet defend by ARP.
-    const stopSearching = this.#requester.search(
-      filtersFor({}),
-      SCAN_DELAY_FACTOR,
-      (station) => station.ip === ip && note(station.mac),
-    );
-    try {
-      for (let probe = 0; probe < PROBES && !owner; probe++) {
-        probeAddress(this.context, ip);
-        await sleep(clock, PROBE_INTERVAL_MS, signal, lifetime.signal);
-      }
-    } finally {
-      stopWatching();
-      stopSearching();
-    }
-    if (owner)
-      throw new ProfinetError("conflict", `${ip} is in use by ${owner === port.mac ? "this computer" : owner}`);
+    const stopSearching = this.#requester.search(EVERYBODY, SCAN_DELAY_FACTOR, (station) => {
+      if (station.ip === ip && station.mac !== mac) shownBy ??= station.mac;
+    });
+    const defendedBy = await ownerOf(context, ip, BEFORE_SET_IP, (user) => user !== mac, signal).finally(stopSearching);
+    const owner = defendedBy ?? shownBy;
+    if (owner) throw addressInUse(context, ip, owner);
   }
 }

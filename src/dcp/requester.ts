@@ -9,6 +9,7 @@ import {
   type DcpBlock,
   DcpError,
   type DcpMessage,
+  dcpSelector,
   DcpService,
   DcpType,
   dcpValues,
@@ -24,10 +25,17 @@ import { type Station, stationFrom } from "./station.js";
 const RETRY_MS = 1000;
 const ATTEMPTS = 3;
 const MAX_STATIONS = 4096;
+const PROPERTIES = (["name", "ip", "deviceId", "stationType", "role", "instance"] as const).map(dcpSelector);
 
-/** How long stations may take to answer an Identify with this delay factor. */
-export function identifyWindow(delayFactor: number): number {
-  return delayFactor <= 1 ? 400 : 1000 + delayFactor * 10;
+export const EVERYBODY: DcpBlock[] = [{ kind: "all", value: undefined }];
+export const SCAN_DELAY_FACTOR = 32;
+
+/** When a station that is asked to answer at once has usually done so. */
+export const PROMPT_MS = 400;
+
+/** How long a slow station may take to answer an Identify with this delay factor. */
+function identifyWindow(delayFactor: number): number {
+  return Math.ceil(1 + delayFactor / 100) * 1000;
 }
 
 export class DcpRequester {
@@ -50,26 +58,49 @@ export class DcpRequester {
     const { send, stop } = this.#open(IDENTIFY_MAC, request, ({ source, dcp }) => {
       if (dcp.type !== DcpType.success || seen.has(source) || seen.size >= MAX_STATIONS) return;
       seen.add(source);
-      found(stationFrom(source, dcp.blocks ?? []));
+      found(stationFrom(source, dcp));
     });
     send();
     return stop;
   }
 
-  identify(filters: DcpBlock[], delayFactor: number, signal?: AbortSignal): Promise<Station[]> {
-    return waitFor([signal, this.context.lifetime.signal], (resolve) => {
+  /** Without a delay, it waits for slow stations only while none has answered. */
+  identify(
+    filters: DcpBlock[],
+    delayFactor: number,
+    signal?: AbortSignal,
+    windowMs = identifyWindow(delayFactor),
+  ): Promise<Station[]> {
+    const { clock, lifetime } = this.context;
+    return waitFor([signal, lifetime.signal], (resolve) => {
       const stations: Station[] = [];
-      const stop = this.search(filters, delayFactor, (station) => stations.push(station));
-      const timer = this.context.clock.after(identifyWindow(delayFactor), "DCP Identify", () => resolve(stations));
+      let overdue = false;
+      const finish = (): void => resolve(stations);
+      const finishIfAnswered = (): void => void (overdue && stations.length > 0 && finish());
+      const stop = this.search(filters, delayFactor, (station) => (stations.push(station), finishIfAnswered()));
+      const timers = [
+        clock.after(windowMs, "DCP Identify", finish),
+        clock.after(PROMPT_MS, "DCP Identify", () => ((overdue = delayFactor <= 1), finishIfAnswered())),
+      ];
       return () => {
         stop();
-        timer.cancel();
+        for (const timer of timers) timer.cancel();
       };
     });
   }
 
-  async get(mac: string, selectors: number[], signal?: AbortSignal): Promise<DcpBlock[]> {
-    return (await this.#ask(mac, { service: DcpService.get, selectors }, signal)).blocks ?? [];
+  /** Does not wait for slow stations, unless a delay is asked for. */
+  identifyPromptly(filters: DcpBlock[], delayFactor: number, signal?: AbortSignal): Promise<Station[]> {
+    return this.identify(filters, delayFactor, signal, delayFactor <= 1 ? PROMPT_MS : undefined);
+  }
+
+  async get(mac: string, signal?: AbortSignal): Promise<Station> {
+    const reply = await this.#ask(mac, { service: DcpService.get, selectors: PROPERTIES }, signal);
+    if (reply.type === DcpType.success && valueOf(reply.blocks ?? [], "name") !== undefined)
+      return stationFrom(mac, reply);
+    // Its silence about a name is not the same as having none, and Identify is what every station knows.
+    const stations = await this.identify(EVERYBODY, SCAN_DELAY_FACTOR, signal);
+    return stations.find((station) => station.mac === mac) ?? stationFrom(mac, { ...reply, damaged: true });
   }
 
   /** Resolves to the block error. */

@@ -23,6 +23,7 @@ import type { FrameOf } from "../wire/frame.js";
 export interface StationInfo {
   name: string;
   ipSettings: IpSettings;
+  addressConflict: boolean;
   stationType: string;
   vendorId: number;
   deviceId: number;
@@ -61,9 +62,10 @@ const SUPPORTED = [...IDENTIFY_KINDS, "mac" as const, "alias" as const, ...CONTR
 /** The block for one of a station's readable properties. */
 export function propertyBlock(station: StationInfo, mac: string, kind: DcpKind | undefined): DcpBlock | undefined {
   const { name, ipSettings, stationType, vendorId, deviceId, role, instance, hello } = station;
+  const ipInfo = (ipSettings.ip === NO_ADDRESS ? 0 : IpInfo.set) | (station.addressConflict ? IpInfo.conflict : 0);
   const properties: DcpBlock[] = [
     { kind: "mac", value: mac },
-    { kind: "ip", value: ipSettings, prefix: ipSettings.ip === NO_ADDRESS ? 0 : IpInfo.set },
+    { kind: "ip", value: ipSettings, prefix: ipInfo },
     { kind: "stationType", value: stationType.slice(0, 255).replace(/[^ -~]/g, "?") },
     { kind: "name", value: name },
     { kind: "deviceId", value: { vendorId, deviceId } },

@@ -1,6 +1,7 @@
 import { NO_ADDRESS, NO_IP_SETTINGS } from "../support/address.js";
-import { type DcpBlock, DcpRole } from "../wire/dcp.js";
+import { type DcpMessage, DcpRole, dcpValues, IpInfo } from "../wire/dcp.js";
 import { valueOf } from "../wire/schema.js";
+import { foldedName } from "./names.js";
 
 export type StationRole = "device" | "controller" | "multidevice" | "supervisor";
 
@@ -18,9 +19,15 @@ export interface Station {
   instance: number;
   stationType: string;
   roles: StationRole[];
+  /** Present if the station says that another has its address. */
+  addressConflict?: true;
+  /** Present if its reply could not be read in full. What is missing shows as empty or zero. */
+  damaged?: true;
 }
 
-export function stationFrom(mac: string, blocks: readonly DcpBlock[]): Station {
+export function stationFrom(mac: string, { blocks = [], damaged }: Pick<DcpMessage, "blocks" | "damaged">): Station {
+  const unreadable = blocks.some((block) => block.kind === "unknown" && dcpValues.kindOf(block.selector));
+  const conflict = blocks.some(({ kind, prefix = 0 }) => kind === "ip" && prefix & IpInfo.conflict);
   const role = valueOf(blocks, "role")?.role ?? 0;
   return {
     mac,
@@ -30,19 +37,32 @@ export function stationFrom(mac: string, blocks: readonly DcpBlock[]): Station {
     instance: valueOf(blocks, "instance") ?? 1,
     stationType: valueOf(blocks, "stationType") ?? "",
     roles: (Object.keys(DcpRole) as StationRole[]).filter((name) => role & DcpRole[name]),
+    ...(conflict && { addressConflict: true }),
+    ...((damaged || unreadable) && { damaged: true }),
   };
 }
 
-type Problem = "unnamed" | "duplicate-name" | "duplicate-address";
+type Problem = "unnamed" | "duplicate-name" | "duplicate-address" | "address-conflict" | "damaged-reply";
+
+/** Those that show without a look at the others. */
+export function ownProblems({ addressConflict, damaged }: Station): Problem[] {
+  return [...(addressConflict ? ["address-conflict" as const] : []), ...(damaged ? ["damaged-reply" as const] : [])];
+}
+
+function repeatsIn(values: readonly string[]): Set<string> {
+  const seen = new Set<string>();
+  return new Set(values.filter((value) => seen.size === seen.add(value).size));
+}
 
 export function withProblems(stations: readonly Station[]): (Station & { problems: Problem[] })[] {
-  const shared = (station: Station, key: "name" | "ip"): boolean =>
-    stations.some((other) => other !== station && other[key] === station[key]);
+  const [names, addresses] = [stations.map(({ name }) => foldedName(name)), stations.map(({ ip }) => ip)].map(
+    repeatsIn,
+  );
   return stations.map((station) => {
     const problems: Problem[] = [];
-    if (station.name === "") problems.push("unnamed");
-    else if (shared(station, "name")) problems.push("duplicate-name");
-    if (station.ip !== NO_ADDRESS && shared(station, "ip")) problems.push("duplicate-address");
-    return { ...station, problems };
+    if (station.name === "" && !station.damaged) problems.push("unnamed");
+    if (station.name !== "" && names!.has(foldedName(station.name))) problems.push("duplicate-name");
+    if (station.ip !== NO_ADDRESS && addresses!.has(station.ip)) problems.push("duplicate-address");
+    return { ...station, problems: [...problems, ...ownProblems(station)] };
   });
 }

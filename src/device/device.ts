@@ -12,7 +12,7 @@ import { RpcEndpoint } from "../rpc/endpoint.js";
 import { endpointMapper } from "../rpc/endpoint-mapper.js";
 import { pnioService } from "../rpc/pnio.js";
 import { loadNetSnmp } from "../snmp/agent.js";
-import { formatIpSettings } from "../support/address.js";
+import { formatIpSettings, NO_ADDRESS } from "../support/address.js";
 import { Announcer } from "../support/events.js";
 import type { Lifetime } from "../support/lifetime.js";
 import { parseInteger } from "../support/quantities.js";
@@ -32,7 +32,7 @@ import { RecordService } from "./records/service.js";
 import { VendorRecords } from "./records/vendor.js";
 import { serveSnmp } from "./snmp.js";
 import { StoredState } from "./state.js";
-import { Station } from "./station.js";
+import { rivalAtStart, Station } from "./station.js";
 import type { Submodule } from "./submodule.js";
 
 const LAB_VENDOR_ID = 0xffff;
@@ -55,8 +55,9 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
   ): Promise<SoftDevice> {
     let state: StoredState | undefined;
     try {
+      context.host.moveIn("device");
       state = await StoredState.open(store);
-      return new SoftDevice(context, state, settings, catalogue);
+      return new SoftDevice(context, state, settings, catalogue, await rivalAtStart(context, state, settings));
     } catch (error) {
       context.lifetime.end();
       await state?.close();
@@ -69,6 +70,7 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
     state: StoredState,
     private readonly settings: DeviceSettings,
     readonly catalogue: Catalogue | undefined,
+    rival: string | undefined,
   ) {
     super();
     const rack = new Rack(
@@ -119,7 +121,7 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
     this.#records = new RecordService(this.#view, this.#vendorRecords);
 
     if (settings.snmp.enabled) loadNetSnmp();
-    station.start();
+    station.start(rival);
     station.changed.subscribe(() => ports.announce());
     station.wasReset.subscribe(() => ports.load());
     ports.load();
@@ -133,6 +135,10 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
     const { name, state: link } = context.port.link;
     context.log.info({ mac: this.mac, realTime: cyclic.engine.realTime }, `the device is listening on ${name}`);
     if (!link.up) context.log.warn({}, `the link of ${name} is down`);
+    context.examiner.watch(
+      () => ({ own: this.ip === NO_ADDRESS ? [] : [station.ipSettings] }),
+      () => this.connections.length > 0,
+    );
   }
 
   get mac(): string {
@@ -229,11 +235,12 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
   }
 
   #stationInfo(): StationInfo {
-    const { name, ipSettings } = this.#station;
+    const { name, ipSettings, addressConflict } = this.#station;
     return {
       ...this.#product(),
       name,
       ipSettings,
+      addressConflict,
       role: DcpRole.device,
       hello: this.settings.hello,
       aliases: this.#view.ports.aliases,

@@ -89,6 +89,11 @@ export class StoredState {
     return this.store.location;
   }
 
+  /** Why no change can be stored, where that shows beforehand. */
+  get unwritable(): string | undefined {
+    return this.store.unwritable;
+  }
+
   /** `current` changes only once the change is on the disk. What changes nothing is not written, to spare SD cards. */
   update(change: StateChange | ((state: State) => StateChange)): Promise<void> {
     return this.#writes.run(async () => {

@@ -1,7 +1,9 @@
 // The device's name and address, and how DCP changes them.
-import { announceAddress } from "../dcp/arp.js";
+import { addressInUse } from "../dcp/arp.js";
+import { BRIEF, OwnAddress, requireFree, rivalFor } from "../dcp/own-address.js";
 import type { StationControl } from "../dcp/responder.js";
 import { stationNameFault } from "../model/station-name.js";
+import { sleep } from "../platform/clock.js";
 import type { Context } from "../platform/context.js";
 import {
   formatIpSettings,
@@ -31,6 +33,24 @@ const RESETS: Record<DeviceEvents["reset"][0]["mode"], StateChange> = {
   factory: ALL_DATA,
 };
 
+/** A PLC waits about a second for the reply to its Set. */
+const WIPE_PATIENCE_MS = 200;
+
+/**
+ * Who has the address that the device starts with. A given one is then a mistake. With a stored one the device must
+ * still start, or DCP could never change it.
+ */
+export async function rivalAtStart(
+  context: Context,
+  { current }: StoredState,
+  settings: DeviceSettings,
+): Promise<string | undefined> {
+  const { ip } = current.ip ?? settings.ip ?? NO_IP_SETTINGS;
+  const rival = await rivalFor(context, ip);
+  if (rival && !current.ip) throw addressInUse(context, ip, rival);
+  return rival;
+}
+
 export interface StationHooks {
   inOperation(): boolean;
   /** Opens the services of an address. They close when its lifetime ends. */
@@ -43,6 +63,7 @@ export class Station implements StationControl {
   readonly changed = new Topic();
   readonly wasReset = new Topic();
   #address = new Lifetime();
+  #own: OwnAddress | undefined;
 
   constructor(
     private readonly context: Context,
@@ -55,19 +76,23 @@ export class Station implements StationControl {
     context.lifetime.defer(() => this.#address.end());
   }
 
-  start(): void {
-    const { current, location } = this.state;
-    const ip = current.ip ?? this.settings.ip ?? NO_IP_SETTINGS;
-    this.context.host.dropLeftoverAddresses("device");
-    this.#useAddress(ip);
-    this.context.host.addressRestored.subscribe(() =>
-      this.events.announce("addressRestored", { ip: this.ipSettings.ip }),
-    );
-    // After a new cable or adapter, peers may know the address under another MAC.
-    const { link } = this.context.port;
-    link.stateChanged.subscribe(
-      () => link.state.up && this.ipSettings.ip !== NO_ADDRESS && announceAddress(this.context, this.ipSettings.ip),
-    );
+  get addressConflict(): boolean {
+    return this.#own?.rival !== undefined;
+  }
+
+  start(rival: string | undefined): void {
+    const { current, location, unwritable } = this.state;
+    const { host, log } = this.context;
+    let ip = current.ip ?? this.settings.ip ?? NO_IP_SETTINGS;
+    const user = current.ip && current.ip.ip !== NO_ADDRESS ? host.useOf(ip.ip) : undefined;
+    if (user) {
+      log.warn({}, `the stored address ${ip.ip} is not taken, since it is in use by ${user}`);
+      ip = NO_IP_SETTINGS;
+    }
+    this.#useAddress(ip, rival);
+    host.addressRestored.subscribe(() => this.events.announce("addressRestored", { ip: this.ipSettings.ip }));
+    if (unwritable)
+      log.warn({}, `cannot write ${location}: ${unwritable}. A name or an address can be set only temporarily`);
     const origin = (stored: unknown, given: unknown): string =>
       stored !== undefined
         ? `stored in ${location}${given === undefined ? "" : ", which overrides the given one"}`
@@ -84,20 +109,26 @@ export class Station implements StationControl {
 
   async setName(name: string, permanent: boolean): Promise<number> {
     if (stationNameFault(name)) return DcpError.notSet;
-    return this.#commit(name !== this.name, { name: permanent ? name : undefined }, () => {
+    const apply = (): void => {
       this.name = name;
       this.context.log.info({ station: name, permanent }, "DCP set the name");
       this.events.announce("name", { name, permanent });
-    });
+    };
+    return this.#commit(name !== this.name, { name: permanent ? name : undefined }, apply, { temporary: !permanent });
   }
 
   async setIp(requested: IpSettings, permanent: boolean): Promise<number> {
     if (ipSettingsFault(requested)) return DcpError.notSet;
     const settings = requested.ip === NO_ADDRESS ? NO_IP_SETTINGS : requested;
-    return this.#commit(!sameIpSettings(settings, this.ipSettings), { ip: permanent ? settings : undefined }, () => {
+    const apply = (): void => {
       this.#useAddress(settings);
       this.context.log.info({ ip: formatIpSettings(settings), permanent }, "DCP set the address");
       this.events.announce("address", { ...settings, permanent });
+    };
+    const differs = !sameIpSettings(settings, this.ipSettings);
+    return this.#commit(differs, { ip: permanent ? settings : undefined }, apply, {
+      temporary: !permanent,
+      check: () => requireFree(this.context, settings.ip, BRIEF),
     });
   }
 
@@ -123,49 +154,72 @@ export class Station implements StationControl {
   }
 
   /** Stores first, so that what has been confirmed survives a power cut; and leaves no trace if it fails. */
-  async #commit(disturbsConnections: boolean, change: StateChange, apply: () => void): Promise<number> {
+  async #commit(
+    disturbsConnections: boolean,
+    change: StateChange,
+    apply: () => void,
+    { temporary = false, check }: { temporary?: boolean; check?: () => Promise<void> } = {},
+  ): Promise<number> {
     const { log, lifetime } = this.context;
     const refused = (): boolean => disturbsConnections && this.hooks.inOperation();
     if (refused()) return DcpError.inOperation;
     if (this.settings.readOnlyDcp) return disturbsConnections ? DcpError.local : DcpError.ok;
     const before = this.state.current;
-    let error: number = DcpError.resource;
+    let error: number = DcpError.notSet;
     try {
-      await this.state.update(change);
+      await check?.();
+      error = DcpError.resource;
+      if (!temporary) await this.state.update(change);
       // A controller may have connected meanwhile.
       error = refused() ? DcpError.inOperation : DcpError.local;
       if (error === DcpError.local && !lifetime.ended) {
         apply();
         this.changed.publish();
+        if (temporary) await this.#wipe(change);
         return DcpError.ok;
       }
     } catch (cause) {
-      log.warn({}, `refused a DCP Set: ${messageOf(cause)}`);
+      if (!lifetime.ended) log.warn({}, `refused a DCP Set: ${messageOf(cause)}`);
     }
     const undo = Object.fromEntries(Object.keys(change).map((key) => [key, before[key as keyof StateChange]]));
-    await this.state.update(undo).catch((cause: unknown) => log.warn({}, messageOf(cause)));
+    if (!temporary) await this.state.update(undo).catch((cause: unknown) => log.warn({}, messageOf(cause)));
     return error;
   }
 
-  #useAddress(settings: IpSettings): void {
+  /** A temporary value clears the stored one. It is how a PLC gives an address, so no disk may stand in its way. */
+  async #wipe(change: StateChange): Promise<void> {
+    const { clock, log, lifetime } = this.context;
+    const done = new AbortController();
+    void this.state
+      .update(change)
+      .catch((cause: unknown) => log.warn({}, `the stored value will be back after a restart: ${messageOf(cause)}`))
+      .finally(() => done.abort());
+    await sleep(clock, WIPE_PATIENCE_MS, done.signal, lifetime.signal).catch(() => {});
+  }
+
+  #useAddress(settings: IpSettings, rival?: string): void {
     const before = this.ipSettings;
-    if (settings.ip !== before.ip || settings.netmask !== before.netmask) {
+    if (settings.ip !== before.ip || settings.netmask !== before.netmask || this.#own?.taken === false) {
+      const waitingFor = this.#own?.taken === false ? this.#own.rival : undefined;
       try {
-        this.#occupy(settings);
+        this.#occupy(settings, rival);
       } catch (error) {
-        this.#occupy(before);
+        this.#occupy(before, waitingFor);
         throw error;
       }
     }
+    if (this.#own) this.#own.gateway = settings.gateway;
     this.ipSettings = settings;
   }
 
-  #occupy(settings: IpSettings): void {
+  #occupy(settings: IpSettings, rival: string | undefined): void {
     this.#address.end();
-    this.#address = new Lifetime();
+    const lifetime = (this.#address = new Lifetime());
+    this.#own = undefined;
     if (settings.ip === NO_ADDRESS) return;
-    this.#address.defer(this.context.host.claimAddress(settings, "device"));
-    this.hooks.serve(settings.ip, this.#address);
-    announceAddress(this.context, settings.ip);
+    const inUse = (): boolean => this.hooks.inOperation();
+    this.#own = new OwnAddress(this.context, settings, { role: "device", lifetime, inUse }, rival);
+    this.#own.gateway = settings.gateway;
+    this.hooks.serve(settings.ip, lifetime);
   }
 }

@@ -1,25 +1,21 @@
-// What breaks soft devices, each with its fix.
-import type { InterfaceAddress } from "../platform/host.js";
+// What breaks soft devices, each with its fix: the checks that running stations make, and those that only `doctor` does.
+import type { Verdict } from "../platform/host.js";
+import { judgeNetwork, rpcPortTaken, secondDevice } from "../platform/linux/checks/checks.js";
+import { judge, type Judgement, ok, problem, shellWord, warning } from "../platform/linux/checks/verdict.js";
 import { formatIpSettings, NO_ADDRESS, sameSubnet } from "../support/address.js";
 import { listed } from "../support/text.js";
 import { RPC_PORT } from "../wire/rpc.js";
 import type { Facts } from "./facts.js";
 
-export interface Verdict {
-  status: "ok" | "warning" | "problem" | "unknown";
-  text: string;
-  fix?: string;
-}
-
-type Check = (facts: Facts, own: InterfaceAddress[], shellName: string) => Verdict;
-
-const ok = (text: string): Verdict => ({ status: "ok", text });
-const warning = (text: string, fix: string): Verdict => ({ status: "warning", text, fix });
-const problem = (text: string, fix: string): Verdict => ({ status: "problem", text, fix });
-const NO_ETHTOOL: Verdict = {
+const NO_ETHTOOL: Judgement = {
   status: "unknown",
   text: "ethtool is not installed",
   fix: "sudo apt-get install ethtool",
+};
+const NO_ADDRESS_YET: Judgement = {
+  status: "unknown",
+  text: "the port has no address yet",
+  fix: "give --ip the address that the PLC will assign",
 };
 
 const CAPABILITIES = {
@@ -30,25 +26,32 @@ const CAPABILITIES = {
   CAP_IPC_LOCK: 14n,
 };
 const SNMP_PORT = 161;
+const MAX_COALESCING_US = 10;
 
-function isTaken({ udpSockets }: Facts, own: InterfaceAddress[], wanted: number): boolean {
+function isTaken({ udpSockets, needs }: Facts, wanted: number): boolean {
   return udpSockets.some(
-    ({ ip, port }) => port === wanted && (ip === NO_ADDRESS || own.some((address) => address.ip === ip)),
+    ({ ip, port }) => port === wanted && (ip === NO_ADDRESS || needs.own.some((address) => address.ip === ip)),
   );
 }
 
-function dhcpcdManages({ dhcpcdConfig = "", name }: Facts): boolean {
-  const lists = (key: string): string[] =>
-    [...dhcpcdConfig.matchAll(new RegExp(`^\\s*${key}\\s+([^#\\n]*)`, "gm"))].flatMap(([, names]) =>
-      names!.trim().split(/[\s,]+/),
-    );
-  const matches = (pattern: string): boolean =>
-    pattern.endsWith("*") ? name.startsWith(pattern.slice(0, -1)) : pattern === name;
-  const allowed = lists("allowinterfaces");
-  return !lists("denyinterfaces").some(matches) && (allowed.length === 0 || allowed.some(matches));
+/** A driver refuses the whole command for one setting that it lacks, or for neither a time nor a count of frames. */
+function coalescing({ coalescing, port }: Facts): Judgement {
+  if (coalescing === undefined) return NO_ETHTOOL;
+  const valueOf = (key: string): number => Number(new RegExp(`^${key}:\\s*(\\d+)`, "m").exec(coalescing)?.[1]);
+  const slow = ["rx", "tx"].filter((way) => valueOf(`${way}-usecs`) > MAX_COALESCING_US);
+  if (slow.length === 0) return ok(`${MAX_COALESCING_US} µs or less, or not supported`);
+  const changes = slow.flatMap((way) => [
+    ...(new RegExp(`^Adaptive.*\\b${way}: on`, "im").test(coalescing) ? [`adaptive-${way} off`] : []),
+    `${way}-usecs 0`,
+    ...(valueOf(`${way}-frames`) === 0 ? [`${way}-frames 1`] : []),
+  ]);
+  return warning(
+    `the driver holds frames back for up to ${Math.max(...slow.map((way) => valueOf(`${way}-usecs`)))} µs`,
+    `sudo ethtool --coalesce ${shellWord(port.name)} ${changes.join(" ")}`,
+  );
 }
 
-const CHECKS: Record<string, Check> = {
+const CHECKS: Record<string, (facts: Facts) => Judgement | undefined> = {
   capabilities({ capabilities }) {
     const missing = Object.entries(CAPABILITIES).flatMap(([name, bit]) => ((capabilities >> bit) & 1n ? [] : name));
     if (missing.length === 0) return ok("all are there");
@@ -58,13 +61,13 @@ const CHECKS: Record<string, Check> = {
       "run with sudo, or as the service that `profinet unit` prints",
     );
   },
-  link({ link: { enabled, running, speed = 0, fullDuplex = true } }, _, name) {
-    if (!enabled) return problem("the interface is switched off", `sudo ip link set ${name} up`);
+  link({ port: { enabled, running, name }, speed = 0, fullDuplex = true }) {
+    if (!enabled) return problem("the interface is switched off", `sudo ip link set ${shellWord(name)} up`);
     if (!running) return problem("there is no carrier", "check the cable, and the power of the other end");
     if (speed > 0 && (speed < 100 || !fullDuplex))
       return problem(
-        `${speed} Mbit/s, ${fullDuplex ? "full" : "half"} duplex; PROFINET needs 100 and full`,
-        `sudo ethtool -s ${name} autoneg on, and try another cable`,
+        `${speed} Mbit/s, ${fullDuplex ? "full" : "half"} duplex; PROFINET needs 100 and full. Try another cable too`,
+        `sudo ethtool -s ${shellWord(name)} autoneg on`,
       );
     return ok(speed > 0 ? `up, ${speed} Mbit/s` : "up");
   },
@@ -75,69 +78,54 @@ const CHECKS: Record<string, Check> = {
           "use a built-in port (Raspberry Pi 4 or 5), or a cycle of 8 ms or more",
         )
       : ok("not on USB"),
-  "network-manager": ({ programs, networkManagerState }, _, name) =>
-    programs.includes("NetworkManager") && networkManagerState?.includes("managed=true") !== false
-      ? warning(
-          "NetworkManager may own the port, and would remove the device's address",
-          `put "[keyfile]" and "unmanaged-devices=interface-name:${name}" on two lines into /etc/NetworkManager/conf.d/profinet.conf, then: sudo systemctl restart NetworkManager`,
-        )
-      : ok("it does not own the port"),
-  dhcpcd: (facts, _, name) =>
-    facts.programs.includes("dhcpcd") && dhcpcdManages(facts)
-      ? warning(
-          "dhcpcd owns the port, and would override the device's address",
-          `add "denyinterfaces ${name}" at the top of /etc/dhcpcd.conf, then: sudo systemctl restart dhcpcd`,
-        )
-      : ok("it does not own the port"),
-  "default-route": ({ defaultRoutes, name }) =>
-    defaultRoutes.includes(name)
+  instance: ({ device, port }) =>
+    device === undefined ? ok("no device is running on the port") : secondDevice(port.name, device),
+  address({ probe, needs }) {
+    if (needs.own.length === 0) return NO_ADDRESS_YET;
+    if (!probe) return { status: "unknown", text: "probing for it needs root and a link" };
+    return probe.owner
+      ? problem(`${probe.ip} is in use by ${probe.owner}`, "choose another address")
+      : ok(`nobody else answers for ${probe.ip}`);
+  },
+  "default-route": ({ routes, port }) =>
+    routes.some(({ netmask, interfaceIndex }) => netmask === NO_ADDRESS && interfaceIndex === port.index)
       ? warning(
           "the port carries the default route, so office traffic shares it with PROFINET",
           "log in over Wi-Fi or a second port, and leave this one to PROFINET",
         )
       : ok("it is not on this port"),
-  subnets({ otherAddresses, reversePathFilter, arpIgnore }, own, name) {
-    if (own.length === 0)
-      return {
-        status: "unknown",
-        text: "the port has no address yet",
-        fix: "give --ip the address that the PLC will assign",
-      };
-    const rival = otherAddresses.find((other) =>
-      own.some(({ ip, netmask }) => sameSubnet(ip, other.ip, netmask) || sameSubnet(ip, other.ip, other.netmask)),
+  subnets({ addresses, interfaces, port, needs: { own } }) {
+    if (own.length === 0) return NO_ADDRESS_YET;
+    const rival = addresses.find(
+      (other) =>
+        other.interfaceIndex !== port.index &&
+        own.some(({ ip, netmask }) => sameSubnet(ip, other.ip, netmask) || sameSubnet(ip, other.ip, other.netmask)),
     );
     if (!rival) return ok("no other interface overlaps");
-    const overlap = `${rival.name} has ${formatIpSettings(rival)} in the same subnet`;
-    const fix = `move one of them to another subnet, or: sudo sysctl net/ipv4/conf/${name}/rp_filter=2 net.ipv4.conf.all.arp_ignore=1 net.ipv4.conf.all.arp_announce=2`;
-    if (reversePathFilter === 1)
-      return problem(`${overlap}, and rp_filter is strict: DCP will work, but a Connect may not`, fix);
-    return arpIgnore === 0
-      ? warning(`${overlap}, and either may answer ARP for both`, fix)
+    const rivalName = interfaces.find(({ index }) => index === rival.interfaceIndex)?.name;
+    const overlap = `${rivalName} has ${formatIpSettings(rival)} in the same subnet`;
+    const otherwise = "Move one of them to another subnet, or";
+    const fix = `sudo sysctl ${shellWord(`net/ipv4/conf/${port.name}/rp_filter=2`)} net.ipv4.conf.all.arp_ignore=1 net.ipv4.conf.all.arp_announce=2`;
+    if (port.settings.rp_filter === 1)
+      return problem(
+        `${overlap}, and rp_filter is strict, so this port may drop what comes from it. ${otherwise}`,
+        fix,
+      );
+    return port.settings.arp_ignore === 0
+      ? warning(`${overlap}, and either may answer ARP for both. ${otherwise}`, fix)
       : ok(`${overlap}, but rp_filter and arp_ignore allow that`);
   },
-  "rpc-port": (facts, own) =>
-    isTaken(facts, own, RPC_PORT)
-      ? problem(
-          `UDP ${RPC_PORT} is in use`,
-          `end the other PROFINET program; this names it: sudo ss -ulpn sport = ${RPC_PORT}`,
-        )
-      : ok(`UDP ${RPC_PORT} is free`),
-  "snmp-port": (facts, own) =>
-    isTaken(facts, own, SNMP_PORT)
-      ? warning(`UDP ${SNMP_PORT} is in use`, "sudo systemctl disable --now snmpd, or run the device with --no-snmp")
-      : ok(`UDP ${SNMP_PORT} is free`),
-  firewall({ firewall, capabilities }) {
-    if (firewall === undefined || !((capabilities >> CAPABILITIES.CAP_NET_ADMIN) & 1n))
-      return { status: "unknown", text: "reading the rules needs root and nft" };
-    return /hook input.*policy drop/.test(firewall) && !firewall.includes(String(RPC_PORT))
+  // It takes the place of the stations' check, which cannot count a socket on their own address.
+  "rpc-port": (facts) => (isTaken(facts, RPC_PORT) ? rpcPortTaken() : ok(`UDP ${RPC_PORT} is free`)),
+  "snmp-port": (facts) =>
+    isTaken(facts, SNMP_PORT)
       ? warning(
-          "incoming packets are dropped by default: DCP will work, but a Connect may not",
-          `allow UDP ${RPC_PORT} and 49152 to 65535 on this port`,
+          `UDP ${SNMP_PORT} is in use. Run the device with --no-snmp, or end the other agent`,
+          "sudo systemctl disable --now snmpd",
         )
-      : ok("it does not drop by default, or it names the RPC port");
-  },
-  lldp({ programs }) {
-    const sender = ["lldpd", "lldpad", "ladvd"].find((program) => programs.includes(program));
+      : ok(`UDP ${SNMP_PORT} is free`),
+  lldp({ managers }) {
+    const sender = ["lldpd", "lldpad", "ladvd"].find((program) => managers?.programs.includes(program));
     return sender
       ? warning(
           `${sender} sends LLDP too, so the neighbour would see two stations`,
@@ -145,25 +133,16 @@ const CHECKS: Record<string, Check> = {
         )
       : ok("no other sender is running");
   },
-  eee({ eee }, _, name) {
+  eee({ eee, port }) {
     if (eee === undefined) return NO_ETHTOOL;
     return /EEE status: enabled/.test(eee)
       ? warning(
-          "energy-efficient Ethernet is on, and can drop the link",
-          `sudo ethtool --set-eee ${name} eee off (on a Raspberry Pi 4, dtparam=eee=off in config.txt), then check again`,
+          "energy-efficient Ethernet is on, and can drop the link. Check again after the fix: a Raspberry Pi 4 may need dtparam=eee=off in config.txt",
+          `sudo ethtool --set-eee ${shellWord(port.name)} eee off`,
         )
       : ok("off, or not supported");
   },
-  coalescing({ coalescing }, _, name) {
-    if (coalescing === undefined) return NO_ETHTOOL;
-    const us = Math.max(0, ...[...coalescing.matchAll(/^[rt]x-usecs:\s*(\d+)/gm)].map(([, value]) => Number(value)));
-    return us > 10
-      ? warning(
-          `the driver holds frames back for up to ${us} µs`,
-          `sudo ethtool --coalesce ${name} rx-usecs 0 tx-usecs 0`,
-        )
-      : ok("10 µs or less, or not supported");
-  },
+  coalescing,
   governor({ governors }) {
     const saving = governors.find((governor) => governor !== "performance");
     return saving
@@ -175,12 +154,6 @@ const CHECKS: Record<string, Check> = {
   },
 };
 
-/** `planned` is the address that the device is going to get. */
-export function runChecks(facts: Facts, planned?: InterfaceAddress): ({ check: string } & Verdict)[] {
-  // Fixes get pasted into a shell.
-  const shellName = /^[\w.-]+$/.test(facts.name) ? facts.name : `'${facts.name.replaceAll("'", "'\\''")}'`;
-  return Object.entries(CHECKS).map(([check, judge]) => ({
-    check,
-    ...judge(facts, planned ? [planned] : facts.addresses, shellName),
-  }));
+export function runChecks(facts: Facts): Verdict[] {
+  return [...judge(CHECKS, facts), ...judgeNetwork(facts).filter(({ check }) => !(check in CHECKS))];
 }

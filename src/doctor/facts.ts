@@ -1,100 +1,93 @@
-// Reads what the doctor judges. Nothing here changes anything.
-import { spawnSync } from "node:child_process";
-import { readdirSync, readFileSync, readlinkSync } from "node:fs";
+// Reads what the doctor judges. Nothing here changes anything; it sends ARP probes on the port, and no more.
+import { readdirSync, readlinkSync } from "node:fs";
+import { ownerOf, THOROUGH } from "../dcp/arp.js";
+import { createContext } from "../platform/context.js";
 import type { InterfaceAddress } from "../platform/host.js";
 import { addon } from "../platform/linux/addon.js";
-import { addressesOf, describeInterface, requireInterface } from "../platform/linux/interfaces.js";
-import { numberToIp } from "../support/address.js";
-import { systemPath } from "../support/tools.js";
+import { hostUseOf } from "../platform/linux/addresses.js";
+import { gatherNetworkFacts, type NetworkFacts } from "../platform/linux/checks/facts.js";
+import { attempt, file, tool } from "../platform/linux/checks/system.js";
+import { discoveryFilter } from "../platform/linux/filters.js";
+import { LinuxHost } from "../platform/linux/host.js";
+import {
+  addressesOf,
+  allInterfaces,
+  type InterfaceDescription,
+  requireInterface,
+} from "../platform/linux/interfaces.js";
+import { LinuxLink } from "../platform/linux/link.js";
+import { deviceLockName, holderOf } from "../platform/linux/locks.js";
+import { Port } from "../platform/port.js";
+import { NO_ADDRESS } from "../support/address.js";
+import { hasCode, ProfinetError } from "../support/errors.js";
+import { silentLogger } from "../support/logger.js";
 
-export interface Facts {
-  name: string;
+export interface Facts extends NetworkFacts {
   capabilities: bigint;
-  link: { enabled: boolean; running: boolean; speed?: number; fullDuplex?: boolean };
+  speed?: number;
+  fullDuplex?: boolean;
   usb: boolean;
-  addresses: InterfaceAddress[];
-  otherAddresses: (InterfaceAddress & { name: string })[];
-  defaultRoutes: string[];
-  reversePathFilter: number;
-  arpIgnore: number;
-  udpSockets: { ip: string; port: number }[];
-  /** The names of the programs that share our network. */
-  programs: string[];
-  /** Undefined for a file or a tool that is not there. */
-  networkManagerState?: string;
-  dhcpcdConfig?: string;
-  firewall?: string;
+  /** The process of a device that is running on the port. */
+  device?: number;
+  /** Undefined where there is no address to probe, or no way to. */
+  probe?: { ip: string; owner?: string };
+  /** Undefined for a tool that is not there. */
   eee?: string;
   coalescing?: string;
   governors: string[];
   realTimeKernel: boolean;
 }
 
-function attempt<T>(read: () => T): T | undefined {
+/** Link-local, and in the range that nobody may take. */
+const NOBODYS_ADDRESS = "169.254.0.1";
+const MAX_OTHER_PORTS = 32;
+
+/** Probes for the address, while this computer's other ports listen: one that hears it is on the same network. */
+async function probe(port: InterfaceDescription, ip: string): Promise<{ owner?: string; heard: string[] } | undefined> {
+  if (!port.running) return undefined;
+  const others = allInterfaces().filter(
+    (one) => one.ethernet && one.running && !one.master && one.index !== port.index,
+  );
+  const heard = new Set<string>();
+  const closing: (() => void)[] = [];
   try {
-    return read();
-  } catch {
-    return undefined;
+    const context = createContext(new LinuxHost(port.name));
+    closing.push(() => context.lifetime.end());
+    for (const { name, mac } of others.slice(0, MAX_OTHER_PORTS)) {
+      const link = new LinuxLink(name, [discoveryFilter([NO_ADDRESS])]);
+      closing.push(() => link.close());
+      new Port(link, silentLogger).on("arp", ({ source }) => source === port.mac && heard.add(mac));
+    }
+    const owner = await ownerOf(context, ip, THOROUGH, (mac) => !others.some((other) => other.mac === mac));
+    return { owner, heard: [...heard] };
+  } catch (error) {
+    if (hasCode(error, "permission")) return undefined;
+    throw error;
+  } finally {
+    for (const close of closing) close();
   }
 }
 
-const file = (path: string): string | undefined => attempt(() => readFileSync(path, "latin1").trim());
-const rows = (path: string): string[][] =>
-  (file(path) ?? "")
-    .split("\n")
-    .slice(1)
-    .map((line) => line.trim().split(/\s+/));
-
-function tool(program: string, ...args: string[]): string | undefined {
-  const { error, stdout } = spawnSync(program, args, {
-    encoding: "utf8",
-    timeout: 3000,
-    env: { PATH: systemPath(), LC_ALL: "C" },
-  });
-  return error ? undefined : stdout;
-}
-
-function programs(): string[] {
-  const networkOf = (pid: string): string | undefined => attempt(() => readlinkSync(`/proc/${pid}/ns/net`));
-  const ours = networkOf("self");
-  // Only root may ask where other users' programs are, so those count as here.
-  return readdirSync("/proc").flatMap((pid) =>
-    /^\d+$/.test(pid) && (networkOf(pid) ?? ours) === ours ? (file(`/proc/${pid}/comm`) ?? []) : [],
-  );
-}
-
-export function gatherFacts(name: string): Facts {
-  const { index, enabled, running } = requireInterface(name);
-  const setting = (key: string): number =>
-    Math.max(...["all", name].map((scope) => Number(file(`/proc/sys/net/ipv4/conf/${scope}/${key}`) ?? 0)));
+/** `planned` is the address that the device is going to get. */
+export async function gatherFacts(given: string, planned?: InterfaceAddress): Promise<Facts> {
+  const port = requireInterface(given);
+  const { index, name } = port;
+  const own = planned ? [planned] : addressesOf(index);
+  const ip = own[0]?.ip;
+  const probed = await probe(port, ip ?? NOBODYS_ADDRESS);
+  const network = await gatherNetworkFacts(index, { own, addressRemoved: true }, probed?.heard ?? []);
+  if (!network) throw new ProfinetError("interface", `${name} has gone`);
+  const hostUse = ip && hostUseOf(ip, index);
   const policies = "/sys/devices/system/cpu/cpufreq";
   return {
-    name,
+    ...network,
     capabilities: BigInt(`0x${/CapEff:\s*(\w+)/.exec(file("/proc/self/status") ?? "")?.[1] ?? 0}`),
-    link: { enabled, running, ...addon().linkSettings(name) },
+    ...addon().linkSettings(name),
     usb: attempt(() => readlinkSync(`/sys/class/net/${name}/device/subsystem`))?.endsWith("/usb") ?? false,
-    addresses: addressesOf(index),
-    otherAddresses: addon()
-      .listInterfaces()
-      .filter((other) => other !== name && other !== "lo")
-      .flatMap((other) =>
-        addressesOf(describeInterface(other)?.index ?? -1).map((address) => ({ ...address, name: other })),
-      ),
-    defaultRoutes: rows("/proc/self/net/route").flatMap(([device, destination, , , , , , mask]) =>
-      destination === "00000000" && mask === "00000000" ? device! : [],
-    ),
-    reversePathFilter: setting("rp_filter"),
-    arpIgnore: setting("arp_ignore"),
-    udpSockets: [...rows("/proc/self/net/udp"), ...rows("/proc/self/net/udp6")].flatMap(([, local = ""]) => {
-      const [, ip, port] = /^(?:0{24})?(\w{8}):(\w{4})$/.exec(local) ?? [];
-      return ip ? { ip: numberToIp(Buffer.from(ip, "hex").readUInt32LE()), port: parseInt(port!, 16) } : [];
-    }),
-    programs: programs(),
-    networkManagerState: file(`/run/NetworkManager/devices/${index}`),
-    dhcpcdConfig: file("/etc/dhcpcd.conf"),
-    firewall: tool("nft", "list", "ruleset"),
-    eee: tool("ethtool", "--show-eee", name),
-    coalescing: tool("ethtool", "--show-coalesce", name),
+    device: holderOf(deviceLockName(index)),
+    probe: ip && (probed ?? hostUse) ? { ip, owner: hostUse ?? probed?.owner } : undefined,
+    eee: (await tool("ethtool", "--show-eee", name))?.output,
+    coalescing: (await tool("ethtool", "--show-coalesce", name))?.output,
     governors: (attempt(() => readdirSync(policies)) ?? []).flatMap(
       (policy) => file(`${policies}/${policy}/scaling_governor`) ?? [],
     ),

@@ -2,6 +2,7 @@ import { Lifetime } from "../support/lifetime.js";
 import { type Logger, rateLimited, silentLogger } from "../support/logger.js";
 import { decode, uuid } from "../wire/schema.js";
 import type { Clock } from "./clock.js";
+import { Examiner } from "./examiner.js";
 import type { Host } from "./host.js";
 import { Port } from "./port.js";
 
@@ -13,6 +14,7 @@ export interface Context {
   readonly log: Logger;
   /** Ends when the station closes, and closes the host last. */
   readonly lifetime: Lifetime;
+  readonly examiner: Examiner;
 }
 
 export function createContext(host: Host, logger: Logger = silentLogger): Context {
@@ -22,7 +24,9 @@ export function createContext(host: Host, logger: Logger = silentLogger): Contex
   host.addressRestored.subscribe(({ ip }) =>
     log.warn({ ip }, `the address was gone from ${host.link.name}, and has been added again`),
   );
-  return { host, clock: host.clock, port: new Port(host.link, log), log, lifetime };
+  host.notices.subscribe((text) => log.warn({}, text));
+  const examiner = new Examiner(host, log, lifetime);
+  return { host, clock: host.clock, port: new Port(host.link, log), log, lifetime, examiner };
 }
 
 export function randomUuid({ host }: Context): string {

@@ -36,8 +36,8 @@ export interface Link {
   send(frame: Buffer): void;
   join(multicastMac: string): void;
   counters(): LinkCounters;
-  /** ARP is the system's business, and may be left out of `received` unless it is asked for. */
-  hearArp(wanted: boolean): void;
+  /** ARP is the system's business, and may be left out of `received` unless it is from these addresses. */
+  hearArp(senders: readonly string[]): void;
 }
 
 export interface InterfaceAddress {
@@ -46,6 +46,32 @@ export interface InterfaceAddress {
 }
 
 export type Role = "device" | "controller";
+
+export interface AddressClaim {
+  /** Lets the address reach other subnets through this router, or through none with 0.0.0.0. */
+  setGateway(gateway: string): void;
+  /** An address that was the user's before stays. */
+  release(): void;
+}
+
+/** What a station needs of the computer just now. */
+export interface Needs {
+  /** Our addresses, present or planned. */
+  own: readonly InterfaceAddress[];
+  /** The stations that it wants to reach, where it knows them. */
+  peers?: readonly string[];
+  /** A tool makes calls, and takes none. */
+  callsOnly?: boolean;
+  /** Something has removed one of our addresses. */
+  addressRemoved?: boolean;
+}
+
+export interface Verdict {
+  check: string;
+  status: "ok" | "warning" | "problem" | "unknown";
+  text: string;
+  fix?: string;
+}
 
 export interface UdpPeer {
   ip: string;
@@ -63,18 +89,28 @@ export type UdpListener = (data: Buffer, from: UdpPeer) => void;
 export interface Host {
   readonly clock: Clock;
   readonly link: Link;
+  /** Its network is all our own making, and its time may stand still: nothing is probed before it is used. */
+  readonly inMemory: boolean;
   /** The physical ports, for LLDP: a bridge's members, or else just `link`. */
   ports(): readonly Link[];
   /** Keeps a multicast address from being forwarded out of these ports. */
   confineMulticast(mac: string, blocked: readonly Link[]): Promise<void>;
   random(length: number): Buffer;
   addresses(): InterfaceAddress[];
-  /** Adds an address and returns the function that takes it away. One that was the user's before stays. */
-  claimAddress(address: InterfaceAddress, role: Role): () => void;
-  /** Removes the addresses that a killed station of this role has left. */
-  dropLeftoverAddresses(role: Role): void;
+  /** Throws a "conflict" error if the computer needs the address elsewhere. It does not ask the network. */
+  claimAddress(address: InterfaceAddress, role: Role): AddressClaim;
+  /** Removes what killed stations have left. A device also takes the interface, or throws if another has it. */
+  moveIn(role: Role): void;
   /** Somebody removed a claimed address, and it has been added again. */
   readonly addressRestored: Topic<[InterfaceAddress]>;
+  /** Something has happened that the user should know of. */
+  readonly notices: Topic<[text: string]>;
+  /** The name of this computer's interface with that address, if it has one. */
+  interfaceWith(mac: string): string | undefined;
+  /** What the computer needs an address for on its other interfaces, in words. */
+  useOf(ip: string): string | undefined;
+  /** What in the computer's own settings would keep a station from connecting. */
+  examine(needs: Needs): Promise<Verdict[]>;
   /** Throws a "conflict" error if the port is taken. */
   openUdp(ip: string, port: number, listener: UdpListener): UdpSocket;
   startEngine(options: EngineOptions): CyclicEngine;

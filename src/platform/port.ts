@@ -2,7 +2,7 @@ import { isMulticast } from "../support/address.js";
 import { Topic, type Unsubscribe } from "../support/events.js";
 import type { Logger } from "../support/logger.js";
 import { MalformedError } from "../wire/cursor.js";
-import { decodeFrame, encodeFrame, type Frame, type FrameOf, type Payload } from "../wire/frame.js";
+import { decodeLeniently, encodeFrame, type Frame, type FrameOf, type Payload } from "../wire/frame.js";
 import { cyclicIdOffset } from "../wire/peek.js";
 import type { Link } from "./host.js";
 
@@ -19,7 +19,7 @@ export function guarded(log: Logger, what: string, handle: () => void): void {
 /** A link in decoded form: it decodes each frame once and hands it to those who asked for its protocol. */
 export class Port {
   readonly #topics = new Map<Frame["protocol"], Topic<[Frame]>>();
-  #arpListeners = 0;
+  readonly #arpSenders = new Set<{ ip: string }>();
 
   constructor(
     readonly link: Link,
@@ -30,7 +30,7 @@ export class Port {
         // Cyclic frames are the engine's.
         cyclicIdOffset(bytes) ||
         guarded(log, "frame", () => {
-          const frame = decodeFrame(bytes);
+          const frame = decodeLeniently(bytes);
           if (frame.source === link.mac || isMulticast(frame.source)) return;
           if (frame.destination !== link.mac && !isMulticast(frame.destination)) return;
           this.#topics.get(frame.protocol)?.publish(frame);
@@ -49,12 +49,19 @@ export class Port {
   on<Protocol extends Frame["protocol"]>(protocol: Protocol, handle: (frame: FrameOf<Protocol>) => void): Unsubscribe {
     const topic = this.#topics.get(protocol) ?? new Topic<[Frame]>();
     this.#topics.set(protocol, topic);
-    const unsubscribe = topic.subscribe(handle as (frame: Frame) => void);
-    if (protocol !== "arp") return unsubscribe;
-    if (this.#arpListeners++ === 0) this.link.hearArp(true);
+    return topic.subscribe(handle as (frame: Frame) => void);
+  }
+
+  /** Reports the MAC of each station that says in ARP that it has the address. */
+  onArpFrom(ip: string, handle: (mac: string) => void): Unsubscribe {
+    const entry = { ip };
+    const filter = (): void => this.link.hearArp([...this.#arpSenders].map((one) => one.ip));
+    const unsubscribe = this.on("arp", ({ arp }) => arp.senderIp === ip && handle(arp.senderMac));
+    this.#arpSenders.add(entry);
+    filter();
     return () => {
       unsubscribe();
-      if (--this.#arpListeners === 0) this.link.hearArp(false);
+      if (this.#arpSenders.delete(entry)) filter();
     };
   }
 }

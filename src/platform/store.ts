@@ -1,12 +1,15 @@
-import { type FileHandle, mkdir, open, readFile, rename } from "node:fs/promises";
+import { access, constants, type FileHandle, mkdir, open, readFile, rename } from "node:fs/promises";
 import { join } from "node:path";
 import { hasCode, messageOf, ProfinetError } from "../support/errors.js";
+import { whyUnusable } from "../support/files.js";
 import { addon, errnoOf } from "./linux/addon.js";
 
 /** One text that survives a restart. Writes must not overlap. */
 export interface Store {
   /** For messages. */
   readonly location: string;
+  /** After `open`: why writes are going to fail. */
+  readonly unwritable?: string;
   /** Takes the store for this user alone, until `close`. */
   open(): Promise<void>;
   close(): Promise<void>;
@@ -42,6 +45,7 @@ export function fileStore(folder: string): Store {
   const location = join(folder, "state.json");
   const failure = (verb: string, cause: unknown): ProfinetError =>
     new ProfinetError("storage", `cannot ${verb} ${location}: ${messageOf(cause)}`, { cause });
+  let unwritable: string | undefined;
   let lock: FileHandle | undefined;
   const close = async (): Promise<void> => {
     await lock?.close();
@@ -50,11 +54,15 @@ export function fileStore(folder: string): Store {
   return {
     location,
     close,
+    get unwritable() {
+      return unwritable;
+    },
     async open() {
-      // A device on a read-only disk still runs. Only its Sets fail.
-      lock = await mkdir(folder, { recursive: true })
-        .then(() => open(folder, "r"))
-        .catch(() => undefined);
+      // A device on a read-only disk still runs. Only what must be stored is refused.
+      unwritable = await mkdir(folder, { recursive: true })
+        .then(() => access(folder, constants.W_OK))
+        .then(() => undefined, whyUnusable);
+      lock = await open(folder, "r").catch(() => undefined);
       try {
         if (lock) addon().lockFile(lock.fd);
       } catch (cause) {

@@ -63,7 +63,7 @@ export async function startStations(network: Network): Promise<SimulatedConnecti
     const plan = planConnection(catalogue, { ...checked(remoteSettings, identity), dap, slots, cycle, watchdog });
     const host = await hostOf(node);
     await startDeviceOn(() => host, checked(deviceSettings, { ...identity, snmp: false }), { catalogue });
-    const remote = controllers.get(settings.controller!)!.addPlanned(plan);
+    const remote = await controllers.get(settings.controller!)!.addPlanned(plan);
     connections.push({ controller: network.node(settings.controller!), device: node, remote });
   }
 

@@ -1,4 +1,5 @@
 // The discovery and configuration protocol.
+import { Reader } from "./cursor.js";
 import { FrameId } from "./ethernet.js";
 import {
   type Codec,
@@ -15,6 +16,7 @@ import {
   u16,
   u32,
   u8,
+  unlessMalformed,
   type Variant,
   variants,
 } from "./schema.js";
@@ -66,11 +68,11 @@ export function dcpSelector(kind: DcpKind): number {
 
 const rawBlock = struct({ selector: u16, content: sized(u16, rest) });
 
-function block(prefixed: boolean): Codec<DcpBlock> {
+function block(prefixed: boolean, padded = true): Codec<DcpBlock> {
   return {
     read(reader) {
       const { selector, content } = rawBlock.read(reader);
-      reader.skip(Math.min(content.length % 2, reader.remaining));
+      if (padded) reader.skip(Math.min(content.length % 2, reader.remaining));
       if (!prefixed || selector === dcpSelector("response")) return dcpValues.decode(selector, content);
       if (content.length < 2) return { kind: "unknown", selector, value: content };
       return { ...dcpValues.decode(selector, content.subarray(2)), prefix: content.readUInt16BE() };
@@ -88,19 +90,39 @@ function block(prefixed: boolean): Codec<DcpBlock> {
 interface DcpContent {
   blocks?: DcpBlock[];
   selectors?: number[];
+  /** The blocks are those before the damage. */
+  damaged?: boolean;
 }
 const selectors = struct({ selectors: sized(u16, repeated(u16)) }) as Codec<DcpContent>;
 const filters = struct({ blocks: sized(u16, repeated(block(false))) }) as Codec<DcpContent>;
 const prefixedBlocks = struct({ blocks: sized(u16, repeated(block(true))) }) as Codec<DcpContent>;
 
-export const dcpMessage = followedBy(
-  struct({ frameId: u16, service: u8, type: u8, xid: u32, delayFactor: u16 }),
-  ({ service, type }) => {
-    if (type === DcpType.request && service === DcpService.get) return selectors;
-    return type === DcpType.request && service === DcpService.identify ? filters : prefixedBlocks;
-  },
-);
+const header = struct({ frameId: u16, service: u8, type: u8, xid: u32, delayFactor: u16 });
+
+export const dcpMessage = followedBy(header, ({ service, type }) => {
+  if (type === DcpType.request && service === DcpService.get) return selectors;
+  return type === DcpType.request && service === DcpService.identify ? filters : prefixedBlocks;
+});
 export type DcpMessage = Infer<typeof dcpMessage>;
+
+/** What can be read of a reply that does not decode. Some stacks leave out the padding of odd blocks. */
+export function salvageReply(payload: Buffer): DcpMessage | undefined {
+  const reader = new Reader(payload);
+  const [start, length = 0] = unlessMalformed(() => [header.read(reader), u16.read(reader)] as const) ?? [];
+  if (!start || !isDcpFrameId(start.frameId) || start.type === DcpType.request) return undefined;
+  const content = payload.subarray(reader.offset, reader.offset + length);
+  const [best] = [true, false]
+    .map((padded) => {
+      const [codec, rest, blocks] = [block(true, padded), new Reader(content), [] as DcpBlock[]];
+      const whole = unlessMalformed(() => {
+        while (rest.remaining > 0) blocks.push(codec.read(rest));
+        return content.length === length;
+      });
+      return { blocks, damaged: !whole, known: blocks.filter(({ kind }) => kind !== "unknown").length };
+    })
+    .sort((a, b) => b.known - a.known);
+  return { ...start, blocks: best!.blocks, damaged: best!.damaged };
+}
 
 export function isDcpFrameId(frameId: number): boolean {
   return frameId >= FrameId.dcpHello && frameId <= FrameId.dcpIdentifyResponse;

@@ -1,7 +1,8 @@
 // A whole Ethernet frame, by protocol.
 import { alarmFrame, type AlarmFrame, isAlarmFrameId } from "./alarm.js";
 import { cyclicFrame, type CyclicFrame, isCyclicFrameId } from "./cyclic.js";
-import { dcpMessage, type DcpMessage, isDcpFrameId } from "./dcp.js";
+import { MalformedError } from "./cursor.js";
+import { dcpMessage, type DcpMessage, isDcpFrameId, salvageReply } from "./dcp.js";
 import { encodeEthernet, ethernetFrame, type EthernetFrame, EtherType } from "./ethernet.js";
 import { arpPacket, type ArpPacket, decodeUdp, encodeUdp, type UdpDatagram } from "./ip.js";
 import { lldpMessage, type LldpTlv } from "./lldp.js";
@@ -54,6 +55,19 @@ function encodePayload(frame: Payload): [etherType: number, payload: Buffer] {
 export function decodeFrame(bytes: Buffer): Frame {
   const { etherType, payload, ...header } = decode(ethernetFrame, bytes);
   return { ...header, ...decodePayload(etherType, payload) };
+}
+
+/** The same, but a damaged DCP reply gives what it has: its sender is there, whatever else is wrong. */
+export function decodeLeniently(bytes: Buffer): Frame {
+  try {
+    return decodeFrame(bytes);
+  } catch (error) {
+    if (!(error instanceof MalformedError)) throw error;
+    const { etherType, payload, ...header } = decode(ethernetFrame, bytes);
+    const dcp = etherType === EtherType.profinet ? salvageReply(payload) : undefined;
+    if (!dcp) throw error;
+    return { ...header, protocol: "dcp", dcp };
+  }
 }
 
 export function encodeFrame(frame: Frame): Buffer {

@@ -53,6 +53,13 @@ export function decodeUdp(packet: Buffer): UdpDatagram | undefined {
   return { sourceIp, sourcePort, destinationIp, destinationPort, data: segment.subarray(UDP_HEADER, length) };
 }
 
+/** Of an even number of bytes. */
+export function internetChecksum(bytes: Buffer): number {
+  let sum = 0;
+  for (let at = 0; at < bytes.length; at += 2) sum += bytes.readUInt16BE(at);
+  return 0xffff - (sum % 0xffff || 0xffff);
+}
+
 export function encodeUdp(datagram: UdpDatagram): Buffer {
   const length = UDP_HEADER + datagram.data.length;
   const header = encode(ipHeader, {
@@ -63,8 +70,6 @@ export function encodeUdp(datagram: UdpDatagram): Buffer {
     timeToLive: 64,
     protocol: UDP,
   });
-  let sum = 0;
-  for (let at = 0; at < IP_HEADER; at += 2) sum += header.readUInt16BE(at);
-  header.writeUInt16BE(0xffff - (sum % 0xffff || 0xffff), 10);
+  header.writeUInt16BE(internetChecksum(header), 10);
   return Buffer.concat([header, encode(udpHeader, { ...datagram, length }), datagram.data]);
 }

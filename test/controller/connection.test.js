@@ -209,7 +209,7 @@ test.each([
   [{ cycle: "3ms" }, /cannot keep a cycle of 3 ms. It can: 8 ms, 16 ms/],
   [{ cycle: "1ms", dap: "standard" }, /cannot keep a cycle of 1 ms/],
   [{ cycle: "512ms", watchdog: 4 }, /over PROFINET's limit of 1.92 s/],
-  [{ ip: "10.7.0.2/24" }, /no address in the subnet of 10.7.0.2.*ip address add 10.7.0.1\/24/],
+  [{ ip: "10.7.0.2/24" }, /no address in the subnet of 10.7.0.2. Give it one that you know to be free/],
   [{ slots: { 1: { module: "scaled", parameters: { Gain: 5000 } } } }, /"Gain" is 5000, but must be -1000..1000/],
   [
     { slots: { 1: { module: "scaled", parameters: { Filter: "Medium" } } } },

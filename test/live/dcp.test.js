@@ -75,13 +75,15 @@ needing("namespaces")("the DCP commands", () => {
     others.forEach((other, at) => plc.cable(`p${at}`, other, "dev0"));
     plc.bridge("br0", "p0", "p1", "p2");
     const twin = ["--name", "twin", "--ip", "192.168.7.2/24"];
+    // An address that is on the interface already is not probed for.
+    for (const other of others.slice(0, 2)) other.sh("ip address add 192.168.7.2/24 dev dev0");
     await Promise.all([twin, twin, []].map((args, at) => others[at].device("dev0", ...args)));
     const { stdout } = await plc.profinet("scan", "-i", "br0");
     expect(
       stdout
         .split("\n")
         .slice(1, -1)
-        .map((line) => line.split("Soft device  ")[1]),
+        .map((line) => line.split("Soft device  ")[1].replace(", address conflict", "")),
     ).toEqual(["unnamed", ...Array(2).fill("duplicate name, duplicate address")]);
     others[0].sh("ip address add 192.168.7.80/24 dev dev0");
     const { status, stderr } = await plc.profinet("set-ip", "-i", "br0", others[2].mac("dev0"), "192.168.7.80/24");

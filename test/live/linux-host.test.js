@@ -53,9 +53,9 @@ needing("namespaces")("a Linux interface", () => {
 
   test("it removes only an address that it added", () => {
     const [host] = hosts();
-    const release = host.claimAddress(address(1), "device");
+    const { release } = host.claimAddress(address(1), "device");
     ip(`address add 10.9.8.2/24 dev ${host.link.name}`);
-    host.claimAddress(address(2), "device")();
+    host.claimAddress(address(2), "device").release();
     expect(host.addresses()).toEqual([address(1), address(2)]);
     release();
     expect(host.addresses()).toEqual([address(2)]);
@@ -63,7 +63,7 @@ needing("namespaces")("a Linux interface", () => {
 
   test("a busy UDP port is a conflict, and is free again after close", () => {
     const [host] = hosts();
-    onTestFinished(host.claimAddress(address(3), "device"));
+    onTestFinished(host.claimAddress(address(3), "device").release);
     const socket = host.openUdp("10.9.8.3", 34964, () => {});
     expect(() => host.openUdp("10.9.8.3", 34964, () => {})).toThrow(expect.objectContaining({ code: "conflict" }));
     socket.close();

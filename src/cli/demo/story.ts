@@ -45,7 +45,7 @@ export async function tellStory(host: Host, { json, seconds }: DemoOptions, stop
     print(json, { step: name, ...details }, () => lines);
   const indented = (lines: string[]): string[] => lines.map((line) => `   ${line}`);
   const context = createContext(host);
-  const controller = new SoftController(
+  const controller = await SoftController.start(
     context,
     checked(controllerSettings, { name: "demo-controller", ip: CONTROLLER_IP }),
   );

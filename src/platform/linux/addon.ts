@@ -15,6 +15,8 @@ export interface NativePacketSocket extends NativeSocket {
   join(interfaceIndex: number, mac: Buffer): void;
   send(frame: Buffer): boolean;
   receive(into: Buffer, time: Float64Array): number;
+  attached(): boolean;
+  takeDrops(): number;
 }
 
 export interface NativeEngine extends NativeSocket {
@@ -33,27 +35,26 @@ export interface NativeMonitor {
   close(): void;
 }
 
-export interface InterfaceDescription {
-  index: number;
-  enabled: boolean;
-  running: boolean;
-  ethernet: boolean;
-  mac: Buffer;
+export interface NativeOutlet {
+  write(bytes: Buffer): void;
+  backlog(): number;
+  error(): number;
+  close(): void;
 }
 
 export interface Addon {
   PacketSocket: new (readable: () => void, bufferBytes: number, withOutgoing: boolean) => NativePacketSocket;
   Monitor: new (hasChanges: () => void) => NativeMonitor;
   Engine: new (settings: object, hasEvents: () => void) => NativeEngine;
-  describeInterface(name: string): Omit<InterfaceDescription, "running">;
-  isRunning(interfaceIndex: number): boolean;
+  Outlet: new (fd: number) => NativeOutlet;
+  askKernel(protocol: number, request: Buffer): Buffer[];
   linkSettings(name: string): { speed: number; fullDuplex: boolean; autoNegotiation: boolean } | undefined;
   bridgeMembers(name: string): string[];
-  listInterfaces(): string[];
-  listAddresses(interfaceIndex: number): { ip: number; prefix: number; owner?: number }[];
+  holdName(name: string): number | undefined;
+  holderOf(name: string): number | undefined;
   lockFile(fd: number): void;
   measureWakeUps(latenessUs: Float64Array, periodNs: number, priority: number): boolean;
-  changeAddress(add: boolean, interfaceIndex: number, ip: number, prefix: number, owner: number): void;
+  exchangeEcho(name: string, ip: number, request: Buffer, timeoutMs: number): number | undefined;
   openUdp(name: string, ip: number, port: number): number;
 }
 
@@ -97,7 +98,7 @@ function privilegeAdvice(capability: string): string {
 }
 
 const CAUSES: Record<string, [ErrorCode, string]> = {
-  EADDRINUSE: ["conflict", "another program has that port"],
+  EADDRINUSE: ["conflict", "another program has that port. End it; this names it: sudo ss -ulpn"],
   ENODEV: ["interface", "the interface is gone"],
 };
 

@@ -1,5 +1,6 @@
 // Classic BPF programs, so that the kernel drops what is not ours. It has removed any tag before they run.
 import { endianness } from "node:os";
+import { ipToNumber } from "../../support/address.js";
 import { EtherType, FrameId } from "../../wire/ethernet.js";
 
 type Instruction = readonly [code: number, ifTrue: number, ifFalse: number, operand: number];
@@ -15,7 +16,7 @@ const DROP: Instruction = [0x06, 0, 0, 0];
 const dropUnless = (value: number): Instruction[] => [skipIfEqual(value, 1, 0), DROP];
 const acceptIf = (value: number): Instruction[] => [skipIfEqual(value, 0, 1), ACCEPT];
 
-const [ETHER_TYPE, FRAME_ID, IP_PROTOCOL] = [12, 14, 23];
+const [ETHER_TYPE, FRAME_ID, IP_PROTOCOL, ARP_SENDER] = [12, 14, 23, 28];
 const UDP = 17;
 const [PACKET_TYPE, INTERFACE_INDEX] = [0xfffff004, 0xfffff008];
 const THIS_HOST = 0;
@@ -42,14 +43,16 @@ const acceptFrameIds = (...ids: number[]): Instruction[] => [
   DROP,
 ];
 
-/** DCP and LLDP. */
-export function discoveryFilter(withArp: boolean): Buffer {
+/** DCP, LLDP, and ARP from these addresses. */
+export function discoveryFilter(arpSenders: readonly string[]): Buffer {
+  const arp = [load32(ARP_SENDER), ...dropUnlessAmong(arpSenders.map(ipToNumber)), ACCEPT];
   const { dcpHello, dcpGetSet, dcpIdentifyRequest, dcpIdentifyResponse } = FrameId;
   return assemble([
     ...NOT_FOR_OTHERS,
     load16(ETHER_TYPE),
     ...acceptIf(EtherType.lldp),
-    ...(withArp ? acceptIf(EtherType.arp) : []),
+    skipIfEqual(EtherType.arp, 0, arp.length),
+    ...arp,
     ...acceptFrameIds(dcpHello, dcpGetSet, dcpIdentifyRequest, dcpIdentifyResponse),
   ]);
 }

@@ -1,10 +1,10 @@
 import { Topic } from "../../support/events.js";
 import { Lifetime } from "../../support/lifetime.js";
-import { decode, encode, mac } from "../../wire/schema.js";
+import { encode, mac } from "../../wire/schema.js";
 import type { Link, LinkCounters, LinkState } from "../host.js";
 import { addon, errnoOf, type NativePacketSocket, systemCall } from "./addon.js";
 import { alarmFilter, discoveryFilter } from "./filters.js";
-import { countersOf, describeInterface, requireInterface } from "./interfaces.js";
+import { countersOf, describeInterface, type InterfaceDescription, requireInterface } from "./interfaces.js";
 import { watchInterfaces } from "./monitor.js";
 
 /** Frames for one turn of the event loop, so that a flood cannot starve timers and other sockets. */
@@ -17,10 +17,12 @@ export class LinuxLink implements Link {
   readonly received = new Topic<[Buffer, number]>();
   /** The kernel has news of the interface or its addresses. It may even be a new interface of the same name. */
   readonly touched = new Topic<[recreated: boolean]>();
+  readonly renamed = new Topic<[before: string]>();
+  name: string;
   mac: string;
   index: number;
   state: LinkState;
-  #gone = false;
+  gone = false;
   readonly #lifetime = new Lifetime();
   readonly #sockets: NativePacketSocket[] = [];
   readonly #groups = new Set<string>();
@@ -32,18 +34,17 @@ export class LinuxLink implements Link {
    * A tap also sees the frames that leave.
    */
   constructor(
-    readonly name: string,
-    filters = [discoveryFilter(false), alarmFilter()],
+    private readonly givenName: string,
+    filters = [discoveryFilter([]), alarmFilter()],
     tap = false,
   ) {
-    const description = requireInterface(name);
-    this.mac = decode(mac, description.mac);
-    this.index = description.index;
+    const description = requireInterface(givenName);
+    ({ name: this.name, mac: this.mac, index: this.index } = description);
     this.state = this.#readState(description.running);
     try {
       for (const filter of filters)
-        systemCall(`open a raw socket on ${name}`, "CAP_NET_RAW", () => this.#open(filter, tap));
-      this.#lifetime.defer(watchInterfaces((concerns) => (this.#gone || concerns(this.index)) && this.refreshState()));
+        systemCall(`open a raw socket on ${givenName}`, "CAP_NET_RAW", () => this.#open(filter, tap));
+      this.#lifetime.defer(watchInterfaces((concerns) => (this.gone || concerns(this.index)) && this.refreshState()));
       this.refreshState();
     } catch (error) {
       this.close();
@@ -66,18 +67,28 @@ export class LinuxLink implements Link {
     return countersOf(this.name);
   }
 
-  hearArp(wanted: boolean): void {
-    this.#sockets[0]?.setFilter(discoveryFilter(wanted));
+  hearArp(senders: readonly string[]): void {
+    this.#sockets[0]?.setFilter(discoveryFilter(senders));
+  }
+
+  /** How many frames the kernel has had no room for since the last call. */
+  takeDrops(): number {
+    return this.#sockets.reduce((sum, socket) => sum + socket.takeDrops(), 0);
   }
 
   refreshState(): void {
     if (this.#lifetime.ended) return;
-    const description = describeInterface(this.name);
-    const recreated = description !== undefined && description.index !== this.index && this.#moveTo(description.index);
-    this.#gone = description?.index !== this.index;
-    if (description) this.mac = decode(mac, description.mac);
-    if (!this.#gone) this.touched.publish(recreated);
-    const up = !this.#gone && description!.running;
+    const staying = this.#sockets.every((socket) => socket.attached()) ? describeInterface(this.index) : undefined;
+    const description = staying ?? this.#successor();
+    const recreated = !staying && description !== undefined && this.#moveTo(description.index);
+    this.gone = !staying && !recreated;
+    if (description && !this.gone) {
+      const before = this.name;
+      ({ name: this.name, mac: this.mac } = description);
+      if (this.name !== before) this.renamed.publish(before);
+      this.touched.publish(recreated);
+    }
+    const up = !this.gone && description!.running;
     if (up === this.state.up) return;
     this.state = this.#readState(up);
     this.stateChanged.publish();
@@ -106,7 +117,14 @@ export class LinuxLink implements Link {
     socket.bind(this.index);
   }
 
-  /** A USB adapter that is plugged in again is a new interface. Returns false if that has gone again already. */
+  /** A USB adapter that is plugged in again is a new interface. One that was in another namespace keeps its index. */
+  #successor(): InterfaceDescription | undefined {
+    const sameIndex = describeInterface(this.index);
+    if (sameIndex?.mac === this.mac) return sameIndex;
+    return [this.name, this.givenName].map(describeInterface).find((one) => one?.ethernet);
+  }
+
+  /** Returns false if the interface has gone again already. */
   #moveTo(index: number): boolean {
     try {
       for (const socket of this.#sockets) socket.bind(index);

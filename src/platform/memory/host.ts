@@ -8,7 +8,7 @@ import type { FrameOf } from "../../wire/frame.js";
 import { ArpOperation, type ArpPacket, type UdpDatagram } from "../../wire/ip.js";
 import type { Clock } from "../clock.js";
 import type { CyclicEngine, EngineOptions } from "../engine.js";
-import type { Host, InterfaceAddress, UdpListener, UdpSocket } from "../host.js";
+import type { AddressClaim, Host, InterfaceAddress, UdpListener, UdpSocket, Verdict } from "../host.js";
 import { Port } from "../port.js";
 import { type Pace, PortableEngine } from "../portable-engine.js";
 import type { MemoryLink } from "./link.js";
@@ -17,6 +17,8 @@ const MAX_AWAITING_ARP = 8;
 const ARP_LIFETIME_MS = 30_000;
 
 export class MemoryHost implements Host {
+  readonly inMemory = true;
+  readonly notices = new Topic<[string]>();
   readonly addressRestored = new Topic<[InterfaceAddress]>();
   readonly #port: Port;
   readonly #addresses = new Set<InterfaceAddress>();
@@ -59,14 +61,23 @@ export class MemoryHost implements Host {
     return [...this.#addresses];
   }
 
-  claimAddress({ ip, netmask }: InterfaceAddress): () => void {
+  // The wire has no routers.
+  claimAddress({ ip, netmask }: InterfaceAddress): AddressClaim {
     const address = { ip, netmask };
     this.#addresses.add(address);
-    return () => this.#addresses.delete(address);
+    return { setGateway() {}, release: () => this.#addresses.delete(address) };
   }
 
-  // A host in memory ends with its station, so nothing is ever left.
-  dropLeftoverAddresses(): void {}
+  // A host in memory has one interface and no settings, and ends with its one station.
+  moveIn(): void {}
+
+  interfaceWith(): undefined {}
+
+  useOf(): undefined {}
+
+  examine(): Promise<Verdict[]> {
+    return Promise.resolve([]);
+  }
 
   openUdp(sourceIp: string, sourcePort: number, listener: UdpListener): UdpSocket {
     const key = `${sourceIp}:${sourcePort}`;

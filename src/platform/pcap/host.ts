@@ -9,7 +9,7 @@ import { Topic } from "../../support/events.js";
 import { listed, quoted } from "../../support/text.js";
 import { buildCommand } from "../building.js";
 import { every, systemClock } from "../clock.js";
-import type { Host, InterfaceAddress, UdpListener, UdpSocket } from "../host.js";
+import type { Host, InterfaceAddress, UdpListener, UdpSocket, Verdict } from "../host.js";
 import { MemoryLink } from "../memory/link.js";
 import type { WorkerMessage } from "./worker.js";
 
@@ -39,9 +39,11 @@ function needsAddon(): never {
 
 export class PcapHost implements Host {
   readonly clock = systemClock;
+  readonly inMemory = false;
+  readonly notices = new Topic<[string]>();
   readonly addressRestored = new Topic<[InterfaceAddress]>();
   readonly claimAddress = needsAddon;
-  readonly dropLeftoverAddresses = needsAddon;
+  readonly moveIn = needsAddon;
   readonly confineMulticast = needsAddon;
   readonly startEngine = needsAddon;
   readonly random = (length: number): Buffer => randomBytes(length);
@@ -75,6 +77,20 @@ export class PcapHost implements Host {
     return (networkInterfaces()[this.link.name] ?? []).flatMap(({ family, address: ip, netmask }) =>
       family === "IPv4" ? { ip, netmask } : [],
     );
+  }
+
+  interfaceWith(mac: string): string | undefined {
+    return Object.entries(networkInterfaces()).find(([, addresses]) => addresses?.[0]?.mac === mac)?.[0];
+  }
+
+  useOf(ip: string): string | undefined {
+    const found = Object.entries(networkInterfaces()).find(([, all]) => all?.some(({ address }) => address === ip));
+    return found && `this computer, on ${found[0]}`;
+  }
+
+  /** The checks read Linux's settings through the addon. */
+  examine(): Promise<Verdict[]> {
+    return Promise.resolve([]);
   }
 
   /** Node binds later, so a port that is taken shows as a peer that does not answer. */
