@@ -1,5 +1,6 @@
 // The device as SNMP shows it.
-import { macAsName, portName } from "../lldp/neighbour.js";
+import { INTERFACE_INDEX } from "../lldp/agent.js";
+import { macAsName } from "../lldp/neighbour.js";
 import { systemId } from "../model/identity.js";
 import { type Communities, type Mib, startSnmpAgent } from "../snmp/agent.js";
 import { interfacesGroup, lldpGroups, SYSTEM_TEXTS, systemGroup } from "../snmp/mibs.js";
@@ -25,11 +26,12 @@ function mibOf(device: DeviceView): Mib {
       return [
         ...systemGroup(systemId(device.product(), true), logbook.uptimeMs, texts),
         ...interfacesGroup([
-          { description: `PROFINET interface (${context.port.link.name})`, link: context.port.link },
-          ...ports.agents.map(({ number, port: { link } }) => ({
-            description: `${portName(number)} (${link.name})`,
-            link,
-          })),
+          ...ports.agents.map(({ number, portId, port: { link } }) => ({ index: number, description: portId, link })),
+          {
+            index: INTERFACE_INDEX,
+            description: `PROFINET interface (${context.port.link.name})`,
+            link: context.port.link,
+          },
         ]),
         ...lldpGroups(
           ports.agents.map((agent) => ({ local: { tlvs: agent.message(), station: name }, remote: agent.neighbour })),

@@ -19,6 +19,8 @@ export interface LldpStation {
   legacyForm: boolean;
 }
 
+/** In SNMP's table of interfaces each port has its own number, and the interface that has the address comes after all. */
+export const INTERFACE_INDEX = 1000;
 const INTERVAL_MS = 5000;
 const TIME_TO_LIVE_S = 20;
 const MAX_FRAMES_PER_SECOND = 100;
@@ -76,6 +78,12 @@ export class LldpAgent {
     this.announce();
   }
 
+  /** It is the port's description too, in LLDP and in SNMP: topology tools join the two by either. */
+  get portId(): string {
+    const { name, mac: stationMac, legacyForm } = this.station();
+    return legacyForm ? portName(this.number) : `${portName(this.number)}.${name || macAsName(stationMac)}`;
+  }
+
   /** Call it whenever the station has changed. */
   announce(): void {
     if (!this.#sending) return this.#sendTimer.stop();
@@ -91,7 +99,7 @@ export class LldpAgent {
       legacyForm && name === ""
         ? { subtype: ChassisSubtype.mac, id: encode(mac, stationMac) }
         : { subtype: ChassisSubtype.local, id: latin1(legacyForm ? name : systemId) };
-    const portId = legacyForm ? portName(this.number) : `${portName(this.number)}.${name || macAsName(stationMac)}`;
+    const { portId } = this;
     const address =
       ip === NO_ADDRESS
         ? { family: FAMILY_MAC, bytes: encode(mac, stationMac) }
@@ -100,11 +108,14 @@ export class LldpAgent {
       { kind: "chassis", value: chassis },
       { kind: "port", value: { subtype: PortSubtype.local, id: latin1(portId) } },
       { kind: "timeToLive", value: timeToLive },
-      { kind: "portDescription", value: this.port.link.name },
+      { kind: "portDescription", value: portId },
       ...(name ? [{ kind: "systemName" as const, value: name }] : []),
       { kind: "systemDescription", value: systemId },
       { kind: "capabilities", value: { supported: STATION_ONLY, enabled: STATION_ONLY } },
-      { kind: "managementAddress", value: { address, interfaceSubtype: 2, interfaceNumber: 1, oid: Buffer.alloc(0) } },
+      {
+        kind: "managementAddress",
+        value: { address, interfaceSubtype: 2, interfaceNumber: INTERFACE_INDEX, oid: Buffer.alloc(0) },
+      },
       { kind: "portStatus", value: { rtClass2: 0, rtClass3: 0 } },
       { kind: "chassisMac", value: stationMac },
       {

@@ -52,12 +52,12 @@ export function systemGroup(
   return row("1.3.6.1.2.1.1", 0, 1, cells);
 }
 
-export function interfacesGroup(interfaces: readonly { description: string; link: Link }[]): Variable[] {
-  const rows = interfaces.flatMap(({ description, link }, at) => {
+export function interfacesGroup(interfaces: readonly { index: number; description: string; link: Link }[]): Variable[] {
+  const rows = interfaces.flatMap(({ index, description, link }) => {
     const { up, speed = 100 } = link.state;
     const count = link.counters();
-    return row("1.3.6.1.2.1.2.2.1", at + 1, 1, [
-      ...[integer(at + 1), octets(description), integer(ETHERNET_TYPE), integer(1500), gauge(up ? speed * 1e6 : 0)],
+    return row("1.3.6.1.2.1.2.2.1", index, 1, [
+      ...[integer(index), octets(description), integer(ETHERNET_TYPE), integer(1500), gauge(up ? speed * 1e6 : 0)],
       ...[octets(encode(mac, link.mac)), integer(1), truth(up), ticks(0)],
       // Linux does not count unicast and other frames apart.
       ...[count.inOctets, count.inFrames, 0, count.inDiscards, count.inErrors, 0].map(counter),

@@ -42,7 +42,12 @@ needing("namespaces", "snmp")("Debian's SNMP tools", () => {
     for (const line of [
       ".1.3.6.1.2.1.1.2.0 = OID: .1.3.6.1.4.1.24686",
       ".1.3.6.1.2.1.1.7.0 = INTEGER: 78",
-      '.1.3.6.1.2.1.2.2.1.2.2 = STRING: "port-001 (dev0)"',
+      // A port has the same number and name in both MIBs, and the address is on an interface of its own.
+      ".1.3.6.1.2.1.2.2.1.1.1 = INTEGER: 1\n",
+      '.1.3.6.1.2.1.2.2.1.2.1 = STRING: "port-001.dev"',
+      `${LLDP}.3.7.1.4.1 = STRING: "port-001.dev"`,
+      '.1.3.6.1.2.1.2.2.1.2.1000 = STRING: "PROFINET interface (dev0)"',
+      `${LLDP}.3.8.1.5.1.4.192.168.7.2 = INTEGER: 1000`,
       `${LLDP}.1.7.1.1.1.4.192.168.7.2 = Hex-STRING: 80`,
       `${LLDP}.3.7.1.3.1 = STRING: "port-001.dev"`,
       `${LLDP}.3.8.1.3.1.4.192.168.7.2 = INTEGER: 5`,
