@@ -67,8 +67,8 @@ export interface ModuleDifference {
   slot: number;
   /** Undefined where the whole module differs. */
   subslot: number | undefined;
-  /** A substitute works in place of the expected one; the others carry no data. */
-  kind: "missing" | "wrong" | "substitute" | "locked";
+  /** A substitute works in place of the expected one; the others carry no data. A pending one is there, but not ready. */
+  kind: "missing" | "wrong" | "substitute" | "locked" | "pending";
   expectedIdent: number;
   foundIdent: number | undefined;
   text: string;
