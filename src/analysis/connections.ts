@@ -10,6 +10,7 @@ import { AlarmPdu } from "../wire/alarm.js";
 import { blocksOf } from "../wire/blocks.js";
 import { Direction } from "../wire/blocks/connect.js";
 import type { FrameOf } from "../wire/frame.js";
+import { Index } from "../wire/records.js";
 import { PacketType, parseObjectUuid, type RpcPacket } from "../wire/rpc.js";
 import { describeStatus } from "../wire/status.js";
 import { type Call, callKey, isRecordHeader } from "./calls.js";
@@ -215,8 +216,10 @@ export class Connections {
   }
 
   #succeeded(moment: Moment, { call: asked, connection, to }: Request, call: Call): void {
-    for (const write of blocksOf(call.blocks, "writeResponse")) {
-      if (write.status !== 0)
+    const refused = blocksOf(call.blocks, "writeResponse").filter(({ status }) => status !== 0);
+    for (const write of refused) {
+      // Some devices repeat a record's error in the result of the MultipleWrite around it.
+      if (write.index !== Index.multipleWrite || refused.length === 1)
         this.findings.add(
           "call-refused",
           `${to} refused to write record ${hex(write.index)} of ${formatPosition(write)}: ${describeStatus(write.status)}.`,

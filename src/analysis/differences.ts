@@ -17,6 +17,7 @@ export function describeDifferences(blocks: readonly Block[], expected: readonly
       const where = `submodule ${formatPosition({ slot, subslot })}`;
       if (kind === "missing") return `${where} is missing`;
       if (kind === "wrong") return `${where} is ${hex(ident, 8)}, which is not the expected one`;
+      if (kind === "pending") return `${where} is not ready (pending), so its data is bad`;
       return kind === "locked" ? `${where} belongs to another controller` : [];
     });
   });

@@ -17,6 +17,7 @@ export function kindOf(state: Entry["submodules"][number]["state"]): ModuleDiffe
   if (state.identInfo === IdentInfo.missing) return "missing";
   if (state.identInfo === IdentInfo.wrong) return "wrong";
   if ((state.arInfo ?? 0) > ArInfo.readyPending) return "locked";
+  if (state.arInfo === ArInfo.readyPending) return "pending";
   return state.identInfo === IdentInfo.substitute ? "substitute" : undefined;
 }
 
@@ -43,6 +44,7 @@ export function difference(
     wrong: `but found ${nameFor(ident, known)}`,
     substitute: `and found ${nameFor(ident, known)}, which stands in for it`,
     locked: "but another controller has it",
+    pending: "and it is there, but the device says that it is not ready. It may have refused its parameters",
   }[kind];
   return {
     slot,
@@ -80,6 +82,7 @@ export function reportsDiagnosis(blocks: readonly BlockOf<"moduleDiff">[]): bool
     apis.flatMap(({ modules }) => modules.flatMap(({ submodules }) => submodules.map(({ state }) => state))),
   );
   return states.some(
-    ({ fault, maintenanceRequired, maintenanceDemanded }) => fault || maintenanceRequired || maintenanceDemanded,
+    ({ fault, maintenanceRequired, maintenanceDemanded, advice }) =>
+      fault || maintenanceRequired || maintenanceDemanded || advice,
   );
 }

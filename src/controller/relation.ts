@@ -163,7 +163,11 @@ export class Relation implements Callee {
     for (const submodule of kind === "plugReady" ? [plugged!] : this.setup.submodules) {
       const found = differences.get(keyOf(submodule));
       // One that was not there at Connect has had no parameters, so it stays out until its plug alarm.
-      if (found) this.#differences.set(keyOf(submodule), found);
+      if (found && (found.kind !== "pending" || this.#usable(submodule)))
+        this.#differences.set(keyOf(submodule), found);
+      else this.#clearPending(submodule);
+      if (found && kind === "plugReady")
+        this.setup.network.context.log.warn({ device: this.setup.plan.settings.name }, found.text);
       this.#place(submodule, "running");
     }
     this.#phase = "running";
@@ -195,8 +199,14 @@ export class Relation implements Callee {
     }
   }
 
+  /** A pending submodule keeps its place in the frames, where its status bytes say when it is ready. */
   #usable(submodule: Submodule): boolean {
-    return (this.#differences.get(keyOf(submodule))?.kind ?? "substitute") === "substitute";
+    const kind = this.#differences.get(keyOf(submodule))?.kind;
+    return kind === undefined || kind === "substitute" || kind === "pending";
+  }
+
+  #clearPending(submodule: Submodule): void {
+    if (this.#differences.get(keyOf(submodule))?.kind === "pending") this.#differences.delete(keyOf(submodule));
   }
 
   #place(submodule: Submodule, stage: "providing" | "running"): void {
@@ -236,6 +246,7 @@ export class Relation implements Callee {
     );
     for (const submodule of affected) {
       if (type === "plug" || type === "released") this.#parameteriseAgain(submodule, notification);
+      else if (type === "return") this.#clearPending(submodule);
       else if (type === "pull" || type === "pull-module" || type === "plug-wrong")
         this.#exclude(submodule, type === "plug-wrong" ? "wrong" : "missing", notification);
     }

@@ -13,15 +13,18 @@ export interface ExpectedSubmodule extends SubmoduleAddress {
   /** Undefined for a direction that it lacks. One without any data counts as an input of length 0. */
   inputLength: number | undefined;
   outputLength: number | undefined;
+  /** DiscardIOXS: it has no status bytes, although the frames' lists name it with an offset. */
+  withoutStatus?: boolean;
 }
 
 export function expectedSubmodules(modules: readonly ExpectedModule[]): ExpectedSubmodule[] {
   return modules.flatMap(({ api, slot, ident: moduleIdent, submodules }) =>
-    submodules.map(({ subslot, ident, data }) => {
+    submodules.map(({ subslot, ident, properties, data }) => {
       const [inputLength, outputLength] = [Direction.input, Direction.output].map(
         (direction) => data.find((description) => description.direction === direction)?.length,
       );
-      return { api, slot, subslot, moduleIdent, ident, inputLength, outputLength };
+      const status = properties.discardIoxs ? { withoutStatus: true } : {};
+      return { api, slot, subslot, moduleIdent, ident, inputLength, outputLength, ...status };
     }),
   );
 }
@@ -86,8 +89,9 @@ export function placesIn(iocr: Iocr, submodules: readonly ExpectedSubmodule[]): 
   const dataOffsets = offsets(iocr.apis.flatMap((api) => api.data));
   const iocsOffsets = offsets(iocr.apis.flatMap((api) => api.iocs));
   return new Map(
-    submodules.map((submodule) => {
+    submodules.map((submodule): [number, FramePlace] => {
       const key = keyOf(submodule);
+      if (submodule.withoutStatus) return [key, { data: undefined, iops: undefined, iocs: undefined }];
       const data = dataOffsets.get(key);
       const iops = data === undefined ? undefined : data + lengthIn(submodule, iocr.direction)!;
       return [key, { data, iops, iocs: iocsOffsets.get(key) }];

@@ -7,6 +7,7 @@ import {
   type Iocr,
   lengthIn,
   opposite,
+  placesIn,
 } from "../cyclic/layout.js";
 import { keyOf } from "../model/address.js";
 import type { AccessPoint } from "../model/catalogue.js";
@@ -108,7 +109,12 @@ function checkModules(modules: ExpectedModule[]): void {
     for (const { subslot, properties, data } of submodules) {
       check("SubslotNumber", within(subslot, 1, 0x9fff) && !seen.has(keyOf({ slot, subslot })));
       seen.add(keyOf({ slot, subslot }));
-      check("SubmoduleProperties", !properties.discardIoxs && !properties.reduceInput && !properties.reduceOutput);
+      check("SubmoduleProperties", !properties.reduceInput && !properties.reduceOutput);
+      check(
+        "SubmoduleProperties",
+        !properties.discardIoxs || data.every(({ length }) => length === 0),
+        "data without status bytes could never be marked bad",
+      );
       const directions =
         properties.io === SubmoduleIo.both ? [Direction.input, Direction.output] : [properties.io || Direction.input];
       check(
@@ -117,8 +123,8 @@ function checkModules(modules: ExpectedModule[]): void {
       );
       for (const { length, statusLengths } of data) {
         check("SubmoduleDataLength", length < MAX_DATA_BYTES && (properties.io !== SubmoduleIo.none || length === 0));
-        check("LengthIOPS", statusLengths.iops === 1);
-        check("LengthIOCS", statusLengths.iocs === 1);
+        check("LengthIOPS", statusLengths.iops === 1 || properties.discardIoxs);
+        check("LengthIOCS", statusLengths.iocs === 1 || properties.discardIoxs);
       }
     }
   }
@@ -142,7 +148,7 @@ function checkIocr(iocr: Iocr, advanced: boolean): void {
   check("DataHoldFactor", within(iocr.dataHoldFactor, 1, 7680) && iocr.dataHoldFactor * cycleOf(iocr) <= MAX_HOLD_MS);
 }
 
-/** Every entry must be an expected submodule's, lie inside the frame and overlap no other; and none may be missing. */
+/** Every entry must be an expected submodule's, lie inside the frame and overlap no other; and all data needs one. */
 function checkPlaces(iocr: Iocr, submodules: readonly ExpectedSubmodule[]): void {
   const check = checker("IOCRBlockReq");
   const byKey = new Map(submodules.map((submodule) => [keyOf(submodule), submodule]));
@@ -157,21 +163,19 @@ function checkPlaces(iocr: Iocr, submodules: readonly ExpectedSubmodule[]): void
         const length = submodule && lengthIn(submodule, direction);
         check(isData ? "SubslotNumber" : "IOCSSubslotNumber", length !== undefined && !placed.has(keyOf(entry)));
         check("API", submodule!.api === api);
+        placed.add(keyOf(entry));
+        if (submodule!.withoutStatus) continue;
         const end = entry.offset + (isData ? length! : 0) + 1;
         check(
           isData ? "IODataObjectFrameOffset" : "IOCSFrameOffset",
           end <= used.length && !used.subarray(entry.offset, end).includes(1),
         );
         used.fill(1, entry.offset, end);
-        placed.add(keyOf(entry));
       }
     }
     // PC Worx gives submodules without data no place at all.
     const due = submodules.filter((submodule) => lengthIn(submodule, direction));
-    check(
-      isData ? "NumberOfIODataObjects" : "NumberOfIOCS",
-      due.every((submodule) => placed.has(keyOf(submodule))),
-    );
+    check("NumberOfIODataObjects", !isData || due.every((submodule) => placed.has(keyOf(submodule))));
   }
 }
 
@@ -223,4 +227,24 @@ export function checkTiming({ input, output }: IoRequest, accessPoint: AccessPoi
     check("ReductionRatio", cycleOf(iocr) >= shortest, detail);
     check("SendClockFactor", !accessPoint || inRanges(accessPoint.sendClocks, iocr.sendClock));
   }
+}
+
+/** Only an access point that says so, or a device that adopts, does without status bytes. */
+export function checkStatusBytes({ submodules }: IoRequest, accessPoint: AccessPoint | undefined): void {
+  checker("ExpectedSubmoduleBlockReq")(
+    "SubmoduleProperties",
+    !accessPoint?.needsStatusBytes || !submodules.some(({ withoutStatus }) => withoutStatus),
+    'the controller leaves out status bytes (DiscardIOXS), but the GSDML does not say IOXS_Required="false"',
+  );
+}
+
+/** The submodules that have data, but no place for its consumer's status. */
+export function lackingIocs({ input, output, submodules }: IoRequest): ExpectedSubmodule[] {
+  const frames = [input, output].map((iocr) => ({ direction: iocr.direction, places: placesIn(iocr, submodules) }));
+  return submodules.filter((submodule) =>
+    frames.some(
+      ({ direction, places }) =>
+        lengthIn(submodule, opposite(direction)) && places.get(keyOf(submodule))!.iocs === undefined,
+    ),
+  );
 }

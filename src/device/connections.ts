@@ -1,19 +1,21 @@
 // All of the device's connections: it admits them, finds them for later calls, and passes submodules between them.
 import type { ExpectedSubmodule } from "../cyclic/layout.js";
 import type { CyclicService } from "../cyclic/service.js";
+import { formatPosition } from "../model/address.js";
 import { Countdown } from "../platform/clock.js";
 import type { Context } from "../platform/context.js";
 import { answerControl, type Session } from "../rpc/control.js";
 import type { RpcEndpoint } from "../rpc/endpoint.js";
 import { ok, type PnioReply, type PnioRequest } from "../rpc/pnio.js";
 import { type Announcer, Topic } from "../support/events.js";
+import { listed } from "../support/text.js";
 import { type Block, type Content, encodeBlocks } from "../wire/blocks.js";
 import { EtherType } from "../wire/ethernet.js";
 import { RPC_PORT } from "../wire/rpc.js";
 import { AbortReason, CallFault, callStatus, fieldStatus, Refusal, Service } from "../wire/status.js";
 import type { OutgoingAlarm } from "./alarm-sender.js";
 import type { DeviceEvents } from "./api.js";
-import { checkTiming, type IoRequest, readConnect } from "./connect-request.js";
+import { checkStatusBytes, checkTiming, type IoRequest, lackingIocs, readConnect } from "./connect-request.js";
 import { matches } from "./differences.js";
 import type { Logbook } from "./logbook.js";
 import type { Outfitter } from "./outfitter.js";
@@ -175,6 +177,7 @@ export class Connections {
     }
     const accessPoint = outfitter.accessPointFor(submodules);
     checkTiming(request, accessPoint);
+    checkStatusBytes(request, accessPoint);
     if (this.relations.size >= (accessPoint?.maxConnections ?? ADOPTED_CONNECTIONS))
       throw new Refusal(callStatus(Service.connect, CallFault.noArFree));
     outfitter.adapt(submodules, this.relations.size === 0);
@@ -185,6 +188,13 @@ export class Connections {
     this.relations.add(relation);
     const differences = relation.differences();
     context.log.debug({ controller: ar.stationName, ip, differences }, "a controller is connecting");
+    const unconfirmed = lackingIocs(request).map(formatPosition);
+    if (unconfirmed.length > 0) {
+      context.log.warn(
+        { controller: ar.stationName },
+        `the controller leaves no place for the IOCS of ${listed(unconfirmed)}, so the sender of that data cannot see whether it is used`,
+      );
+    }
     return [
       { kind: "iocrResponse", direction: input.direction, reference: input.reference, frameId: input.frameId },
       {

@@ -1,5 +1,5 @@
 // What an alarm says about diagnosis.
-import { type Diagnosis, identityOf, severityOf, toItems } from "../model/diagnosis.js";
+import { type Diagnosis, identityOf, maintenanceOf, severityOf, toItems } from "../model/diagnosis.js";
 import { PortError } from "../model/diagnosis-words.js";
 import { Specifier } from "../wire/diagnosis.js";
 import type { OutgoingAlarm } from "./alarm-sender.js";
@@ -28,8 +28,7 @@ export function diagnosisAlarm(
     diagnosis,
     appears ? Specifier.appears : othersRemain ? Specifier.othersRemain : Specifier.disappears,
   );
-  const { maintenanceRequired: required, maintenanceDemanded: demanded } = healthOf(submodule);
-  if (required || demanded) items.maintenance = { kind: "maintenance", status: { required, demanded } };
+  items.maintenance = maintenanceOf(submodule.diagnoses);
   const aboutPort = errorType === PortError.neighbour.errorType || errorType === PortError.transmission.errorType;
   const type = aboutPort ? "port-change" : appears ? "diagnosis" : "diagnosis-disappears";
   return { type, items, topic: `${identityOf(diagnosis)}/${severity}` };

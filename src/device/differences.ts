@@ -17,12 +17,14 @@ export function healthOf(submodule: Submodule): {
   fault: number;
   maintenanceRequired: number;
   maintenanceDemanded: number;
+  advice: number;
 } {
   const severities = submodule.diagnoses.map(severityOf);
   return {
     fault: Number(severities.includes("fault")),
     maintenanceRequired: Number(severities.includes("maintenance-required")),
     maintenanceDemanded: Number(severities.includes("maintenance-demanded")),
+    advice: Number(severities.includes("advice")),
   };
 }
 
@@ -30,9 +32,10 @@ function submoduleDifference(rack: Rack, expected: ExpectedSubmodule, owner: Own
   const { subslot } = expected;
   const present = rack.at(expected);
   if (!present) return [{ subslot, ident: 0, state: { detailed: 1, identInfo: IdentInfo.missing } }];
+  const ownState = present.pending ? ArInfo.readyPending : ArInfo.own;
   const state = {
     identInfo: matches(present, expected) ? IdentInfo.ok : IdentInfo.wrong,
-    arInfo: present.owner && present.owner !== owner ? ArInfo.lockedByController : ArInfo.own,
+    arInfo: present.owner && present.owner !== owner ? ArInfo.lockedByController : ownState,
     ...healthOf(present),
   };
   return Object.values(state).some(Boolean)

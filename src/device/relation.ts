@@ -3,7 +3,7 @@ import { AlarmChannel } from "../alarm/channel.js";
 import { cycleOf, Exchange } from "../cyclic/exchange.js";
 import type { ExpectedSubmodule } from "../cyclic/layout.js";
 import type { CyclicService } from "../cyclic/service.js";
-import { keyOf, type Position } from "../model/address.js";
+import { formatPosition, keyOf, type Position } from "../model/address.js";
 import type { Diagnosis } from "../model/diagnosis.js";
 import { providesInput } from "../model/submodule.js";
 import { Countdown, sleep } from "../platform/clock.js";
@@ -14,6 +14,7 @@ import { callControl } from "../rpc/control.js";
 import type { RpcEndpoint } from "../rpc/endpoint.js";
 import { messageOf } from "../support/errors.js";
 import { Lifetime } from "../support/lifetime.js";
+import { hex, listed } from "../support/text.js";
 import type { Block } from "../wire/blocks.js";
 import { Ioxs, type RtClass } from "../wire/cyclic.js";
 import { Interface, RPC_PORT } from "../wire/rpc.js";
@@ -46,6 +47,8 @@ export class Relation implements Owner {
   readonly connection: Connection;
   /** "ready": ApplicationReady is on its way. */
   state: "parameterising" | "ready" | "running" | "ended" = "parameterising";
+  /** The record of fast start-up, as the controller wrote it. */
+  fastStartUp: Buffer = Buffer.alloc(0);
   readonly #lifetime = new Lifetime();
   readonly #expected: Map<number, ExpectedSubmodule>;
   readonly #owned = new Set<Submodule>();
@@ -176,6 +179,17 @@ export class Relation implements Owner {
     this.#reportReady("plugReady", still, [this.#expected.get(keyOf(submodule))!], alarmSequence);
   }
 
+  /** A submodule that refuses a parameter at its start stays bad, until the controller writes one that it takes. */
+  parameterWritten(submodule: Submodule, index: number, accepted: boolean): void {
+    if (!this.#owned.has(submodule)) return;
+    const starting = this.state === "parameterising" || [...this.#plugging.values()].includes(submodule);
+    if (!accepted && starting) submodule.refusedRecords.add(index);
+    if (!accepted || !submodule.refusedRecords.delete(index) || submodule.pending || starting) return;
+    this.host.context.log.info({}, `submodule ${formatPosition(submodule)} has its parameters now`);
+    this.#exchange.bind(submodule, this.state === "running" ? "running" : "providing");
+    this.#raise({ type: "return", submodule, topic: "return" });
+  }
+
   /** A submodule has been plugged, or its owner has let it go. Takes it if it is expected here. */
   offer(submodule: Submodule, type: "plug" | "released"): void {
     const expected = this.#expected.get(keyOf(submodule));
@@ -229,6 +243,7 @@ export class Relation implements Owner {
 
   #letGo(submodule: Submodule): void {
     submodule.owner = undefined;
+    submodule.refusedRecords.clear();
     this.#owned.delete(submodule);
     this.#exchange.unbind(submodule);
     if (healthOf(submodule).fault) this.#exchange.problem = this.#hasFault;
@@ -257,7 +272,10 @@ export class Relation implements Owner {
     confirmed?: () => void,
   ): void {
     const { signal } = this.#lifetime;
-    for (const submodule of submodules) this.#exchange.bind(submodule, "providing");
+    for (const submodule of submodules) {
+      if (submodule.pending) this.#warnOfPending(submodule);
+      else this.#exchange.bind(submodule, "providing");
+    }
     const report = async (): Promise<void> => {
       // A frame with good IOPS goes first.
       await sleep(this.host.context.clock, cycleOf(this.request.input), signal);
@@ -268,6 +286,14 @@ export class Relation implements Owner {
       confirmed?.();
     };
     report().catch((error: unknown) => this.abort(AbortReason.controlCall, messageOf(error)));
+  }
+
+  #warnOfPending(submodule: Submodule): void {
+    const records = listed([...submodule.refusedRecords].map((index) => hex(index)));
+    this.host.context.log.warn(
+      { controller: this.connection.controller.name },
+      `submodule ${formatPosition(submodule)} stays bad, since it refused the parameters in record ${records}`,
+    );
   }
 
   #end(status: number, reason: string): void {

@@ -25,6 +25,8 @@ export class Submodule extends PlacedSubmodule implements DeviceSubmodule, Parti
   /** Vendor and parameter records by index. */
   readonly records = new Map<number, Buffer>();
   owner: Owner | undefined;
+  /** The parameter records that it refused when its owner started it, by index. */
+  readonly refusedRecords = new Set<number>();
   /** Other types with the same numbers. Only the parameters that a controller writes show which one it means. */
   lookAlikes: readonly SubmoduleType[] = [];
   #parameterType: SubmoduleType;
@@ -54,6 +56,11 @@ export class Submodule extends PlacedSubmodule implements DeviceSubmodule, Parti
 
   get received(): Received {
     return this.output;
+  }
+
+  /** It lacks parameters that its owner means it to have, so it does not run. */
+  get pending(): boolean {
+    return this.refusedRecords.size > 0;
   }
 
   receivedChanged(): void {

@@ -105,6 +105,7 @@ class CatalogueReader {
       maxOutputBytes: Math.min(limits.number("MaxOutputLength", MAX_IDENT), MAX_DATA_BYTES),
       limitsCountStatusBytes: versionIn(item.attributes.PNIO_Version) >= 2.3,
       maxConnections: relations?.number("NumberOfAR", 0xffff, 1) ?? 1,
+      needsStatusBytes: item.flag("IOXS_Required", true),
     };
   }
 

@@ -60,6 +60,8 @@ export interface AccessPoint extends ModuleType {
   /** Files from before V2.3 often count only the data in those two. */
   limitsCountStatusBytes: boolean;
   maxConnections: number;
+  /** Whether even submodules without data must have status bytes. */
+  needsStatusBytes: boolean;
 }
 
 export interface DiagnosisText {

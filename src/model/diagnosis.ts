@@ -87,11 +87,27 @@ export function identityOf({ channel, direction, errorType, extendedType, format
   return [channel, direction, errorType, extendedType ?? 0, format].join("/");
 }
 
+/** Advice exists only as a qualifier. */
+function qualifierOf({ qualifier, severity }: Diagnosis): number | undefined {
+  return qualifier ?? (severity === "advice" ? LOWEST_QUALIFIER.advice : undefined);
+}
+
+/** What an alarm says about all of a submodule's diagnoses; nothing where they are plain faults. */
+export function maintenanceOf(diagnoses: readonly Diagnosis[]): Items["maintenance"] {
+  const severities = diagnoses.map(severityOf);
+  const qualifiers = [...new Set(diagnoses.flatMap((diagnosis) => qualifierOf(diagnosis) ?? []))];
+  const status = {
+    required: Number(severities.includes("maintenance-required")),
+    demanded: Number(severities.includes("maintenance-demanded")),
+    qualifiers: qualifiers.reduce((sum, qualifier) => sum + 2 ** (qualifier - LOWEST_QUALIFIER.advice), 0),
+  };
+  return Object.values(status).some(Boolean) ? { kind: "maintenance", status } : undefined;
+}
+
 export function toItems(diagnosis: Diagnosis, specifier: number): Items {
   const { channel = WHOLE_SUBMODULE, errorType, extendedType, extendedValue, format, data } = diagnosis;
   if (errorType === undefined) return { format, data };
-  // Advice exists only as a qualifier.
-  const qualifier = diagnosis.qualifier ?? (diagnosis.severity === "advice" ? LOWEST_QUALIFIER.advice : undefined);
+  const qualifier = qualifierOf(diagnosis);
   const item = {
     channel,
     properties: propertiesOf(diagnosis, specifier),

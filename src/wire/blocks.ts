@@ -4,6 +4,7 @@ import { alarmLayouts } from "./blocks/alarms.js";
 import { connectLayouts } from "./blocks/connect.js";
 import { identificationLayouts } from "./blocks/identification.js";
 import type { Layout } from "./blocks/layout.js";
+import { optionLayouts } from "./blocks/options.js";
 import { portLayouts } from "./blocks/ports.js";
 import { recordLayouts } from "./blocks/records.js";
 import { stateLayouts } from "./blocks/state.js";
@@ -15,6 +16,7 @@ const layouts = {
   ...recordLayouts,
   ...identificationLayouts,
   ...portLayouts,
+  ...optionLayouts,
   ...alarmLayouts,
   ...stateLayouts,
 };

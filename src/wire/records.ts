@@ -15,13 +15,25 @@ export const Index = {
   outputData: 0x8029,
   portReal: 0x802a,
   portCheck: 0x802b,
+  sync: 0x802d,
   portAdjust: 0x802f,
+  mrpReal: 0x8050,
+  mrpCheck: 0x8051,
+  mrpAdjust: 0x8052,
+  mrpPortAdjust: 0x8053,
+  mrpPortReal: 0x8054,
+  fibreCheck: 0x8061,
+  fibreAdjust: 0x8062,
+  droppedFramesCheck: 0x8070,
   interfaceAdjust: 0x8071,
   portStatistics: 0x8072,
   interfaceReal: 0x8080,
+  interfaceFastStartUp: 0x8090,
+  container: 0x80b0,
   im0: 0xaff0,
   moduleDiff: 0xe002,
   multipleWrite: 0xe040,
+  connectionFastStartUp: 0xe050,
   apiRealIdentification: 0xf000,
   apiArData: 0xf020,
   deviceDiagnosis: 0xf80c,
@@ -31,6 +43,7 @@ export const Index = {
   imFilter: 0xf840,
   allPortsReal: 0xf841,
   allPortsExpected: 0xf842,
+  keepAlive: 0xfbff,
 } as const;
 
 /** Where each level's indices begin. */
@@ -78,6 +91,18 @@ export function unpackWrites(data: Buffer): WriteRequest[] {
     reader.skip(Math.min(-reader.offset & 3, reader.remaining));
   }
   return writes;
+}
+
+/** The records inside a combined object container. */
+export function unpackContainer(data: Buffer): BlockOf<"contained">[] {
+  const reader = new Reader(data);
+  const records: BlockOf<"contained">[] = [];
+  while (reader.remaining > 0) {
+    records.push(readBlock(reader, "contained"));
+    // No block begins with a zero here, so it is padding.
+    if (data[reader.offset] === 0) reader.skip(Math.min(-reader.offset & 3, reader.remaining));
+  }
+  return records;
 }
 
 export function packWrites(writes: readonly WriteRequest[]): Buffer {

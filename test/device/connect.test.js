@@ -131,7 +131,7 @@ test("reads keep a connection without cyclic frames alive, even refused ones", a
   await plc.startUp();
   for (let round = 0; round < 5; round++) {
     await world.advance(6700);
-    await expect(world.run(plc.records.read({ api: 0, slot: 0, subslot: 0, index: 0xfbff }))).rejects.toMatchObject({
+    await expect(world.run(plc.records.read({ api: 0, slot: 0, subslot: 0, index: 0xfbfe }))).rejects.toMatchObject({
       status: 0xde80b000,
     });
   }
@@ -195,6 +195,6 @@ test("a plain Write has one result, and a MultipleWrite one more than it has rec
     write(1, hex(""), 5),
   ];
   const statuses = (await results(write(0xe040, packWrites(records)))).map(({ status }) => status.toString(16));
-  expect(statuses).toEqual(["df80b000", "0", "df80b000", "df80b700", "df80b100", "0", "df80b200"]);
+  expect(statuses).toEqual(["0", "0", "df80b000", "df80b700", "df80b100", "0", "df80b200"]);
   expect(device.slot(1).parameters()).toEqual({ Gain: 2, Offset: 5, Filter: 2, Invert: true });
 });

@@ -1,6 +1,6 @@
 import { rmSync } from "node:fs";
 import { expect, test } from "vitest";
-import { corpusCapture } from "../support/files.js";
+import { corpusCapture, corpusGsdml } from "../support/files.js";
 import { PROFINET, Program } from "../support/namespace.js";
 import { needing, SHARED } from "../support/needs.js";
 
@@ -12,7 +12,19 @@ const START_UPS = [
   ["pcworx_versamax.pcapng", 459],
   ["s7-1500_p-net_alarms.pcap", 4],
   ["codesys_p-net.pcap", 1],
+  ["s7-300_et200s_2005.pcap", 8],
+  ["s7-1200_advanced_assembled.pcap", 1],
+  ["shared-device.pcap", 1],
 ];
+
+async function replay(capture, frame, ...options) {
+  const device = [...PROFINET, ..."device -i dev0 --state-dir {state}".split(" "), ...options];
+  const tool = [`${SHARED}/tools/replay-plc`, corpusCapture(capture), String(frame)];
+  const { status, stdout, stderr } = await new Program([...tool, "--", ...device]).ended;
+  expect([status, stdout + stderr]).toEqual([0, expect.stringMatching(/^ok: /m)]);
+  expect(stdout).not.toContain("refused");
+  rmSync(/capture and logs: (.*)/.exec(stdout)[1], { recursive: true });
+}
 
 needing(
   "shared",
@@ -21,20 +33,10 @@ needing(
   "tshark",
   "tcpdump",
 )("recorded PLCs against the live device", () => {
-  test.each(START_UPS)("%s", async (capture, frame) => {
-    const device = [
-      ...PROFINET,
-      ..."device -i dev0 --adopt --vendor-id {vendor} --device-id {device} --state-dir {state}".split(" "),
-    ];
-    const { status, stdout, stderr } = await new Program([
-      `${SHARED}/tools/replay-plc`,
-      corpusCapture(capture),
-      String(frame),
-      "--",
-      ...device,
-    ]).ended;
-    expect([status, stdout + stderr]).toEqual([0, expect.stringMatching(/^ok: /m)]);
-    expect(stdout).not.toContain("refused");
-    rmSync(/capture and logs: (.*)/.exec(stdout)[1], { recursive: true });
-  });
+  test.each(START_UPS)("%s", (capture, frame) =>
+    replay(capture, frame, ..."--adopt --vendor-id {vendor} --device-id {device}".split(" ")),
+  );
+
+  test("s7-1500_et200s.pcap against that device's GSDML", () =>
+    replay("s7-1500_et200s.pcap", 1, "--gsdml", corpusGsdml("GSDML-V2.25-Siemens-ET200S-20140317.xml")));
 });

@@ -8,7 +8,9 @@ import { RpcEndpoint } from "../../src/rpc/endpoint.js";
 import { pnioService } from "../../src/rpc/pnio.js";
 import { checked } from "../../src/support/validation.js";
 import { blocksOf, decodeBlocks, encodeBlocks } from "../../src/wire/blocks.js";
+import { packWrites, writeRequest } from "../../src/wire/records.js";
 import { decodeArguments, encodeArguments, Interface, objectUuid, Operation, RPC_PORT } from "../../src/wire/rpc.js";
+import { encode } from "../../src/wire/schema.js";
 import { catalogueAt, DEVICE } from "./world.js";
 
 /** A controller that does only what a test tells it to, right or wrong. */
@@ -75,6 +77,24 @@ export class ScriptedPlc {
       this.deviceReference = blocksOf(replyBlocks, "alarmCrResponse")[0].reference;
     }
     return { ...reply, blocks: replyBlocks };
+  }
+
+  /** One MultipleWrite of records `{ slot, subslot, index, data }`, with the status of the call and of each result. */
+  async writeMany(records, arUuid = this.session.arUuid) {
+    const request = ({ data, ...address }) => ({
+      header: { kind: "writeRequest", sequence: 0, arUuid, api: 0, ...address },
+      data,
+    });
+    const outer = { api: 0xffffffff, slot: 0xffff, subslot: 0xffff, index: 0xe040 };
+    const data = encode(writeRequest, request({ ...outer, data: packWrites(records.map(request)) }));
+    const reply = await this.call(Operation.write, data, 65536);
+    const [summary, ...results] = decodeBlocks(reply.data).map(({ status }) => status);
+    return { status: reply.status, summary, results };
+  }
+
+  /** The data of the device's newest cyclic frame. */
+  get inputFrame() {
+    return this.world.seen("cyclic", this.deviceMac).at(-1).cyclic.data;
   }
 
   control(kind) {

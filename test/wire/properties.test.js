@@ -4,6 +4,7 @@ import { alarmFrame } from "../../src/wire/alarm.js";
 import { alarmLayouts } from "../../src/wire/blocks/alarms.js";
 import { connectLayouts } from "../../src/wire/blocks/connect.js";
 import { identificationLayouts } from "../../src/wire/blocks/identification.js";
+import { optionLayouts } from "../../src/wire/blocks/options.js";
 import { portLayouts } from "../../src/wire/blocks/ports.js";
 import { recordLayouts } from "../../src/wire/blocks/records.js";
 import { stateLayouts } from "../../src/wire/blocks/state.js";
@@ -36,6 +37,7 @@ const layouts = {
   ...alarmLayouts,
   ...connectLayouts,
   ...identificationLayouts,
+  ...optionLayouts,
   ...portLayouts,
   ...recordLayouts,
   ...stateLayouts,

@@ -62,6 +62,8 @@ export interface RecordDefinition {
   write?(access: RecordAccess, data: Buffer): void | Promise<void>;
   /** Whether a tool may write it while a controller owns the submodule. */
   openToTools?: boolean;
+  /** Whether a submodule must not run after it has refused this record at start-up. */
+  isParameter?: boolean;
 }
 
 export type RecordTable = [index: number, definition: RecordDefinition][];

@@ -28,8 +28,11 @@ export const cyclicDataRecords: RecordTable = [
     Index.inputData,
     {
       read(access) {
-        const { input } = withData(access, "input");
-        const status = { iocs: ioxs(input.accepted, Ioxs.badByController), iops: ioxs(input.valid, Ioxs.badBySubslot) };
+        const { input, pending } = withData(access, "input");
+        const status = {
+          iocs: ioxs(input.accepted, Ioxs.badByController),
+          iops: pending ? Ioxs.badByDevice : ioxs(input.valid, Ioxs.badBySubslot),
+        };
         return encodeBlocks({ kind: "inputData", ...status, data: input.bytes });
       },
     },
@@ -41,7 +44,7 @@ export const cyclicDataRecords: RecordTable = [
         const submodule = withData(access, "output");
         const { length, valid, bytes: data } = submodule.output;
         const status = {
-          iocs: ioxs(submodule.owner !== undefined, Ioxs.badByDevice),
+          iocs: ioxs(submodule.owner !== undefined && !submodule.pending, Ioxs.badByDevice),
           iops: ioxs(valid, Ioxs.badByController),
         };
         return encodeBlocks({
@@ -58,6 +61,7 @@ export const cyclicDataRecords: RecordTable = [
   [
     Index.substituteValue,
     {
+      isParameter: true,
       read: (access) => substituteValue(withData(access, "output")),
       write(access, data) {
         const submodule = withData(access, "output");

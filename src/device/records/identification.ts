@@ -183,5 +183,7 @@ export const identificationRecords: RecordTable = [
   ],
   [Index.arData, { read: arData }],
   [Index.apiArData, { read: arData }],
+  // A controller that gets no cyclic frames uses it to see that the connection still stands.
+  [Index.keepAlive, { read: () => Buffer.alloc(0), write: () => {} }],
   [Index.logbook, { read: ({ device }) => encodeBlocks(device.logbook.block()) }],
 ];

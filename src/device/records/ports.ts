@@ -1,33 +1,14 @@
-// The records of the interface and its ports.
+// The records that show the state of the interface and its ports.
 import { mauTypeOf } from "../../lldp/agent.js";
 import { portName } from "../../lldp/neighbour.js";
 import { addressOf, isSystemSubslot, portNumberOf } from "../../model/address.js";
 import type { Link } from "../../platform/host.js";
-import { type Block, type BlockKind, decodeBlocks, encodeBlocks } from "../../wire/blocks.js";
+import { type Block, encodeBlocks } from "../../wire/blocks.js";
 import { COPPER, PortLink } from "../../wire/blocks/ports.js";
 import { Index } from "../../wire/records.js";
-import { unlessMalformed } from "../../wire/schema.js";
 import type { Submodule } from "../submodule.js";
-import {
-  type DeviceView,
-  onlyBlock,
-  type RecordAccess,
-  type RecordDefinition,
-  RecordError,
-  type RecordTable,
-} from "./access.js";
-
-const MAX_RECORD_BYTES = 1024;
-/** Checks of line delay, synchronisation and the peer's MAU type. Controllers send them unasked, with nothing to check. */
-const IDLE_CHECKS = [0x020b, 0x021e, 0x021f];
-
-const isPort = ({ subslot }: Submodule): boolean => portNumberOf(subslot) !== undefined;
-const isInterface = (submodule: Submodule): boolean => isSystemSubslot(submodule.subslot) && !isPort(submodule);
-
-function only(suits: (submodule: Submodule) => boolean, { covered }: RecordAccess): Submodule {
-  if (!suits(covered[0]!)) throw new RecordError("index");
-  return covered[0]!;
-}
+import type { DeviceView, RecordDefinition, RecordTable } from "./access.js";
+import { allSettingsOf, isInterface, isPort, only } from "./settings.js";
 
 function portReal({ ports }: DeviceView, submodule: Submodule): Block {
   const agent = ports.agentOf(submodule);
@@ -58,28 +39,6 @@ function statistics({ ports, context }: DeviceView, submodule: Submodule): Block
   const names = ["inOctets", "outOctets", "inDiscards", "outDiscards", "inErrors", "outErrors"] as const;
   const values = Object.fromEntries(names.map((name) => [name, (counters?.[name] ?? 0) % 2 ** 32]));
   return { kind: "portStatistics", ...(values as Record<(typeof names)[number], number>) };
-}
-
-/** A record that is kept as it was written. Whatever it asks for must be something that we do. */
-function setting(
-  kind: "interfaceAdjust" | "portCheck" | "portAdjust",
-  understood: BlockKind[],
-  ignored: number[] = [],
-): RecordDefinition {
-  const suits = kind === "interfaceAdjust" ? isInterface : isPort;
-  return {
-    read: (access) => access.device.ports.record(only(suits, access), access.index),
-    write(access, data) {
-      const submodule = only(suits, access);
-      const block = onlyBlock(data, kind);
-      const parts = "blocks" in block ? unlessMalformed(() => decodeBlocks(block.blocks)) : [];
-      if (!parts || data.length > MAX_RECORD_BYTES) throw new RecordError("length");
-      const supported = (part: Block): boolean =>
-        part.kind === "unknown" ? ignored.includes(part.type) : understood.includes(part.kind);
-      if (!access.device.adopt && !parts.every(supported)) throw new RecordError("notSupported");
-      access.device.ports.write(submodule, access.index, data);
-    },
-  };
 }
 
 /** One block for each system submodule that has something to say. */
@@ -114,9 +73,6 @@ export const portRecords: RecordTable = [
         ),
     },
   ],
-  [Index.interfaceAdjust, setting("interfaceAdjust", [])],
-  [Index.portCheck, setting("portCheck", ["checkPeers", "checkMauType", "checkLinkState"], IDLE_CHECKS)],
-  [Index.portAdjust, setting("portAdjust", ["peerBoundary", "dcpBoundary"])],
   [
     Index.allPortsReal,
     forAll((device, submodule) => [
@@ -126,10 +82,5 @@ export const portRecords: RecordTable = [
       ),
     ]),
   ],
-  [
-    Index.allPortsExpected,
-    forAll(({ ports }, submodule) =>
-      [Index.interfaceAdjust, Index.portCheck, Index.portAdjust].map((index) => ports.record(submodule, index)),
-    ),
-  ],
+  [Index.allPortsExpected, forAll(allSettingsOf)],
 ];

@@ -5,9 +5,9 @@ import { hex } from "../../support/text.js";
 import { type Block, encodeBlocks, readBlock } from "../../wire/blocks.js";
 import { RECORD_HEADER_BYTES } from "../../wire/blocks/records.js";
 import { Reader } from "../../wire/cursor.js";
-import { Index, readResponse, scopeOf, unpackWrites, type WriteRequest, writeRequest } from "../../wire/records.js";
+import { Index, readResponse, scopeOf, unpackContainer, unpackWrites, writeRequest } from "../../wire/records.js";
 import { NIL_UUID } from "../../wire/rpc.js";
-import { decode, encode } from "../../wire/schema.js";
+import { decode, encode, unlessMalformed } from "../../wire/schema.js";
 import { CallFault, callStatus, describeStatus, recordStatus, Refusal, Service } from "../../wire/status.js";
 import type { Access } from "../connections.js";
 import { Relation } from "../relation.js";
@@ -16,12 +16,20 @@ import { cyclicDataRecords } from "./cyclic-data.js";
 import { diagnosisRecords } from "./diagnosis.js";
 import { identificationRecords } from "./identification.js";
 import { portRecords } from "./ports.js";
+import { settingRecords } from "./settings.js";
 import type { VendorRecords } from "./vendor.js";
 
-const STANDARD_RECORDS = new Map([...identificationRecords, ...diagnosisRecords, ...cyclicDataRecords, ...portRecords]);
+const STANDARD_RECORDS = new Map([
+  ...identificationRecords,
+  ...diagnosisRecords,
+  ...cyclicDataRecords,
+  ...portRecords,
+  ...settingRecords,
+]);
 const MAX_RECORD_BYTES = 0x10000;
 
 type Header = SubmoduleAddress & { index: number; sequence: number; arUuid: string };
+type Write = { header: Header; data: Buffer };
 
 const echo = (header: Header): Header & { additional: number } => ({
   ...addressOf(header),
@@ -61,32 +69,69 @@ export class RecordService {
 
   async write({ data, from }: PnioRequest): Promise<PnioReply> {
     const outer = decode(writeRequest, data);
-    const multiple = outer.header.index === Index.multipleWrite;
-    const results: (Block & { status: number })[] = [];
-    for (const write of multiple ? unpackWrites(outer.data) : [outer]) {
-      const status = await this.#attempt(Service.write, write.header, () => this.#writeOne(write, from.ip));
-      results.push({ kind: "writeResponse", ...echo(write.header), length: 0, status });
-    }
-    const status = results.find((result) => result.status !== 0)?.status ?? 0;
-    const summary: Block = {
+    const result = (header: Header, status: number, length = 0): Block => ({
       kind: "writeResponse",
-      ...echo(outer.header),
-      length: results.length * RECORD_HEADER_BYTES,
+      ...echo(header),
+      length,
       status,
+    });
+    if (outer.header.index !== Index.multipleWrite) {
+      const status = await this.#write(outer, from.ip);
+      return { status, data: encodeBlocks(result(outer.header, status)) };
+    }
+    const results: Block[] = [];
+    for (const write of unpackWrites(outer.data)) results.push(result(write.header, await this.#write(write, from.ip)));
+    // Each record has its own result. An error for the whole call would make a PLC give up on all of them.
+    const known = this.device.connections.find(outer.header.arUuid, from.ip);
+    const status = known ? 0 : callStatus(Service.write, CallFault.unknownAr);
+    return {
+      status,
+      data: encodeBlocks(result(outer.header, status, results.length * RECORD_HEADER_BYTES), ...results),
     };
-    return { status, data: encodeBlocks(...(multiple ? [summary] : []), ...results) };
   }
 
-  async #writeOne({ header, data }: WriteRequest, ip: string): Promise<void> {
+  /** A container gets one result, the first error, but the records beside a refused one are applied. */
+  async #write({ header, data }: Write, ip: string): Promise<number> {
+    let writes = [{ header, data }];
+    if (header.index === Index.container) {
+      const status = await this.#attempt(Service.write, header, () => {
+        this.#caller(Service.write, header, ip);
+        const records = unlessMalformed(() => unpackContainer(data));
+        if (!records) throw new RecordError("length");
+        writes = records.map((one) => ({
+          header: { ...header, ...addressOf(one), index: one.index },
+          data: one.record,
+        }));
+      });
+      if (status !== 0) return status;
+    }
+    let firstError = 0;
+    for (const write of writes) {
+      const status = await this.#attempt(Service.write, write.header, () => this.#writeOne(write, ip));
+      firstError ||= status;
+    }
+    return firstError;
+  }
+
+  async #writeOne({ header, data }: Write, ip: string): Promise<void> {
     const caller = this.#caller(Service.write, header, ip);
+    if (header.index === Index.container || header.index === Index.multipleWrite)
+      throw new RecordError("index", { message: "it is nested in another" });
     const relation = caller instanceof Relation ? caller : undefined;
     const access = this.#access(header, relation);
-    const owner = access.scope === "subslot" ? access.covered[0]?.owner : relation;
+    const submodule = access.scope === "subslot" ? access.covered[0] : undefined;
+    const owner = access.scope === "subslot" ? submodule?.owner : relation;
     const definition = this.#definition(access, owner === relation ? data : undefined);
-    if (!definition?.write) throw new RecordError(definition ? "denied" : "index");
-    const permitted = relation ? owner === relation : !owner || definition.openToTools;
-    if (!permitted) throw new RecordError("denied", { message: "the submodule is not this connection's" });
-    await definition.write(access, data);
+    let accepted = false;
+    try {
+      if (!definition?.write) throw new RecordError(definition ? "denied" : "index");
+      const permitted = relation ? owner === relation : !owner || definition.openToTools;
+      if (!permitted) throw new RecordError("denied", { message: "the submodule is not this connection's" });
+      await definition.write(access, data);
+      accepted = true;
+    } finally {
+      if (submodule && definition?.isParameter) relation?.parameterWritten(submodule, header.index, accepted);
+    }
   }
 
   #caller(service: number, { arUuid }: Header, ip: string): Relation | Access {
@@ -118,7 +163,7 @@ export class RecordService {
     return { device: this.device, index, api, slot, subslot, scope, covered, relation };
   }
 
-  async #attempt(service: number, header: Header, run: () => Promise<void>): Promise<number> {
+  async #attempt(service: number, header: Header, run: () => void | Promise<void>): Promise<number> {
     try {
       await run();
       return 0;

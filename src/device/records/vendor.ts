@@ -1,4 +1,5 @@
 // Records that belong to the application: the GSDML's parameters, its handlers, and anything at all in adopt mode.
+import { isSystemSubslot } from "../../model/address.js";
 import { parameterFault } from "../../model/parameters.js";
 import type { Context } from "../../platform/context.js";
 import { waitFor } from "../../support/async.js";
@@ -15,6 +16,8 @@ const HANDLER_TIMEOUT_MS = 10_000;
 const MAX_ADOPTED_BYTES = 2 ** 20;
 /** What each stored record counts as at least, so that empty ones are limited too. */
 const MIN_COST = 64;
+/** Siemens PLCs write these to the interface and the ports of Siemens devices, although no GSDML lists them. */
+const SIEMENS_PORT_RECORDS = [0xb050, 0xb060];
 
 export class VendorRecords {
   readonly #handlers = new Map<number, RecordHandler>();
@@ -35,15 +38,17 @@ export class VendorRecords {
     { device, index, scope, covered: [submodule] }: RecordAccess,
     written?: Buffer,
   ): RecordDefinition | undefined {
-    // An adopting device stands in for one that may have any feature, such as fast start-up, so it takes those too.
+    // An adopting device stands in for one that may have any feature, so it takes those too.
     if (scope !== "subslot" || !submodule) return device.adopt ? { write: () => {} } : undefined;
     const handler = this.#handlers.get(index);
     const described = submodule.describeRecord(index, written);
-    const keeps = described !== undefined || (device.adopt && !handler);
+    const routine = isSystemSubslot(submodule.subslot) && SIEMENS_PORT_RECORDS.includes(index);
+    const keeps = described !== undefined || ((device.adopt || routine) && !handler);
     const read = handler?.read?.bind(handler);
     const write = handler?.write?.bind(handler);
     return {
-      openToTools: !described?.atStartup && !(device.adopt && keeps),
+      openToTools: !described?.atStartup && !((device.adopt || routine) && keeps),
+      isParameter: index <= Index.lastVendor || described !== undefined || write !== undefined,
       read: async () => {
         if (read)
           return Buffer.from(

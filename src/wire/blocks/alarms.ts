@@ -40,5 +40,9 @@ export const alarmLayouts = {
   alarmLow: layout(0x0002, notification),
   alarmAckHigh: layout(0x8001, acknowledgement),
   alarmAckLow: layout(0x8002, acknowledgement),
-  maintenance: layout(0x0f00, struct({ reserved: padding(2), status: bits(u32, { required: 0x1, demanded: 0x2 }) })),
+  /** The qualifiers are bits 3 to 31, so qualifier 3 is the lowest bit of that field. */
+  maintenance: layout(
+    0x0f00,
+    struct({ reserved: padding(2), status: bits(u32, { required: 0x1, demanded: 0x2, qualifiers: 0xfffffff8 }) }),
+  ),
 };

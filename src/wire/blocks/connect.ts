@@ -103,6 +103,7 @@ const submoduleDifference = struct({
   subslot: u16,
   ident: u32,
   state: bits(u16, {
+    advice: 0x08,
     maintenanceRequired: 0x10,
     maintenanceDemanded: 0x20,
     fault: 0x40,

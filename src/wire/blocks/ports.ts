@@ -45,6 +45,8 @@ const portReal = followedBy(
 
 export const portLayouts = {
   multiple: layout(0x0400, struct({ reserved, ...addressFields, blocks: rest })),
+  /** One record of a combined object container. */
+  contained: layout(0x0401, struct({ reserved, ...addressFields, gap: padding(2), index: u16, record: rest })),
   interfaceReal: layout(
     0x0240,
     struct({ name, gap: align4, mac, afterMac: align4, ip: ipv4, netmask: ipv4, gateway: ipv4 }),
@@ -67,7 +69,18 @@ export const portLayouts = {
   checkPeers: layout(0x020a, struct({ peers: list(u8, struct({ port: name, station: name })), end: align4 })),
   checkMauType: layout(0x020c, struct({ mauType: u16 })),
   checkLinkState: layout(0x021c, struct({ linkState })),
+  checkLineDelay: layout(0x020b, struct({ reserved, lineDelay: u32 })),
+  checkSyncDifference: layout(0x021e, struct({ mode: u16 })),
+  checkMauDifference: layout(0x021f, struct({ mode: u16 })),
+  checkMauExtension: layout(0x0227, struct({ extension: u16 })),
   portAdjust: layout(0x0202, forPort),
+  adjustMauType: layout(0x020e, struct({ reserved, mauType: u16, properties: u16 })),
+  adjustMauExtension: layout(0x0229, struct({ reserved, extension: u16, properties: u16 })),
+  adjustLinkState: layout(0x021b, struct({ reserved, linkState, properties: u16 })),
+  adjustPreamble: layout(0x0226, struct({ reserved, short: u16, properties: u16 })),
+  syncBoundary: layout(0x0209, struct({ reserved, boundary: u32, properties: u16 })),
+  syncBoundaries: layout(0x0209, struct({ reserved, ingress: u32, egress: u32, properties: u16 }), 0x0101),
+  multicastBoundary: layout(0x0210, struct({ reserved, boundary: u32, properties: u16 })),
   peerBoundary: layout(0x0224, struct({ reserved, boundary: bits(u32, { lldp: 0x1 }), properties: u16, end: align4 })),
   dcpBoundary: layout(
     0x0225,
