@@ -6,7 +6,7 @@ product: Soft device
 vendorId: 0xffff
 deviceId: 0x0001
 info: A software IO device for laboratory use. It is not certified.
-date: 2026-12-20
+date: 2026-12-21
 slotCount: 64
 accessPoints:
   - id: standard

@@ -5,7 +5,7 @@ name: axis-2-controller
 devices:
   - name: drive
     ip: 192.168.0.60/24
-    gsdml: GSDML-V2.35-profinet_io-Two_axis_drive-20261220.xml
+    gsdml: GSDML-V2.35-profinet_io-Two_axis_drive-20261221-000001.xml
     cycle: 16ms
     watchdog: 50
     shared: true

@@ -5,7 +5,7 @@ import { startDevice } from "profinet-io";
 
 const STEP_S = 0.01;
 const OVERSPEED = { errorType: 256 };
-const gsdml = fileURLToPath(new URL("GSDML-V2.35-profinet_io-Two_axis_drive-20261220.xml", import.meta.url));
+const gsdml = fileURLToPath(new URL("GSDML-V2.35-profinet_io-Two_axis_drive-20261221-000001.xml", import.meta.url));
 
 const device = await startDevice({ interface: process.argv[2] ?? "", name: "drive", gsdml });
 const axes = [1, 3].map((slot) => ({ slot, speed: 0, revolutions: 0, fault: false }));

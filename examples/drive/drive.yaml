@@ -2,7 +2,7 @@
 vendor: profinet-io
 product: Two-axis drive
 deviceId: 0x0002
-date: 2026-12-20
+date: 2026-12-21
 slotCount: 4
 modules:
   - id: axis-in

@@ -148,6 +148,39 @@ class Checker {
     }
   }
 
+  ports(): void {
+    const all = [...this.document.root.descendants()];
+    for (const port of all.filter(({ name }) => name === "PortSubmoduleItem")) {
+      const items = port.all("MAUTypeList", "MAUTypeItem");
+      const adjustable = items
+        .filter((item) => item.flag("AdjustSupported"))
+        .map((item) => item.number("Value", 0xffff));
+      const offered = items.length > 0 ? membersOf(rangesOf(port, "MAUTypes")) : [];
+      const unbacked = offered.filter((type) => !adjustable.includes(type));
+      this.#warning(
+        port,
+        "mau-types",
+        unbacked.length === 0,
+        `MAUTypes offers ${listed(unbacked.map(String))} as a fixed port speed, but no MAUTypeItem for it has AdjustSupported="true". Leave MAUTypes out if the speed cannot be set`,
+      );
+    }
+    const pluggable = new Set(
+      this.document.root
+        .all("ProfileBody", "ApplicationProcess", "SubmoduleList", "PortSubmoduleItem")
+        .map((port) => port.text("ID", "").trim()),
+    );
+    for (const item of all.filter(({ name }) => name === "DeviceAccessPointItem")) {
+      const references = item.all("UseableSubmodules", "SubmoduleItemRef");
+      this.#warning(
+        item,
+        "pluggable-port",
+        versionIn(item.attributes.RequiredSchemaVersion) >= 2.25 ||
+          !references.some((reference) => pluggable.has(reference.text("SubmoduleItemTarget", "").trim())),
+        'an access point with a pluggable port should have RequiredSchemaVersion="V2.25" or later',
+      );
+    }
+  }
+
   accessPoints({ accessPoints }: Catalogue): void {
     this.document.root
       .all("ProfileBody", "ApplicationProcess", "DeviceAccessPointList", "DeviceAccessPointItem")
@@ -320,6 +353,7 @@ export function checkGsdml(document: GsdmlDocument): Finding[] {
   const checker = new Checker(document);
   try {
     checker.structure();
+    checker.ports();
     checker.accessPoints(readCatalogue(document.root));
   } catch (error) {
     if (!(error instanceof LineError || error instanceof ProfinetError)) throw error;

@@ -4,8 +4,6 @@ import { hex } from "../support/text.js";
 import type { ModuleDescription, SubmoduleDescription } from "./description.js";
 import { type Attributes, listNode, node, type Node } from "./xml-writer.js";
 
-/** Zeros, the last value, or a value that the controller writes. */
-const SUBSTITUTION_MODES = "0..2";
 const SUBSLOTS = 15;
 
 const hasOwnSubmodule = ({ inputs, outputs, parameters, submodules }: ModuleDescription): boolean =>
@@ -35,13 +33,17 @@ export class ModuleWriter {
     return { TextId: this.#textIds.get(value)! };
   }
 
-  info({ name, info, orderNumber }: { name: string; info?: string; orderNumber?: string }, ...releases: Node[]): Node {
+  info(
+    { name, info, vendor, orderNumber }: { name: string; info?: string; vendor?: string; orderNumber?: string },
+    ...releases: Node[]
+  ): Node {
     const order = orderNumber ? node("OrderNumber", { Value: orderNumber }) : undefined;
     return node(
       "ModuleInfo",
       {},
       node("Name", this.text(name)),
       node("InfoText", this.text(info ?? name)),
+      vendor ? node("VendorName", { Value: vendor }) : undefined,
       order,
       ...releases,
     );
@@ -85,7 +87,6 @@ export class ModuleWriter {
         ID: id,
         SubmoduleIdentNumber: hex(ident, 8),
         MayIssueProcessAlarm: true,
-        SupportedSubstitutionModes: output && SUBSTITUTION_MODES,
       },
       node("IOData", {}, this.#data("Input", submodule.inputs), output),
       listNode("RecordDataList", this.#records(id, submodule.parameters)),
@@ -128,6 +129,7 @@ export class ModuleWriter {
       const attributes = {
         DataType: type,
         ByteOffset: record.length,
+        BitOffset: type === "Bit" ? 0 : undefined,
         DefaultValue: value,
         AllowedValues,
         ValueItemTarget,

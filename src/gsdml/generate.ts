@@ -7,10 +7,16 @@ import { MAX_DATA_BYTES, TICK_MS } from "../wire/cyclic.js";
 import type { Description } from "./description.js";
 import { ModuleWriter, places } from "./generate-modules.js";
 import { POWERS_OF_TWO, readCatalogue } from "./read.js";
+import { twoPortId } from "./two-ports.js";
 import { listNode, node, type Node, textNode, writeXml } from "./xml-writer.js";
 import { inFile, parseXml } from "./xml.js";
 
 const SCHEMA_VERSION = "V2.35";
+const PNIO_VERSION = "V2.33";
+/** What vendors' files ask for where modules have pluggable submodules. */
+const SCHEMA_FOR_SUBMODULES = "V2.25";
+/** Raise it whenever the same description gives another file. It is added to a fixed date, in seconds. */
+const REVISION = 1;
 const NAMESPACE = "http://www.profibus.com/GSDML/2003/11/DeviceProfile";
 const MAX_CONNECTIONS = 4;
 /** 100BASE-TX and 1000BASE-T, both in full duplex. */
@@ -34,14 +40,15 @@ const HEADER = node(
   ),
 );
 
-function port(ID: string, number: number, attributes: object, info?: Node): Node {
+/** Without `MAUTypes` or `AdjustSupported`, either of which would offer fixed speeds. */
+function port(id: string, number: number, writer: ModuleWriter): Node {
   return node(
     "PortSubmoduleItem",
     {
-      ID,
+      ID: `${id}/port-${number}`,
       SubmoduleIdentNumber: hex(INTERFACE_SUBSLOT + number, 8),
-      ...attributes,
-      MAUTypes: MAU_TYPES.join(" "),
+      SubslotNumber: INTERFACE_SUBSLOT + number,
+      ...writer.text(`Port ${number}`),
       CheckMAUTypeSupported: true,
       LinkStateDiagnosisCapability: "Up+Down",
     },
@@ -49,11 +56,8 @@ function port(ID: string, number: number, attributes: object, info?: Node): Node
       "MAUTypeList",
       MAU_TYPES.map((Value) => node("MAUTypeItem", { Value })),
     ),
-    info,
   );
 }
-
-const SECOND_PORT = "/port-2";
 
 function networkInterface(id: string, minIntervalTicks: number, writer: ModuleWriter): Node {
   const sendClocks = [8, 16, 32, 64, 128].filter((clock) => clock >= Math.min(minIntervalTicks, 32));
@@ -66,6 +70,7 @@ function networkInterface(id: string, minIntervalTicks: number, writer: ModuleWr
       ...writer.text("Interface"),
       SupportedRT_Classes: "RT_CLASS_1",
       SupportedProtocols: "SNMP;LLDP",
+      SupportedMibs: "MIB2",
       DCP_BoundarySupported: true,
       PTP_BoundarySupported: true,
     },
@@ -77,9 +82,15 @@ function networkInterface(id: string, minIntervalTicks: number, writer: ModuleWr
   );
 }
 
-function accessPoint(item: Description["accessPoints"][number], device: Description, writer: ModuleWriter): Node {
-  const { id } = item;
-  const named = { ...item, name: item.name === id ? device.product : item.name };
+function accessPoint(
+  item: Description["accessPoints"][number],
+  ports: 1 | 2,
+  device: Description,
+  writer: ModuleWriter,
+): Node {
+  const id = ports === 1 ? item.id : twoPortId(item.id);
+  const name = item.name === item.id ? device.product : item.name;
+  const named = { ...item, name: ports === 1 ? name : `${name}, two ports` };
   const minIntervalTicks = item.minCycle / TICK_MS;
   const references = device.modules.map((module) =>
     node("ModuleItemRef", { ModuleItemTarget: module.id, ...places(module, "Slots", [[1, device.slotCount]]) }),
@@ -88,26 +99,29 @@ function accessPoint(item: Description["accessPoints"][number], device: Descript
     "DeviceAccessPointItem",
     {
       ID: id,
-      PNIO_Version: SCHEMA_VERSION,
+      PNIO_Version: PNIO_VERSION,
+      RequiredSchemaVersion: device.modules.some(({ submodules }) => submodules.length > 0)
+        ? SCHEMA_FOR_SUBMODULES
+        : undefined,
       PhysicalSlots: `0..${device.slotCount}`,
-      PhysicalSubslots: `1 ${INTERFACE_SUBSLOT}..${INTERFACE_SUBSLOT + 2}`,
       FixedInSlots: 0,
       ModuleIdentNumber: hex(item.ident, 8),
       MinDeviceInterval: minIntervalTicks,
       DNS_CompatibleName: legalStationName(device.product),
+      ImplementationType: "software",
       ObjectUUID_LocalIndex: 1,
       MultipleWriteSupported: true,
-      MaxSupportedRecordSize: 32768,
+      MaxSupportedRecordSize: 8192,
       SharedDeviceSupported: true,
       DeviceAccessSupported: true,
       NumberOfDeviceAccessAR: 1,
       CheckDeviceID_Allowed: true,
       NameOfStationNotTransferable: false,
       LLDP_NoD_Supported: true,
-      ResetToFactoryModes: "1..4 8",
+      ResetToFactoryModes: "2",
     },
     writer.info(
-      named,
+      { ...named, vendor: device.vendor },
       node("HardwareRelease", { Value: "1" }),
       node("SoftwareRelease", { Value: `V${device.version}` }),
     ),
@@ -128,14 +142,18 @@ function accessPoint(item: Description["accessPoints"][number], device: Descript
       "SystemDefinedSubmoduleList",
       {},
       networkInterface(id, minIntervalTicks, writer),
-      port(`${id}/port-1`, 1, { SubslotNumber: INTERFACE_SUBSLOT + 1, ...writer.text("Port 1") }),
-    ),
-    node(
-      "UseableSubmodules",
-      {},
-      node("SubmoduleItemRef", { SubmoduleItemTarget: SECOND_PORT, AllowedInSubslots: INTERFACE_SUBSLOT + 2 }),
+      ...Array.from({ length: ports }, (_, index) => port(id, index + 1, writer)),
     ),
   );
+}
+
+/** Such as 20260131-143000. */
+const stampOf = (time: Date): string => time.toISOString().slice(0, 19).replace(/[-:]/g, "").replace("T", "-");
+
+function revised(date: string): string {
+  const fields = /(....)(..)(..)-(..)(..)(..)/.exec(`${date}-000000`)!.slice(1).map(Number);
+  const [year = 0, month = 1, day, hours, minutes, seconds = 0] = fields;
+  return stampOf(new Date(Date.UTC(year, month - 1, day, hours, minutes, seconds + REVISION)));
 }
 
 /** TIA Portal ignores a changed file that keeps its name, so without a date of its own the name has the time. */
@@ -147,7 +165,7 @@ function fileNameOf({ vendor, product, date }: Description, now: Date): string {
       .replace(/\p{M}/gu, "")
       .replace(/[^a-z0-9]+/gi, "_")
       .slice(0, 60);
-  const stamp = date ?? now.toISOString().slice(0, 19).replace(/[-:]/g, "").replace("T", "-");
+  const stamp = date === undefined ? stampOf(now) : revised(date);
   return `GSDML-${SCHEMA_VERSION}-${part(vendor)}-${part(product)}-${stamp}.xml`;
 }
 
@@ -159,14 +177,10 @@ export function generateGsdml(device: Description, now = new Date()): { fileName
     node("InfoText", writer.text(device.info ?? device.product)),
     node("VendorName", { Value: device.vendor }),
   );
-  const accessPoints = device.accessPoints.map((item) => accessPoint(item, device, writer));
-  const modules = device.modules.map((module) => writer.module(module));
-  const secondPort = port(
-    SECOND_PORT,
-    2,
-    {},
-    writer.info({ name: "Port 2", info: "For a device that runs on a bridge of two ports" }),
+  const accessPoints = ([1, 2] as const).flatMap((ports) =>
+    device.accessPoints.map((item) => accessPoint(item, ports, device, writer)),
   );
+  const modules = device.modules.map((module) => writer.module(module));
   const diagnoses = Object.entries(device.diagnoses).map(([ErrorType, text]) =>
     node("ChannelDiagItem", { ErrorType }, node("Name", writer.text(text))),
   );
@@ -175,7 +189,7 @@ export function generateGsdml(device: Description, now = new Date()): { fileName
     {},
     listNode("DeviceAccessPointList", accessPoints),
     listNode("ModuleList", modules),
-    listNode("SubmoduleList", [...writer.pluggable, secondPort]),
+    listNode("SubmoduleList", writer.pluggable),
     listNode("ValueList", writer.valueItems),
     listNode("ChannelDiagList", diagnoses),
     node("ExternalTextList", {}, listNode("PrimaryLanguage", writer.texts)),

@@ -1,7 +1,7 @@
 // From a path to a catalogue, whatever form the file comes in.
-import { readdirSync } from "node:fs";
-import { stat } from "node:fs/promises";
-import { basename, dirname } from "node:path";
+import { existsSync, readdirSync } from "node:fs";
+import { realpath, stat } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Catalogue } from "../model/catalogue.js";
 import { decodeText, readUserFile } from "../support/files.js";
@@ -11,14 +11,31 @@ import { type Element, inFile, LineError, parseXml } from "./xml.js";
 
 const MAX_GSDML_BYTES = 64 * 2 ** 20;
 
-export function bundledGsdml(): string {
-  const folder = new URL("../../gsdml/", import.meta.url);
-  return fileURLToPath(
-    new URL(
-      readdirSync(folder).find((name) => name.startsWith("GSDML-"))!,
-      folder,
-    ),
+/** The names under which earlier releases had the package's own files. */
+const EARLIER_FILES = [
+  "gsdml/GSDML-V2.35-profinet_io-Soft_device-20261220.xml",
+  "examples/drive/GSDML-V2.35-profinet_io-Two_axis_drive-20261220.xml",
+];
+
+const inPackage = (path: string): string => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+
+function gsdmlInFolder(folder: string): string {
+  return join(
+    folder,
+    readdirSync(folder).find((name) => name.startsWith("GSDML-"))!,
   );
+}
+
+export function bundledGsdml(): string {
+  return gsdmlInFolder(inPackage("gsdml"));
+}
+
+/** Only the newest file is shipped, so that nobody imports an old one. Its earlier paths lead to it. */
+async function presentPath(path: string): Promise<string> {
+  const earlier = EARLIER_FILES.map(inPackage).find((one) => basename(one) === basename(path));
+  if (!earlier || existsSync(path)) return path;
+  const [given, ours] = await Promise.all([path, earlier].map((one) => realpath(dirname(one)).catch(() => undefined)));
+  return ours !== undefined && given === ours ? gsdmlInFolder(ours) : path;
 }
 
 export interface GsdmlDocument {
@@ -54,7 +71,7 @@ export function catalogueIn({ source, root }: GsdmlDocument, language?: string):
 /** `vendor.zip/NAME` chooses one file of an archive. */
 export async function openGsdml(path: string): Promise<GsdmlDocument> {
   const isMember = /\.(zip|gsdx)$/i.test(dirname(path)) && (await stat(dirname(path)).catch(() => undefined))?.isFile();
-  const [file, member] = isMember ? [dirname(path), basename(path)] : [path, undefined];
+  const [file, member] = isMember ? [dirname(path), basename(path)] : [await presentPath(path), undefined];
   return parseGsdml(await readUserFile(file, MAX_GSDML_BYTES), file, member);
 }
 

@@ -14,6 +14,7 @@ import { quoted } from "../support/text.js";
 import { MAX_DATA_BYTES, type RtClass } from "../wire/cyclic.js";
 import { MAX_IDENT, SubmoduleReader } from "./submodules.js";
 import { Texts } from "./texts.js";
+import { joinTwoPortForms } from "./two-ports.js";
 import type { Element } from "./xml.js";
 
 export const POWERS_OF_TWO = "1 2 4 8 16 32 64 128 256 512";
@@ -165,7 +166,9 @@ export function readCatalogue(root: Element, language?: string): Catalogue {
     family: root.first("ProfileBody", "DeviceFunction", "Family")?.text("ProductFamily", "") ?? "",
     info: reader.texts.of(identity.first("InfoText")),
     languages: reader.texts.languages,
-    accessPoints: process.all("DeviceAccessPointList", "DeviceAccessPointItem").map((item) => reader.accessPoint(item)),
+    accessPoints: joinTwoPortForms(
+      process.all("DeviceAccessPointList", "DeviceAccessPointItem").map((item) => reader.accessPoint(item)),
+    ),
     modules: [...reader.modules.values()],
     diagnosisTexts: diagnosisTextsOf(process, reader.texts),
   };

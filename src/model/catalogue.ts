@@ -62,6 +62,8 @@ export interface AccessPoint extends ModuleType {
   maxConnections: number;
   /** Whether even submodules without data must have status bytes. */
   needsStatusBytes: boolean;
+  /** The two-port form of another one, whose ident number and order number it shares. */
+  isTwin?: boolean;
 }
 
 export interface DiagnosisText {
@@ -116,6 +118,8 @@ export function findNamed<Type extends Named>(types: readonly Type[], word: stri
 }
 
 /** The first one, unless the user names another. */
-export function findAccessPoint(catalogue: Catalogue, word: string | undefined): AccessPoint {
-  return word === undefined ? catalogue.accessPoints[0]! : findNamed(catalogue.accessPoints, word, "access point");
+export function findAccessPoint({ accessPoints }: Catalogue, word: string | undefined): AccessPoint {
+  if (word === undefined) return accessPoints[0]!;
+  const originals = matching(accessPoints, word).filter(({ isTwin }) => !isTwin);
+  return findNamed(originals.length > 0 ? originals : accessPoints, word, "access point");
 }

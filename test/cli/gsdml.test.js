@@ -9,7 +9,12 @@ test("show lists modules, finds them by a word, and details one", async () => {
   expect(json).toMatchObject({
     vendorId: 0xffff,
     deviceId: 1,
-    accessPoints: [{ id: "standard", minCycleMs: 8 }, { id: "fast" }],
+    accessPoints: [
+      { id: "standard", minCycleMs: 8 },
+      { id: "fast" },
+      { id: "standard/two-port" },
+      { id: "fast/two-port" },
+    ],
     modules: { length: 38 },
   });
   expect(json.modules[1].submodules[0].records[1].parameters[0]).toMatchObject({

@@ -18,7 +18,7 @@ test.each(["gsdml/profinet-io.yaml", "examples/drive/drive.yaml"])(
   },
 );
 
-test("the bundled file has two access points, both start-up modes, and an in/out module in slot 1", () => {
+test("the bundled file has two access points with one port and with two, both start-up modes, and an in/out module in slot 1", () => {
   const { vendorId, accessPoints } = catalogueAt();
   const startupModes = ["legacy", "advanced"];
   expect([vendorId, accessPoints]).toMatchObject([
@@ -26,7 +26,12 @@ test("the bundled file has two access points, both start-up modes, and an in/out
     [
       { id: "standard", minIntervalTicks: 256, startupModes },
       { id: "fast", minIntervalTicks: 8, startupModes },
+      { id: "standard/two-port", minIntervalTicks: 256, startupModes },
+      { id: "fast/two-port", minIntervalTicks: 8, startupModes },
     ],
+  ]);
+  expect(accessPoints.map((one) => configure(one)[0].submodules.at(-1).subslot)).toEqual([
+    0x8001, 0x8001, 0x8002, 0x8002,
   ]);
   expect(configure(accessPoints[0]).at(-1)).toMatchObject({
     slot: 1,
@@ -61,5 +66,5 @@ test("it claims class B's features, and nothing that we lack", () => {
     'DCP_BoundarySupported="true"',
   ])
     expect(xml).toContain(claim);
-  expect(xml).not.toMatch(/MediaRedundancy|PROFIsafe|RT_CLASS_3|Isochrone/);
+  expect(xml).not.toMatch(/MediaRedundancy|PROFIsafe|RT_CLASS_3|Isochrone|MAUTypes=|AdjustSupported/);
 });

@@ -20,12 +20,12 @@ test.each([
   ["error", "schema-location", "..\\xsd\\", "../xsd/"],
   ["error", "required-attribute", ' CheckDeviceID_Allowed="true"', ""],
   ["error", "pnio-version", 'LLDP_NoD_Supported="true"', ""],
-  ["error", "pnio-version", 'ResetToFactoryModes="1..4 8"', 'ResetToFactoryModes="1"'],
+  ["error", "pnio-version", 'ResetToFactoryModes="2"', 'ResetToFactoryModes="1"'],
   ["error", "pnio-version", ' PTP_BoundarySupported="true"', ""],
   ["error", "reduction-ratio", 'ReductionRatio="1 2 4 ', 'ReductionRatio="'],
   ["error", "min-interval", 'MinDeviceInterval="256"', 'MinDeviceInterval="320"'],
   ["error", "device-access", 'DeviceAccessSupported="true"', 'DeviceAccessSupported="false"'],
-  ["error", "record-size", 'MaxSupportedRecordSize="32768"', 'MaxSupportedRecordSize="1024"'],
+  ["error", "record-size", 'MaxSupportedRecordSize="8192"', 'MaxSupportedRecordSize="1024"'],
   ["error", "io-length", 'MaxInputLength="1440"', 'MaxInputLength="2"'],
   ["error", "unique-id", 'ID="di-8/"', 'ID="process/"'],
   ["error", "text-reference", '<Name TextId="T2"', '<Name TextId="gone"'],
@@ -34,6 +34,7 @@ test.each([
   ["warning", "io-length", 'MaxInputLength="1440"', 'MaxInputLength="256"'],
   ["warning", "multiple-write", 'MultipleWriteSupported="true"', ""],
   ["warning", "send-clock", 'SendClock="32 ', 'SendClock="'],
+  ["warning", "mau-types", " CheckMAUTypeSupported", ' MAUTypes="16" CheckMAUTypeSupported'],
   ["warning", "snmp", "SNMP;LLDP", "LLDP"],
   ["warning", "hello", ' DCP_BoundarySupported="true"', ' DCP_BoundarySupported="true" DCP_HelloSupported="true"'],
 ])("%s %s is found, with its line", (severity, rule, from, to) => {
@@ -43,10 +44,17 @@ test.each([
 
 test("declaring V2.3 lifts the rules of V2.31, and advanced start-up alone is a warning", () => {
   const older = xml
-    .replaceAll('PNIO_Version="V2.35"', 'PNIO_Version="V2.3"')
+    .replaceAll('PNIO_Version="V2.33"', 'PNIO_Version="V2.3"')
     .replaceAll(' LLDP_NoD_Supported="true"', "");
   expect(check(older)).toEqual([]);
   expect(check(xml.replace("Legacy;Advanced", "Advanced")).map(({ severity, rule }) => `${severity} ${rule}`)).toEqual(
     Array(2).fill("warning startup-mode"),
   );
+});
+
+test("MAUTypes is right where the list says that each can be set", () => {
+  const settable = xml
+    .replace(" CheckMAUTypeSupported", ' MAUTypes="16" CheckMAUTypeSupported')
+    .replace('<MAUTypeItem Value="16"', '$& AdjustSupported="true"');
+  expect([settable.includes("AdjustSupported"), check(settable)]).toEqual([true, []]);
 });
