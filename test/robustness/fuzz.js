@@ -146,7 +146,7 @@ async function captures(random) {
   return 2;
 }
 
-const xml = file("../../examples/drive/GSDML-V2.35-profinet_io-Two_axis_drive-20261220.xml");
+const xml = file("../../examples/drive/GSDML-V2.35-profinet_io-Two_axis_drive-20261221-000001.xml");
 const VALUES = [
   "",
   "0",
