@@ -54,9 +54,9 @@ export class OwnAddress {
       this.#retry.stop();
       this.#claim?.release();
     });
+    holder.lifetime.defer(port.onArpFrom(settings.ip, (mac) => this.#heard(mac)));
     if (rival) this.#found(rival);
     else this.#take();
-    holder.lifetime.defer(port.onArpFrom(settings.ip, (mac) => this.#heard(mac)));
     // The cable may lead into another network now.
     holder.lifetime.defer(port.link.stateChanged.subscribe(() => port.link.state.up && void this.#recheck(true)));
   }

@@ -53,10 +53,15 @@ test("with --json, an error is a log line with its code", async () => {
   ]);
 });
 
-test.each(["18.20.4", "20.18.3"])("Node %s is refused in words", async (version) => {
+test.each([
+  ["18.20.4", "20.19 or later"],
+  ["20.18.3", "20.19 or later"],
+  ["21.7.3", "22.2 or later, or Node 20 from 20.19"],
+  ["22.1.0", "22.2 or later, or Node 20 from 20.19"],
+])("Node %s is refused in words", async (version, needed) => {
   const pretend = `data:text/javascript,Object.defineProperty(process.versions, "node", { value: "${version}" })`;
   expect(await new Program([PROFINET[0], "--import", pretend, PROFINET[1], "demo"]).ended).toMatchObject({
     status: 1,
-    stderr: `error: profinet needs Node 20.19 or later, and this is ${version}\n`,
+    stderr: `error: profinet needs Node ${needed}, and this is ${version}\n`,
   });
 });

@@ -1,11 +1,11 @@
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { fileStore, memoryStore } from "../../src/platform/store.js";
 import { encodeBlocks } from "../../src/wire/blocks.js";
 import { fixture, tempFolder } from "../support/files.js";
-import { cabledPair, PROFINET, Program } from "../support/namespace.js";
+import { cabledPair, deviceCommand, PROFINET, Program, TARGET } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 import { DEVICE, newWorld } from "../support/world.js";
 
@@ -115,4 +115,30 @@ needing("namespaces")("a disk that takes nothing", () => {
     await device.says(cause);
     await plc.controller("plc0", "--name", "dev", "--ip", "192.168.7.3/24").event("connect");
   });
+});
+
+needing("namespaces")("a read-only state folder that holds another address", () => {
+  test("gives a warning, and a controller still connects", async () => {
+    const { plc, dev } = await cabledPair();
+    const folder = tempFolder();
+    const ip = { ip: "10.1.1.1", netmask: "255.0.0.0", gateway: "0.0.0.0" };
+    writeFileSync(`${folder}/state.json`, JSON.stringify({ version: 1, name: "dev", ip }));
+    const readOnly = ["unshare", "--mount", "sh", "-c", 'mount -o bind,ro "$0" "$0" && exec "$@"', folder];
+    const device = dev.start([...readOnly, ...deviceCommand("dev0", "--state-dir", folder)]);
+    await device.logs(/cannot write .*state.json: .*only temporarily/);
+    await plc.controller("plc0", ...TARGET).event("connect");
+    await device.logs(/the stored value will be back after a restart/);
+  });
+});
+
+test("a disk that hangs does not keep a controller from giving its address", async () => {
+  const world = newWorld();
+  const ip = { ip: "10.0.0.77", netmask: "255.255.255.0", gateway: "0.0.0.0" };
+  const store = memoryStore(JSON.stringify({ version: 1, name: "dev", ip }));
+  let recover;
+  const recovered = new Promise((resolve) => (recover = resolve));
+  store.write = () => recovered;
+  const device = await world.device({ store });
+  await world.run(world.controller().connect(DEVICE)).finally(recover);
+  expect(device.ip).toBe("10.0.0.2");
 });

@@ -1,49 +1,66 @@
 import { execFileSync } from "node:child_process";
-import { readFileSync, rmSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { runChecks } from "../../src/doctor/checks.js";
 import { recommend } from "../../src/doctor/latency.js";
 import { tempFile } from "../support/files.js";
-import { cabledPair, deviceCommand, profinet, Program, TARGET } from "../support/namespace.js";
+import { cabledPair, deviceCommand, PROFINET, profinet, Program, TARGET } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 
 const address = (ip) => ({ ip, netmask: "255.255.255.0" });
-const HEALTHY = {
-  name: "eth0",
-  capabilities: 2n ** 41n - 1n,
-  link: { enabled: true, running: true, speed: 100, fullDuplex: true },
-  usb: false,
-  addresses: [address("192.168.0.5")],
-  otherAddresses: [{ name: "wlan0", ...address("192.168.1.5") }],
-  defaultRoutes: ["wlan0"],
-  reversePathFilter: 1,
-  arpIgnore: 0,
-  udpSockets: [{ ip: "127.0.0.1", port: 161 }],
+const SETTINGS = { rp_filter: 1, arp_ignore: 0, accept_local: 0 };
+const PORT = { index: 2, name: "eth0", enabled: true, running: true, usesArp: true, mtu: 1500, settings: SETTINGS };
+const MANAGERS = {
   programs: ["NetworkManager", "dhcpcd"],
   networkManagerState: "[device]\nperm-hw-addr-fake=00",
   dhcpcdConfig: "# denyinterfaces wlan0\ndenyinterfaces usb0, eth*",
-  firewall: "",
+};
+const HEALTHY = {
+  port: PORT,
+  interfaces: [PORT, { ...PORT, index: 3, name: "wlan0" }],
+  neighbours: [],
+  capabilities: 2n ** 41n - 1n,
+  speed: 100,
+  usb: false,
+  needs: { own: [address("192.168.0.5")] },
+  probe: { ip: "192.168.0.5" },
+  addresses: [{ interfaceIndex: 3, ...address("192.168.1.5") }],
+  routes: [{ netmask: "0.0.0.0", interfaceIndex: 3 }],
+  paths: [],
+  udpSockets: [{ ip: "127.0.0.1", port: 161 }],
+  managers: MANAGERS,
+  firewall: { chains: [] },
   eee: "EEE status: disabled",
   coalescing: "rx-usecs: 0\nrx-usecs-irq: n/a",
   governors: ["performance"],
 };
 const complaints = (checks) => checks.filter(({ status }) => status !== "ok");
+const managers = (more) => ({ managers: { ...MANAGERS, ...more } });
 
 test.each([
   [{ capabilities: 1n << 12n }, "capabilities", "problem", "profinet unit"],
-  [{ link: { enabled: true, running: true, speed: 10 } }, "link", "problem", "autoneg on"],
+  [{ speed: 10 }, "link", "problem", "autoneg on"],
   [{ usb: true }, "adapter", "warning", "built-in"],
-  [{ networkManagerState: "[device]\nmanaged=true" }, "network-manager", "warning", "interface-name:eth0"],
-  [{ dhcpcdConfig: "#denyinterfaces eth0" }, "dhcpcd", "warning", "denyinterfaces eth0"],
-  [{ programs: ["lldpd"] }, "lldp", "warning", "disable --now lldpd"],
-  [{ firewall: "type filter hook input priority filter; policy drop;" }, "firewall", "warning", "34964"],
+  [managers({ networkManagerState: "[device]\nmanaged=true" }), "network-manager", "warning", "interface-name:eth0"],
+  [managers({ dhcpcdConfig: "#denyinterfaces eth0" }), "dhcpcd", "warning", "denyinterfaces eth0"],
+  [managers({ programs: ["lldpd"] }), "lldp", "warning", "disable --now lldpd"],
   [{ eee: "EEE status: enabled - active" }, "eee", "warning", "eee off"],
-  [{ coalescing: "rx-usecs: 57" }, "coalescing", "warning", "rx-usecs 0"],
   [{ governors: ["ondemand"] }, "governor", "warning", "scaling_governor"],
-  [{ name: "eth;$(x)", link: { enabled: false } }, "link", "problem", "set 'eth;$(x)' up"],
+  [{ port: { ...PORT, name: "eth;$(x)", enabled: false } }, "link", "problem", "set 'eth;$(x)' up"],
 ])("one fault gives one verdict with its fix: %#", (fault, check, status, fix) => {
   expect(complaints(runChecks({ ...HEALTHY, ...fault }))).toMatchObject([
     { check, status, fix: expect.stringContaining(fix) },
+  ]);
+});
+
+test.each([
+  ["rx-usecs: 57\nrx-frames: 1\ntx-usecs: n/a\ntx-frames: 1", "rx-usecs 0"],
+  ["Adaptive RX: on  TX: n/a\nrx-usecs: 57\nrx-frames: 0\ntx-usecs: 0", "adaptive-rx off rx-usecs 0 rx-frames 1"],
+  ["Adaptive RX: n/a  TX: n/a\nrx-usecs: 49\nrx-frames: n/a\ntx-usecs: 49", "rx-usecs 0 tx-usecs 0"],
+])("the fix for coalescing names only what the driver has: %#", (coalescing, settings) => {
+  expect(complaints(runChecks({ ...HEALTHY, coalescing }))).toMatchObject([
+    { fix: `sudo ethtool --coalesce eth0 ${settings}` },
   ]);
 });
 
@@ -104,6 +121,33 @@ needing("systemd")("profinet unit", () => {
       status: 0,
       stderr: "",
     });
+  });
+
+  const unitIn = (cwd, ...args) => new Program([...PROFINET, "unit", "-i", "eth0", ...args], { cwd }).ended;
+
+  test("files to read get whole paths and are shown to the service, and files to write go into its state folder", async () => {
+    const cwd = dirname(tempFile("my 100%.xml", ""));
+    writeFileSync(`${cwd}/device.yaml`, "gsdml: other.xml");
+    const flags = ["--name", "--gsdml", "--gsdml=my 100%.xml", "--pcap", "start.pcap"];
+    const { stdout, stderr } = await unitIn(cwd, "--config", "device.yaml", "--", ...flags);
+    expect(stdout).toContain(
+      `--name --gsdml --gsdml "${cwd}/my 100%%.xml" --pcap /var/lib/profinet-io-eth0/start.pcap `,
+    );
+    expect(stdout).toContain(`BindReadOnlyPaths="${cwd}/my 100%%.xml"\nBindReadOnlyPaths=${cwd}/other.xml\n`);
+    expect(stderr).toContain(`will not start without ${cwd}/other.xml, and it is not there`);
+    expect(await new Program(["systemd-analyze", "verify", tempFile("profinet.service", stdout)]).ended).toMatchObject({
+      status: 0,
+      stderr: "",
+    });
+  });
+
+  test.each([
+    [["--", "--pcap", "/var/log/start.pcap"], /cannot write there. Name a place in \/var\/lib\/profinet-io-eth0/],
+    [["--", "--state-dir", "/srv/state"], /cannot write there/],
+    [["--user", "nobody", "--", "--pcap", "/etc/start.pcap"], /"nobody" cannot write there/],
+    [["--", "--nmae", "x"], /would not start: unknown option '--nmae'/],
+  ])("%s is refused, since the service would fail", async (args, message) => {
+    expect(await unitIn("/", ...args)).toMatchObject({ status: 2, stdout: "", stderr: expect.stringMatching(message) });
   });
 });
 

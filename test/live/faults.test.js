@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { tempFolder } from "../support/files.js";
-import { cabledPair, deviceCommand, eventually, PROFINET, TARGET } from "../support/namespace.js";
+import { cabledPair, deviceCommand, echoes, eventually, Namespace, PROFINET, TARGET } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 
 async function running() {
@@ -9,10 +9,7 @@ async function running() {
   const device = await dev.device("dev0", "--name", "dev", "--echo");
   const controller = plc.controller("plc0", ...TARGET, "--controller-ip", "192.168.7.100/24");
   await Promise.all([controller.event("connect"), device.event("connect")]);
-  const dataFlows = async (level) => {
-    controller.send({ slot: 1, values: { Level: level } });
-    await controller.event("input", ({ valid, values }) => valid && values.Level === level);
-  };
+  const dataFlows = (level) => echoes(controller, level);
   return { plc, dev, device, controller, dataFlows };
 }
 
@@ -39,6 +36,33 @@ needing("namespaces")("live faults", () => {
     expect(
       [...device.events("disconnect"), ...controller.events("disconnect")].map(({ reason }) => reason.split("; ")[1]),
     ).toEqual(["the link of dev0 is down", "the link of plc0 is down"]);
+  });
+
+  test.each([
+    ["at once", false],
+    ["while the process is paused", true],
+  ])("an interface that visits another namespace %s is heard again", async (_, paused) => {
+    const { dev, device, controller, dataFlows } = await running();
+    const away = await Namespace.create();
+    if (paused) device.child.kill("SIGSTOP");
+    dev.sh(`ip link set dev0 netns ${away.pid}`);
+    await controller.event("disconnect");
+    away.sh(`ip link set dev0 netns ${dev.pid}`);
+    dev.sh("ip link set dev0 up");
+    device.child.kill("SIGCONT");
+    await device.event("connect", undefined, 1);
+    await dataFlows(7);
+  });
+
+  test("a renamed interface is followed, and the log has its new name", async () => {
+    const { plc, dev, device, dataFlows } = await running();
+    dev.sh("ip link set dev0 down", "ip link set dev0 name field", "ip link set field up");
+    await device.logs(/dev0 has been renamed to field/);
+    await device.logs(/the link of field is up/);
+    await dataFlows(7);
+    expect((await plc.profinet("diagnosis", "-i", "plc0", "dev")).stdout).toBe("No diagnosis\n");
+    await device.stop();
+    expect(dev.addresses("field")).toEqual([]);
   });
 
   test("an address that is removed comes back, and the connection never notices", async () => {

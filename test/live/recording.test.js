@@ -1,6 +1,7 @@
+import { closeSync, openSync, readFileSync, rmSync } from "node:fs";
 import { expect, test } from "vitest";
-import { tempFolder } from "../support/files.js";
-import { cabledPair, profinet, TARGET } from "../support/namespace.js";
+import { readFrames, tempFile, tempFolder } from "../support/files.js";
+import { cabledPair, deviceCommand, profinet, TARGET } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 import { complaints, tshark } from "../support/tshark.js";
 
@@ -33,5 +34,50 @@ needing("namespaces", "tshark")("--pcap", () => {
       status: 1,
       stderr: expect.stringContaining("cannot write /nowhere/x.pcap"),
     });
+  });
+
+  test("frames that the kernel drops while the process is paused are counted as it goes on", async () => {
+    const { plc, dev } = await cabledPair();
+    const path = `${tempFolder()}/paused.pcap`;
+    const device = await dev.device("dev0", "--pcap", path);
+    device.child.kill("SIGSTOP");
+    const flood = `import socket
+s = socket.socket(socket.AF_PACKET, socket.SOCK_RAW); s.bind(("plc0", 0))
+for _ in range(40000): s.send(bytes.fromhex("02aa00000001 02aa00000002 8892 8000") + bytes(44))`;
+    await plc.start(["/usr/bin/python3", "-c", flood]).ended;
+    device.child.kill("SIGCONT");
+    const missing = parseInt(await device.logs(/frames are missing from the recording: the kernel dropped them/));
+    await device.stop();
+    const kept = readFrames(path).filter(({ data }) => data[11] === 2 && data[7] === 0xaa).length;
+    // Our own LLDP may be among the dropped.
+    expect(missing + kept - 40_000).toBeOneOf([0, 1, 2]);
+  });
+
+  test("a disk that fills is reported at once, and the file is whole when there is room again", async () => {
+    const { plc, dev } = await cabledPair();
+    const folder = tempFolder();
+    const smallDisk = 'mount -t tmpfs -o size=8m none "$0" && fallocate -l 8184K "$0/filler" && exec "$@"';
+    const command = deviceCommand("dev0", "--name", "dev", "--pcap", `${folder}/full.pcap`);
+    const device = dev.start(["unshare", "--mount", "sh", "-c", smallDisk, folder, ...command]);
+    const controller = plc.controller("plc0", ...TARGET);
+    await device.logs(/cannot write the recording: the disk is full/);
+    const inside = `/proc/${device.child.pid}/root${folder}`;
+    const file = openSync(`${inside}/full.pcap`);
+    rmSync(`${inside}/filler`);
+    await device.logs(/the recording is being written again/);
+    expect([controller.events("disconnect"), (await device.stop()).status]).toEqual([[], 0]);
+    const { json } = await profinet("analyze", "--json", tempFile("copy.pcap", readFileSync(file)));
+    closeSync(file);
+    expect([json.warnings, json.streams.length]).toEqual([[], 2]);
+    expect(json.streams[0].frames).toBeGreaterThan(30);
+  });
+
+  test("a second process cannot empty a recording that is running", async () => {
+    const { plc, dev } = await cabledPair();
+    const path = `${tempFolder()}/one.pcap`;
+    await dev.device("dev0", "--pcap", path);
+    expect((await plc.profinet("device", "-i", "plc0", "--pcap", path, "--seconds", "1")).stderr).toContain(
+      `another process is recording into ${path}`,
+    );
   });
 });

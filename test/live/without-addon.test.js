@@ -1,7 +1,7 @@
 import { cpSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
-import { fixture, tempFolder } from "../support/files.js";
-import { cabledPair, Program, ROOT } from "../support/namespace.js";
+import { fixture, tempFile, tempFolder } from "../support/files.js";
+import { cabledPair, PROFINET, Program, ROOT, TARGET } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 
 function packageWithoutAddon(folderName = "package") {
@@ -37,6 +37,22 @@ test("the advice on building is a command for the shell, whatever the package's 
   );
 });
 
+needing("namespaces")("without the optional packages", () => {
+  test("ping works through the addon", async () => {
+    const { plc, dev } = await cabledPair();
+    await dev.device("dev0", ...TARGET);
+    const hide = tempFile(
+      "hide.cjs",
+      `const Module = require("node:module"), load = Module._load;
+      Module._load = (name, ...rest) => load(name === "raw-socket" ? "not-built" : name, ...rest);`,
+    );
+    const ping = (target) =>
+      plc.start([PROFINET[0], "--require", hide, PROFINET[1], "ping", "-i", "plc0", target, "-c", "2", "--json"]).ended;
+    const [present, absent] = await Promise.all([ping("dev"), ping("192.168.7.99")]);
+    expect([present.status, present.json.received, absent.status, absent.json.received]).toEqual([0, 2, 1, 0]);
+  });
+});
+
 needing("namespaces", "libpcap-dev")("through libpcap", () => {
   test("the commissioning commands work, and the roles say what they lack", async () => {
     const { command } = packageWithoutAddon();
@@ -47,6 +63,7 @@ needing("namespaces", "libpcap-dev")("through libpcap", () => {
     expect((await run("set-ip", "pump", "192.168.7.9/24")).status).toBe(0);
     expect((await run("scan", "--json")).json).toMatchObject([{ name: "pump", ip: "192.168.7.9" }]);
     expect((await run("info", "pump")).stdout).toContain("PNIO-STANDARD");
+    expect((await run("ping", "pump", "-c", "1")).stdout).toContain("1 of 1 answered");
     expect(await run("device")).toMatchObject({ status: 1, stderr: expect.stringContaining("needs the native addon") });
   });
 

@@ -51,6 +51,16 @@ export class Program {
     return this.lines.filter(({ event }) => event === name);
   }
 
+  /** Waits for a line of its JSON log. */
+  async logs(pattern) {
+    const lines = () => this.stderr.split("\n").filter((line) => line.startsWith("{") && line.endsWith("}"));
+    const find = () =>
+      lines()
+        .map((line) => JSON.parse(line).msg)
+        .find((message) => pattern.test(message));
+    return eventually(() => find() ?? Promise.reject(new Error(`never logged ${pattern}:\n${this.stderr}`)));
+  }
+
   /** Waits for an event that passes `test`, after the first `skip` of that name. */
   event(name, test = () => true, skip = 0) {
     return eventually(() => {
@@ -94,6 +104,17 @@ export class Namespace {
   /** Runs shell lines that set the namespace up, and returns their output. */
   sh(...lines) {
     return execFileSync("nsenter", ["-n", "-t", this.pid, "sh", "-ec", lines.join("\n")], { encoding: "utf8" });
+  }
+
+  /** Runs a fix as it was printed. */
+  paste(fix) {
+    return this.sh('sudo() { "$@"; }', fix);
+  }
+
+  /** All that a station must leave as it was. Leases count down, so only their kind is kept. */
+  settings() {
+    const lines = ["ip -4 address", "ip -4 route show table all", "ip rule", "ip -4 neighbour show nud permanent"];
+    return this.sh(...lines, "grep -r . /proc/sys/net/ipv4/conf").replace(/\d+sec/g, "some");
   }
 
   /** Joins two namespaces by a veth pair, and waits for the kernel, which may take a second to see the carrier. */
@@ -175,6 +196,20 @@ export async function cabledPair() {
   plc.cable("plc0", dev, "dev0");
   plc.sh("ip address add 192.168.7.1/24 dev plc0");
   return { plc, dev };
+}
+
+/** A cabled pair whose device echoes, once it is connected. */
+export async function connectedPair(...deviceArgs) {
+  const { plc, dev } = await cabledPair();
+  const device = await dev.device("dev0", "--name", "dev", "--echo", ...deviceArgs);
+  const controller = plc.controller("plc0", ...TARGET);
+  await Promise.all([controller.event("connect"), device.event("connect")]);
+  return { plc, dev, device, controller };
+}
+
+export async function echoes(controller, level) {
+  controller.send({ slot: 1, values: { Level: level } });
+  await controller.event("input", ({ valid, values }) => valid && values.Level === level);
 }
 
 export const TARGET = ["--name", "dev", "--ip", "192.168.7.2/24"];
