@@ -23,12 +23,24 @@ export function addModuleFlags(command: Command): Command {
     );
 }
 
+/** A word processor turns `--name` into `—name`, and a web page joins a flag to its value with a no-break space. */
+export function refusePastedFlags(args: readonly string[]): void {
+  for (const arg of args) {
+    // What follows the flag's name may be a secret.
+    const [flag] = /^-?[\u2010-\u2015\u2212][-\u2010-\u2015\u2212]?[a-z][a-z-]*/.exec(arg) ?? [];
+    if (flag) throw invalidArgument(`${quoted(flag)} has a typographic dash. Type it again, with - or --`);
+    const [joined] = /^-[a-z-]+(?=[\u00a0\u202f])|(?<=[\u00a0\u202f])--[a-z-]+/.exec(arg) ?? [];
+    if (joined)
+      throw invalidArgument(`there is a no-break space beside ${quoted(joined)}. Type it again as a plain one`);
+  }
+}
+
 /** `1=di-8` chooses a module, and `1/2=speed` one of its submodules. */
 export function slotsFrom(flags: readonly string[] | undefined): Record<number, object> | undefined {
   if (!flags) return undefined;
   const slots: Record<number, { module?: string; submodules: Record<number, string> }> = {};
   for (const flag of flags) {
-    const [, slot, subslot, choice] = /^\s*(\w+)(?:\/(\w+))?\s*=\s*(.+?)\s*$/s.exec(flag) ?? [];
+    const [, slot, subslot, choice] = /^\s*([\w#]+)(?:\s*\/\s*([\w#]+))?\s*=\s*(.+?)\s*$/s.exec(flag) ?? [];
     if (!slot || !choice) throw invalidArgument(`--slot ${quoted(flag)} is not like 1=MODULE`);
     const entry = (slots[parseInteger(slot, 0, 0x7fff)] ??= { submodules: {} });
     const inner = subslot === undefined ? undefined : parseInteger(subslot, 1, 0xffff);

@@ -8,7 +8,7 @@ import { runScenario, type SimulationResult } from "../simulator/simulate.js";
 import { invalidArgument } from "../support/errors.js";
 import { requireOtherFile, writeUserFile } from "../support/files.js";
 import { formatDuration, parseDelay, parseInteger, parseRate } from "../support/quantities.js";
-import { quoted } from "../support/text.js";
+import { quoted, tidied } from "../support/text.js";
 import { command } from "./command.js";
 import { withoutUndefined } from "./flags.js";
 import { print, tableLines } from "./output.js";
@@ -19,7 +19,7 @@ export const LINK_HELP = "the link between these two nodes (default: the control
 const PLOT_POINTS = 500;
 
 export function parseLink(text: string): [string, string] {
-  const [one, other, ...more] = text.split(/[,:]/).map((name) => name.trim());
+  const [one, other, ...more] = tidied(text).split(/ ?[,:] ?/);
   if (one && other && more.length === 0) return [one, other];
   throw invalidArgument(`--link ${quoted(text)} is not two nodes, like plc,switch-1`);
 }
@@ -151,8 +151,7 @@ async function plan(flags: {
 }
 
 /** A bare number is in µs here. */
-const parseMicroseconds = (text: string): number =>
-  Number((parseDelay(/\d$/.test(text) ? `${text}us` : text) * 1000).toPrecision(12));
+const parseMicroseconds = (text: string): number => Number((parseDelay(text, "us") * 1000).toPrecision(12));
 
 export function addSimulationCommands(program: Command): void {
   command(program, "simulate", "run a plant on virtual time")

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { engineShape } from "../cyclic/service.js";
 import { slotChoices } from "../model/configuration.js";
 import { stationName } from "../model/station-name.js";
-import { isIpv4, parseMac } from "../support/address.js";
+import { parseIpv4, parseMac } from "../support/address.js";
 import { invalidArgument } from "../support/errors.js";
 import { parseInteger } from "../support/quantities.js";
 import { quoted } from "../support/text.js";
@@ -21,7 +21,7 @@ const snmp = z.preprocess(
 );
 
 const macOrIp = parsedBy((text) => {
-  const address = isIpv4(text) ? text : parseMac(text);
+  const address = parseIpv4(text) ?? parseMac(text);
   if (!address) throw invalidArgument(`${quoted(text)} is neither a MAC address nor an IP address`);
   return address;
 });

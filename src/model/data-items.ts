@@ -1,7 +1,8 @@
 // Typed values inside process data and parameter records. All are big-endian.
 import { invalidArgument } from "../support/errors.js";
+import { readBoolean, readDecimal, readInteger } from "../support/numerals.js";
 import { parseHexBytes } from "../support/quantities.js";
-import { quoted, suggestion } from "../support/text.js";
+import { quoted, suggestion, tidied } from "../support/text.js";
 
 /** 64-bit integers are bigints. Types with an inner structure, such as dates, are their bytes. */
 export type Value = number | bigint | boolean | string | Buffer;
@@ -89,36 +90,48 @@ export function readItem(item: DataItem, data: Buffer): Value {
   }
 }
 
+/** Turning an object into text can throw, so only its kind is named. */
+function described(value: unknown): string {
+  if (value instanceof Uint8Array) return `${value.length} bytes`;
+  if (typeof value === "object" && value !== null) return Array.isArray(value) ? "a list" : "an object";
+  return quoted(String(value));
+}
+
 function refuse(item: DataItem, value: unknown, wanted: string): never {
-  const shown = value instanceof Uint8Array ? `${value.length} bytes` : quoted(String(value));
-  throw invalidArgument(`${quoted(item.name)} takes ${wanted}, not ${shown}`);
+  throw invalidArgument(`${quoted(item.name)} takes ${wanted}, not ${described(value)}`);
+}
+
+function wholeNumberIn(value: unknown): bigint | undefined {
+  if (typeof value === "string") return readInteger(value) ?? wholeNumberIn(readDecimal(value));
+  return typeof value === "bigint" || Number.isSafeInteger(value) ? BigInt(value as number) : undefined;
 }
 
 function asInteger(item: DataItem, value: unknown, bits: number, signed: boolean): bigint {
   const span = 1n << BigInt(signed ? bits - 1 : bits);
   const [min, max] = [signed ? -span : 0n, span - 1n];
-  const spelt = typeof value === "string" && /^\s*([-+]?\d+|0x[0-9a-f]+)\s*$/i.test(value);
-  const whole = typeof value === "bigint" || Number.isSafeInteger(value) || spelt ? BigInt(value as number) : undefined;
+  const whole = wholeNumberIn(value);
   return whole !== undefined && whole >= min && whole <= max
     ? whole
     : refuse(item, value, `a whole number from ${min} to ${max}`);
 }
 
 function asFloat(item: DataItem, value: unknown): number {
-  const number =
-    typeof value === "string" && value.trim() !== "" && !Number.isNaN(Number(value)) ? Number(value) : value;
+  const spelt = (text: string): number | undefined =>
+    /^\s*[-+]?Infinity\s*$/.test(text) ? Number(text) : readDecimal(text);
+  const number = typeof value === "string" ? spelt(value) : value;
   if (typeof number !== "number") refuse(item, value, "a number");
   const overflows = item.length === 4 && Number.isFinite(number) && !Number.isFinite(Math.fround(number));
   return overflows ? refuse(item, value, "a number that fits Float32") : number;
 }
 
 function asBit(item: DataItem, value: unknown): number {
-  const index = ["false", "true", "0", "1"].indexOf(String(value));
-  return index < 0 ? refuse(item, value, "true or false") : index % 2;
+  const bit = typeof value === "object" ? undefined : readBoolean(String(value as string));
+  return Number(bit ?? refuse(item, value, "true or false"));
 }
 
-function asText(item: DataItem, value: unknown, encoding: "latin1" | "utf8"): Buffer {
-  const raw = Buffer.from(typeof value === "string" ? value : refuse(item, value, "text"), encoding);
+function asText(item: DataItem, given: unknown, encoding: "latin1" | "utf8"): Buffer {
+  const value = Number.isSafeInteger(given) ? String(given) : given;
+  const raw = Buffer.from(typeof value === "string" ? value : refuse(item, value, "text in quotes"), encoding);
   if (raw.length > item.length || raw.toString(encoding) !== value) {
     refuse(item, value, `at most ${item.length} bytes of ${encoding === "utf8" ? "UTF-8" : "Latin-1"} text`);
   }
@@ -144,7 +157,12 @@ export function writeItem(item: DataItem, data: Buffer, value: unknown): void {
     data[offset] = asBit(item, value);
   } else if (family === "bytes") {
     const raw = typeof value === "string" ? parseHexBytes(value) : value;
-    data.set(raw instanceof Uint8Array && raw.length === length ? raw : refuse(item, raw, `${length} bytes`), offset);
+    data.set(
+      raw instanceof Uint8Array && raw.length === length
+        ? raw
+        : refuse(item, raw, `${length} bytes${typeof raw === "number" ? " as hex in quotes" : ""}`),
+      offset,
+    );
   } else {
     data.set(asText(item, value, family === "text" ? "latin1" : "utf8"), offset);
   }
@@ -153,6 +171,9 @@ export function writeItem(item: DataItem, data: Buffer, value: unknown): void {
 export function findItem<Item extends DataItem>(items: readonly Item[], name: string, what: string): Item {
   const item = items.find((candidate) => candidate.name === name);
   if (item) return item;
+  const plain = tidied(name);
+  const [alike, another] = items.filter((candidate) => tidied(candidate.name) === plain);
+  if (alike && !another) return alike;
   const names = items.map((candidate) => candidate.name);
   throw invalidArgument(`there is no ${what} ${quoted(name)}; ${suggestion(name, names)}`);
 }

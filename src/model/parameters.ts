@@ -1,6 +1,7 @@
 // Parameter records: what a controller writes to a submodule at start-up.
 import { invalidArgument } from "../support/errors.js";
-import { listed, quoted } from "../support/text.js";
+import { readDecimal, readInteger } from "../support/numerals.js";
+import { listed, quoted, tidied } from "../support/text.js";
 import { type DataItem, findItem, readItem, writeItem } from "./data-items.js";
 import { formatRanges, inRanges, type Ranges } from "./ranges.js";
 
@@ -46,10 +47,20 @@ export function parameterFault(record: ParameterRecord, data: Buffer): string | 
 
 function valueFor(parameter: Parameter, given: unknown): unknown {
   if (typeof given !== "string" || !parameter.labels) return given;
-  const wanted = given.trim().toLowerCase();
-  const matches = [...parameter.labels].filter(([, label]) => label.toLowerCase() === wanted).map(([value]) => value);
+  const labelled = (form: (label: string) => string): number[] =>
+    [...parameter.labels!].filter(([, label]) => form(label) === form(given)).map(([value]) => value);
+  const exact = labelled((label) => label.trim().toLowerCase());
+  // Vendors write "0,5 ms" as well as "0.5 ms". Three digits after the mark may be thousands.
+  const matches =
+    exact.length > 0
+      ? exact
+      : labelled((label) =>
+          tidied(label)
+            .toLowerCase()
+            .replace(/(?<=\d),(?=\d)(?!\d{3}\b)/g, "."),
+        );
   const match = matches.find((value) => inRanges(parameter.allowed ?? [], value)) ?? matches[0];
-  if (match !== undefined || !Number.isNaN(Number(given))) return match ?? given;
+  if (match !== undefined || (readDecimal(given) ?? readInteger(given)) !== undefined) return match ?? given;
   throw invalidArgument(`${quoted(parameter.name)} takes ${listed(choicesOf(parameter))}, not ${quoted(given)}`);
 }
 

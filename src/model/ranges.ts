@@ -1,16 +1,19 @@
 import { invalidArgument } from "../support/errors.js";
-import { quoted } from "../support/text.js";
+import { readInteger } from "../support/numerals.js";
+import { quoted, tidied } from "../support/text.js";
 
 /** A set of numbers as closed intervals. GSDML writes it as `1..4 8`. */
 export type Ranges = readonly (readonly [first: number, last: number])[];
 
 export function parseRanges(text: string): Ranges {
-  return text
-    .replace(/\s*\.\.\s*/g, "..")
+  return tidied(text)
+    .replace(/ ?(?:\.\.|…) ?/g, "..")
     .split(/[\s,;]+/)
     .filter(Boolean)
     .map((part) => {
-      const bounds = part.split("..").map((bound) => (bound === "" ? NaN : Number(bound)));
+      const bounds = part
+        .split("..")
+        .map((bound) => (bound === "" ? NaN : Number(bound.includes("#") ? readInteger(bound) : bound)));
       if (bounds.length > 2 || bounds.some(Number.isNaN))
         throw invalidArgument(`${quoted(text)} is not a list like "1..4 8"`);
       return [bounds[0]!, bounds.at(-1)!];

@@ -7,7 +7,16 @@ import { stationName } from "../model/station-name.js";
 import { invalidArgument, type ProfinetError } from "../support/errors.js";
 import { parseDelay, parseRate } from "../support/quantities.js";
 import { quoted, suggestion } from "../support/text.js";
-import { checked, duration, integer, macAddress, parsedBy, scalarText, settings } from "../support/validation.js";
+import {
+  checked,
+  decimal,
+  duration,
+  integer,
+  macAddress,
+  parsedBy,
+  scalarText,
+  settings,
+} from "../support/validation.js";
 import { readYamlFile } from "../support/yaml-file.js";
 
 export const MAX_DURATION_MS = 24 * 3600e3;
@@ -28,7 +37,7 @@ const jitter = z.discriminatedUnion(
       mean: period.optional(),
       deviation: time,
       modeDeviation: time.default(0),
-      lateShare: z.number().min(0.01).max(0.99).default(0.5),
+      lateShare: decimal.refine((share) => share >= 0.01 && share <= 0.99, "must be from 0.01 to 0.99").default(0.5),
     }).refine(
       ({ deviation, modeDeviation }) => modeDeviation <= deviation,
       "modeDeviation must not be above deviation",

@@ -1,5 +1,5 @@
 import { invalidArgument } from "./errors.js";
-import { quoted } from "./text.js";
+import { quoted, tidied } from "./text.js";
 
 export const NO_ADDRESS = "0.0.0.0";
 export const BROADCAST_MAC = "ff:ff:ff:ff:ff:ff";
@@ -22,7 +22,9 @@ export function hexToMac(digits: string): string {
 }
 
 /** The canonical form of a MAC address in any usual spelling, or undefined for other text. */
-export function parseMac(text: string): string | undefined {
+export function parseMac(typed: string): string | undefined {
+  // Groups may be short only between colons: with hyphens or dots, that is a legal station name.
+  const text = tidied(typed).replace(/^\w\w?(:\w\w?){5}$/, (short) => short.replace(/\b\w\b/g, "0$&"));
   const digits = text.replace(/[:\-. ]/g, "").toLowerCase();
   if (!/^[0-9a-f]{12}$/.test(digits) || !MAC_SPELLINGS.some((spelling) => spelling.test(text))) return undefined;
   return hexToMac(digits);
@@ -39,6 +41,17 @@ export function isMulticast(mac: string): boolean {
 export function isIpv4(text: string): boolean {
   const parts = text.split(".");
   return parts.length === 4 && parts.every((part) => /^(0|[1-9]\d{0,2})$/.test(part) && Number(part) < 256);
+}
+
+/**
+ * The canonical form of an address as people type it, or undefined for other text. Leading zeros are padding, as on
+ * a device's display, and never octal. A numeric keypad may give commas for dots.
+ */
+export function parseIpv4(text: string): string | undefined {
+  const spelt = tidied(text);
+  const parts = spelt.split(spelt.includes(".") ? / ?\. ?/ : ",");
+  const ip = parts.map((part) => (/^\d{1,3}$/.test(part) ? Number(part) : NaN)).join(".");
+  return isIpv4(ip) ? ip : undefined;
 }
 
 export function ipToNumber(ip: string): number {
@@ -91,14 +104,15 @@ export function ipSettingsFault({ ip, netmask, gateway }: IpSettings): string | 
 }
 
 /** Reads `192.168.0.5/24` or `192.168.0.5/255.255.255.0`. */
-export function parseIpSettings(text: string, gateway = NO_ADDRESS): IpSettings {
-  const [ip = "", mask, ...extra] = text.split("/").map((part) => part.trim());
+export function parseIpSettings(text: string, typedGateway = NO_ADDRESS): IpSettings {
+  const [address = "", mask, ...extra] = tidied(text).split(/ ?\/ ?/);
+  const [ip, gateway] = [parseIpv4(address), parseIpv4(typedGateway)];
   if (ip === NO_ADDRESS && gateway === NO_ADDRESS) return NO_IP_SETTINGS;
-  if (!isIpv4(ip) || extra.length > 0) throw invalidArgument(`${quoted(text)} is not an address like 192.168.0.50/24`);
+  if (!ip || extra.length > 0) throw invalidArgument(`${quoted(text)} is not an address like 192.168.0.50/24`);
   if (mask === undefined) throw invalidArgument(`${quoted(text)} needs a prefix, such as ${ip}/24`);
-  const netmask = /^\d+$/.test(mask) && Number(mask) <= 32 ? netmaskOf(Number(mask)) : mask;
-  if (!isIpv4(netmask)) throw invalidArgument(`${quoted(mask)} is neither a prefix (1 to 31) nor a netmask`);
-  if (!isIpv4(gateway)) throw invalidArgument(`the gateway ${quoted(gateway)} is not an IPv4 address`);
+  const netmask = /^\d+$/.test(mask) && Number(mask) <= 32 ? netmaskOf(Number(mask)) : parseIpv4(mask);
+  if (!netmask) throw invalidArgument(`${quoted(mask)} is neither a prefix (1 to 31) nor a netmask`);
+  if (!gateway) throw invalidArgument(`the gateway ${quoted(typedGateway)} is not an IPv4 address`);
   const settings = { ip, netmask, gateway };
   const fault = ipSettingsFault(settings);
   if (fault) throw invalidArgument(`${quoted(text)} cannot be used: ${fault}`);

@@ -51,7 +51,7 @@ export async function readUserFile(path: string, limit: number): Promise<Buffer>
 }
 
 /** UTF-16 by its byte-order mark or by the zero bytes of its first character, which is ASCII in our formats. */
-function utf16Of(bytes: Buffer): string | undefined {
+export function utf16Of(bytes: Buffer): string | undefined {
   const [first, second] = bytes;
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
@@ -90,13 +90,14 @@ export function decodeText(bytes: Buffer, declared?: string): string {
   return isUtf8(bytes) ? new TextDecoder().decode(bytes) : decodeLegacy(bytes, declared);
 }
 
-/** For a format that cannot declare a code page, where any guess might be wrong. */
-export function decodeUnicode(bytes: Buffer, path: string): string {
-  if (utf16Of(bytes) || isUtf8(bytes)) return decodeText(bytes);
-  const line =
-    bytes
-      .toString("latin1")
-      .split("\n")
-      .findIndex((text) => !isUtf8(Buffer.from(text, "latin1"))) + 1;
-  throw new ProfinetError("invalid-file", `${path}:${line}: this line is not UTF-8. Save the file as UTF-8`);
+/** What the Windows code pages of western and central Europe have at the same place. */
+const COMMON_TO_CODE_PAGES = "äöüÄÖÜßáâçéëíîóôúÁÂÇÉËÍÎÓÔÚµ°§±×€©®™«»“”„‘’–—…\u00a0";
+const DOUBTFUL = new RegExp(`[^\\0-\\x7f${COMMON_TO_CODE_PAGES}]|[À-ÿ]{3}|\\p{L}[“”„–—…]\\p{Ll}`, "u");
+
+/**
+ * Whether text that was read as Windows-1252 may be in another code page: it has a character that those differ in,
+ * a run of letters as Cyrillic or Greek makes it, or punctuation inside a word as a DOS umlaut does.
+ */
+export function codePageInDoubt(text: string): boolean {
+  return DOUBTFUL.test(text);
 }

@@ -5,15 +5,35 @@ export function hex(value: number, digits = 4): string {
 // Control characters, and the marks that reorder or break a line.
 const UNSAFE = /[\p{Cc}\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu;
 
+const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+
 /** Makes text from the wire or a file safe for a terminal. The escapes are also valid inside JSON strings. */
 export function printable(text: string): string {
   // This test is much quicker than the replacement, and most texts pass it.
   if (/^[ -~]*$/.test(text)) return text;
-  return text.replace(UNSAFE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  return text.replace(UNSAFE, escaped);
 }
 
+const ODD_SPACES = /[\u00a0\u2000-\u200a\u202f\u205f\u3000]/g;
+const INVISIBLE = /[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]/g;
+
+/** For a message. What looks like a space or like nothing is spelt out, since it may be the cause. */
 export function quoted(text: string): string {
-  return `"${printable(text.length > 80 ? `${text.slice(0, 80)}...` : text)}"`;
+  const shown = printable(text.length > 80 ? `${text.slice(0, 80)}...` : text);
+  return `"${shown.replace(ODD_SPACES, escaped).replace(INVISIBLE, escaped)}"`;
+}
+
+/** A number, an address or a name, without what pasting from a document or typing in full width has done to it. */
+export function tidied(text: string): string {
+  if (/^[!#-&(-~]*$/.test(text)) return text;
+  return text
+    .normalize()
+    .replace(INVISIBLE, "")
+    .replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize("NFKC"))
+    .replace(/[\u2010-\u2015\u2212]/g, "-")
+    .replace(/\s+/g, " ")
+    .trim()
+    .replace(/^["'“„‘‚«](.*)["'”“’‘»]$/, (_, inner: string) => inner.trim());
 }
 
 /** A list for a message, cut short when it is long. */

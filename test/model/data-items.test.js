@@ -31,6 +31,10 @@ test.each([
   ["Unsigned64", 2 ** 60],
   ["Float32", 1e39],
   ["Float32", "warm"],
+  ["Float64", "1e999"],
+  ["Float32", "16#41AC0000"],
+  ["Float32", { toString: 1 }],
+  ["Boolean", [true]],
   ["Boolean", 2],
   ["VisibleString", "abcd"],
   ["VisibleString", "€"],
@@ -39,6 +43,25 @@ test.each([
   const data = Buffer.alloc(9);
   expect(() => writeItem(item(type, 3), data, value)).toThrow(/^"x" takes /);
   expect(data).toEqual(Buffer.alloc(9));
+});
+
+test.each([
+  ["Float32", "21,5", 21.5],
+  ["Float64", "−1.234,5", -1234.5],
+  ["Float32", "REAL#2.5e1", 25],
+  ["Unsigned16", "16#AFF0", 0xaff0],
+  ["Unsigned16", "1e3", 1000],
+  ["Unsigned64", "LWORD#16#FFFF_FFFF_FFFF_FFFF", 2n ** 64n - 1n],
+  ["Boolean", "TRUE", true],
+  ["VisibleString", 123, "123"],
+])("%s reads %j as %o", (type, typed, value) => {
+  const data = Buffer.alloc(9);
+  writeItem(item(type, 3), data, typed);
+  expect(readItem(item(type, 3), data)).toBe(value);
+});
+
+test("a comma that may part thousands is not guessed", () => {
+  expect(() => writeItem(item("Float32"), Buffer.alloc(5), "1,250")).toThrow("it may mean 1250 or 1.25");
 });
 
 test("bit 0 is a number's lowest bit, but the first byte's in a string of bytes", () => {
