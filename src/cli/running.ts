@@ -3,7 +3,8 @@ import { formatPosition, type Position } from "../model/address.js";
 import type { ReceivedData } from "../model/process-data.js";
 import { invalidArgument, messageOf, ProfinetError } from "../support/errors.js";
 import type { Logger } from "../support/logger.js";
-import { parseDuration } from "../support/quantities.js";
+import { parseDurationIn } from "../support/quantities.js";
+import { LineSplitter, parseJson } from "../support/typed-json.js";
 import { congested } from "./logging.js";
 import { formatValues, printJson, printLines } from "./output.js";
 
@@ -12,7 +13,7 @@ const PEOPLE_INTERVAL_MS = 250;
 const FLUSH_MS = 2000;
 
 export function parseSeconds(text: string): number {
-  return parseDuration(/\d$/.test(text) ? `${text}s` : text);
+  return parseDurationIn("s", text);
 }
 
 /** Catches the signals from now on, so that even an early one ends the command in good order. */
@@ -86,24 +87,18 @@ export class EventPrinter {
 export function readJsonLines(log: Logger, apply: (line: unknown) => void): () => void {
   // Reading a terminal would stop a process that runs in the background.
   if (process.stdin.isTTY) return () => {};
-  let pending = "";
   let line = 0;
-  const handle = (text: string): void => {
+  const lines = new LineSplitter(MAX_LINE_BYTES, (bytes) => {
     line++;
     try {
-      if (text.length > MAX_LINE_BYTES) throw invalidArgument(`it is longer than ${MAX_LINE_BYTES} characters`);
-      if (text.trim() !== "") apply(JSON.parse(text.trim()));
+      if (bytes.length > MAX_LINE_BYTES) throw invalidArgument(`it is longer than ${MAX_LINE_BYTES} bytes`);
+      if (bytes.toString().trim() !== "") apply(parseJson(bytes));
     } catch (error) {
-      if (!(error instanceof ProfinetError || error instanceof SyntaxError)) throw error;
+      if (!(error instanceof ProfinetError)) throw error;
       log.warn({ line }, `skipped line ${line} of stdin: ${messageOf(error)}`);
     }
-  };
-  process.stdin.setEncoding("utf8");
-  process.stdin.on("data", (chunk: string) => {
-    const lines = (pending + chunk).split("\n");
-    pending = lines.pop()!.slice(0, MAX_LINE_BYTES + 1);
-    lines.forEach(handle);
   });
-  process.stdin.on("end", () => handle(pending)).on("error", () => {});
+  process.stdin.on("data", (chunk: Buffer) => lines.push(chunk));
+  process.stdin.on("end", () => lines.end()).on("error", () => {});
   return () => process.stdin.destroy();
 }
