@@ -4,7 +4,7 @@ import { z } from "zod";
 import { type DataItem, lengthOfType, writeItem } from "../model/data-items.js";
 import { inRanges, membersOf, parseRanges, type Ranges } from "../model/ranges.js";
 import { invalidArgument } from "../support/errors.js";
-import { parseInteger } from "../support/quantities.js";
+import { parseDecimal, parseInteger } from "../support/quantities.js";
 import { quoted } from "../support/text.js";
 import { checkedBy, duration, integer, parsedBy, scalarText, settings } from "../support/validation.js";
 import { MAX_DATA_BYTES } from "../wire/cyclic.js";
@@ -44,7 +44,11 @@ const dataItem = orJustTheType(
   ),
 );
 
-const number = z.union([z.number(), z.boolean().transform(Number)], "must be a number");
+const number = z.preprocess(
+  (value) => (typeof value === "boolean" ? Number(value) : value),
+  parsedBy((value) => (/\d#/.test(value) ? parseInteger(value, 0, 0xffffffff) : parseDecimal(value))),
+);
+const choice = parsedBy((key) => String(parseInteger(key, -(2 ** 31), 0xffffffff)));
 
 const parameter = orJustTheType(
   settings({
@@ -53,7 +57,7 @@ const parameter = orJustTheType(
     default: number.optional(),
     min: number.optional(),
     max: number.optional(),
-    choices: z.record(z.string().regex(/^-?\d+$/, "must be a whole number"), text).optional(),
+    choices: z.record(choice, text).optional(),
   }).transform(
     checkedBy(({ min, max, choices, default: given, ...rest }) => {
       if ((min === undefined) !== (max === undefined)) throw invalidArgument("min and max go together");

@@ -1,6 +1,7 @@
 // What a GSDML file describes: the kinds of access point, module and submodule that a device can have.
 import { invalidArgument } from "../support/errors.js";
-import { listed, quoted, suggestion } from "../support/text.js";
+import { readInteger } from "../support/numerals.js";
+import { listed, quoted, suggestion, tidied } from "../support/text.js";
 import type { RtClass } from "../wire/cyclic.js";
 import type { DataLayout } from "./data-items.js";
 import type { ParameterRecord } from "./parameters.js";
@@ -85,14 +86,14 @@ export function diagnosisKey(api: number, errorType: number, extendedType?: numb
   return [api, errorType, extendedType].join("/");
 }
 
-const comparable = (text: string): string => text.replace(/\s+/g, "").toLowerCase();
+const comparable = (text: string): string => tidied(text).replace(/\s+/g, "").toLowerCase();
 
 /** Those that a user's word names: by ID, else by ident number, order number or name. */
 export function matching<Type extends Named>(types: readonly Type[], word: string): Type[] {
-  const isNumber = /^(\d+|0x[0-9a-f]+)$/i.test(word);
+  const number = /[., ]/.test(word) ? NaN : Number(readInteger(word));
   const tests: ((type: Type) => boolean)[] = [
     ({ id }) => id === word,
-    ({ ident }) => isNumber && ident === Number(word),
+    ({ ident }) => ident === number,
     ({ id, orderNumber, name }) =>
       word.trim() !== "" && [id, orderNumber, name].map(comparable).includes(comparable(word)),
   ];
