@@ -4,6 +4,7 @@ import { hasCode, ProfinetError } from "../support/errors.js";
 import { toJson } from "../support/json.js";
 import { printable } from "../support/text.js";
 import { Failed } from "./command.js";
+import { refusePastedFlags } from "./flags.js";
 
 const [DONE, FAILED, WRONG_USAGE] = [0, 1, 2];
 
@@ -57,5 +58,8 @@ export async function main(args: string[]): Promise<number> {
     .configureOutput({ outputError: (text, write) => write(text.split("\n").map(printable).join("\n")) });
   const asked = COMMANDS.filter(([names]) => names.includes(args[0] ?? ""));
   for (const [, load] of asked.length > 0 ? asked : COMMANDS) (await load())(program);
-  return exitStatusOf(args.includes("--json"), () => program.parseAsync(args, { from: "user" }));
+  return exitStatusOf(args.includes("--json"), () => {
+    refusePastedFlags(args);
+    return program.parseAsync(args, { from: "user" });
+  });
 }
