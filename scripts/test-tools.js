@@ -17,6 +17,7 @@ const PACKAGES = {
   lldpd: "lldpd -v",
   mosquitto: "command -v mosquitto",
   "mosquitto-clients": "command -v mosquitto_pub",
+  openssl: "openssl version",
   chromium: "command -v chromium",
   systemd: "command -v systemd-analyze",
   "g++-aarch64-linux-gnu": "command -v aarch64-linux-gnu-g++",
