@@ -31,6 +31,28 @@ interface Tap {
   offsetSeconds: number;
 }
 
+const OTHER_ARCHIVES = Object.entries({
+  "7z": "377abcaf",
+  RAR: "52617221",
+  xz: "fd377a58",
+  bzip2: "425a68",
+  zstd: "28b52ffd",
+  LZ4: "04224d18",
+});
+
+/** By its first four bytes. */
+export function isCapture(head: Buffer): boolean {
+  const magics = [head.readUInt32BE(), head.readUInt32LE()];
+  return [SECTION, PCAP_MICROSECONDS, PCAP_NANOSECONDS].some((magic) => magics.includes(magic));
+}
+
+function whatElse(head: Buffer): string {
+  const [archive] = OTHER_ARCHIVES.find(([, magic]) => head.toString("hex", 0, 4).startsWith(magic)) ?? [];
+  return archive
+    ? `it is packed with ${archive}. Unpack it first, or use zip or gzip`
+    : "it is neither pcap nor pcapng";
+}
+
 export class CaptureParser {
   #buffer: Buffer = Buffer.alloc(0);
   #format: "unknown" | "pcap" | "pcapng" = "unknown";
@@ -80,7 +102,7 @@ export class CaptureParser {
     }
     this.#littleEndian = this.#buffer[0] !== 0xa1;
     const magic = this.#u32(0);
-    if (magic !== PCAP_MICROSECONDS && magic !== PCAP_NANOSECONDS) throw this.#error("it is neither pcap nor pcapng");
+    if (magic !== PCAP_MICROSECONDS && magic !== PCAP_NANOSECONDS) throw this.#error(whatElse(this.#buffer));
     this.#format = "pcap";
     this.#pcap = { linkType: this.#u32(20) & 0xffff, nanosecondsPerUnit: magic === PCAP_MICROSECONDS ? 1000 : 1 };
     return 24;

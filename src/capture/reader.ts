@@ -6,6 +6,7 @@ import { messageOf, ProfinetError } from "../support/errors.js";
 import { whyUnusable } from "../support/files.js";
 import { asEthernet } from "./link-layers.js";
 import { CaptureParser } from "./parser.js";
+import { captureInZip, SeveralCaptures } from "./zip.js";
 
 export interface RecordedFrame {
   /** From 1, as Wireshark counts. */
@@ -25,11 +26,14 @@ export interface CaptureSummary {
 }
 
 const GZIP_MAGIC = 0x1f8b;
+const ZIP_MAGICS = ["504b0304", "504b0506"];
+/** Up to the flags of a zip file's first entry. */
+const HEAD_BYTES = 8;
 
 async function* unpacked(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer, void, undefined> {
   const chunks = source[Symbol.asyncIterator]();
   let head = Buffer.alloc(0);
-  while (head.length < 2) {
+  while (head.length < HEAD_BYTES) {
     const next = await chunks.next();
     if (next.done) return yield head;
     head = Buffer.concat([head, next.value]);
@@ -38,6 +42,7 @@ async function* unpacked(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer, 
     yield head;
     yield* { [Symbol.asyncIterator]: () => chunks };
   }
+  if (ZIP_MAGICS.includes(head.toString("hex", 0, 4))) return yield* unpacked(captureInZip(whole()));
   if (head.readUInt16BE() !== GZIP_MAGIC) return yield* whole();
   // With this flush, an archive that is cut short gives what it has. Errors surface through the iteration.
   yield* pipeline(whole(), createGunzip({ finishFlush: constants.Z_SYNC_FLUSH, chunkSize: 2 ** 16 }), () => {});
@@ -72,7 +77,8 @@ export async function readFrames(
     if (parser.end()) warnings.push(`${name} is cut short after frame ${count}`);
   } catch (cause) {
     if (!(cause instanceof ProfinetError) && !("errno" in Object(cause))) throw cause;
-    if (count === 0) throw new ProfinetError("invalid-file", `cannot read ${name}: ${whyUnusable(cause)}`, { cause });
+    if (count === 0 || cause instanceof SeveralCaptures)
+      throw new ProfinetError("invalid-file", `cannot read ${name}: ${whyUnusable(cause)}`, { cause });
     warnings.push(`${name} is damaged, and the rest of it is left out: ${messageOf(cause)}`);
   }
   if (foreignFrames > 0) {

@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { Readable } from "node:stream";
 import { crc32, gzipSync } from "node:zlib";
+import { zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { readCapture, readFrames } from "../../src/capture/reader.js";
 import { pcapng } from "../robustness/pcapng.js";
@@ -97,6 +98,35 @@ test("a file that is cut short or damaged gives what it has", async () => {
   });
   const { frames, warnings } = await read(gzipSync(file).subarray(0, -200));
   expect([frames.length > 5, warnings]).toEqual([true, [expect.stringContaining("cut short")]]);
+});
+
+test.each([0, 6])("a zip file of level %i gives its one capture", async (level) => {
+  for (const [name, bytes] of [
+    ["x/line 1", file],
+    ["x.pcap.gz", gzipSync(file)],
+  ]) {
+    const zip = zipSync(
+      { "readme.txt": Buffer.from("From line 1"), [name]: bytes, "__MACOSX/._x.pcap": hex("00051607") },
+      { level },
+    );
+    for (const chunk of [7, 2 ** 16])
+      expect(await read(Buffer.from(zip), chunk)).toMatchObject({ content: plain.content, warnings: [] });
+  }
+});
+
+test("an archive that gives no whole, single capture says why", async () => {
+  const zip = (files) => Buffer.from(zipSync(files));
+  await expect(read(zip({ "a.pcap": file, "b.pcap": file }))).rejects.toThrow(
+    'several captures, "a.pcap" and "b.pcap"',
+  );
+  await expect(read(zip({ "a.csv": Buffer.from("No.,Time") }))).rejects.toThrow(
+    "no pcap or pcapng file. It has: a.csv",
+  );
+  await expect(read(zip({ "a.pcap": file }).fill(1, 6, 7))).rejects.toThrow("has a password");
+  await expect(read(Buffer.concat([hex("377abcaf271c"), file]))).rejects.toThrow("packed with 7z");
+  expect((await read(zip({ "a.pcap": file }).subarray(0, -200))).warnings).toEqual([
+    expect.stringContaining("damaged"),
+  ]);
 });
 
 test("what is no capture is refused by name", async () => {
