@@ -2,17 +2,16 @@
 import { z } from "zod";
 import { deviceShape } from "../device/options.js";
 import { type Description, description } from "../gsdml/description.js";
-import { mqttInFile, type MqttSettings } from "../mqtt/options.js";
 import { settings } from "../support/validation.js";
 import { readYamlFile, type YamlFile } from "../support/yaml-file.js";
 import { besideFile, withoutUndefined } from "./flags.js";
+import { type ServicesInFile, servicesShape } from "./services.js";
 
-export interface DeviceConfig {
+export interface DeviceConfig extends ServicesInFile {
   file: YamlFile;
   /** Checked, but as they were written, so that flags can still override them. */
   options: Record<string, unknown>;
   echo: boolean | undefined;
-  mqtt: Partial<MqttSettings> | undefined;
   description: Description | undefined;
 }
 
@@ -21,15 +20,15 @@ const fileShape = {
   ...Object.fromEntries(Object.keys(description.shape).map((key) => [key, anyValue])),
   ...deviceShape,
   echo: z.boolean().optional(),
-  mqtt: mqttInFile,
+  ...servicesShape,
 };
 
 export async function readDeviceConfig(path: string): Promise<DeviceConfig> {
   const file = await readYamlFile(path);
-  const { gsdml, stateDir, echo, mqtt, adopt } = file.check(settings(fileShape));
-  const entries = Object.entries(file.data as object);
-  const part = (shape: object): Record<string, unknown> => Object.fromEntries(entries.filter(([key]) => key in shape));
-  const describes = entries.some(([key]) => key in description.shape && !(key in deviceShape));
+  const { gsdml, stateDir, echo, mqtt, http, adopt } = file.check(settings(fileShape));
+  const part = (shape: object): Record<string, unknown> =>
+    Object.fromEntries(Object.entries(file.data as object).filter(([key]) => key in shape));
+  const describes = Object.keys(file.data as object).some((key) => key in description.shape && !(key in deviceShape));
   if (describes && (gsdml || adopt))
     throw file.error([gsdml ? "gsdml" : "adopt"], "a file that describes its own modules has neither gsdml nor adopt");
   return {
@@ -40,6 +39,7 @@ export async function readDeviceConfig(path: string): Promise<DeviceConfig> {
     },
     echo,
     mqtt,
+    http,
     description: describes ? file.check(z.preprocess(() => part(description.shape), description)) : undefined,
   };
 }

@@ -4,29 +4,28 @@ import { Planner, requireDistinct } from "../controller/controller.js";
 import { type ControllerSettings, controllerShape, remoteSettings, timingShape } from "../controller/options.js";
 import { type Plan, SettingError } from "../controller/plan.js";
 import { SlotError } from "../model/configuration.js";
-import { mqttInFile, type MqttSettings } from "../mqtt/options.js";
 import { ProfinetError } from "../support/errors.js";
 import { settings } from "../support/validation.js";
 import { readYamlFile } from "../support/yaml-file.js";
 import { besideFile } from "./flags.js";
+import { type ServicesInFile, servicesShape } from "./services.js";
 
-export interface Plant {
+export interface Plant extends ServicesInFile {
   controller: ControllerSettings;
   plans: Plan[];
-  mqtt?: Partial<MqttSettings>;
 }
 
 const plantFile = settings({
   ...controllerShape,
   ...timingShape,
-  mqtt: mqttInFile,
+  ...servicesShape,
   devices: z.array(remoteSettings, "must be a list of devices").min(1, "must not be empty"),
 });
 
 /** Every device is checked against its GSDML before the network is touched. */
 export async function readPlantConfig(path: string): Promise<Plant> {
   const file = await readYamlFile(path);
-  const { devices, cycle, watchdog, mqtt, ...controller } = file.check(plantFile);
+  const { devices, cycle, watchdog, mqtt, http, ...controller } = file.check(plantFile);
   const planner = new Planner();
   const plans: Plan[] = [];
   for (const [index, device] of devices.entries()) {
@@ -47,5 +46,5 @@ export async function readPlantConfig(path: string): Promise<Plant> {
       throw file.error(["devices", index, ...key], `${device.name}: ${error.message}`);
     }
   }
-  return { controller, plans, mqtt };
+  return { controller, plans, mqtt, http };
 }

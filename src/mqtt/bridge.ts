@@ -1,126 +1,124 @@
 // A station's values and health on an MQTT broker.
-import type { MqttClient } from "mqtt";
-import { invalidArgument, messageOf, ProfinetError } from "../support/errors.js";
-import { toJson } from "../support/json.js";
-import { parseInteger } from "../support/quantities.js";
-import { quoted } from "../support/text.js";
-import type { StationState } from "../view/state.js";
+import { randomBytes } from "node:crypto";
+import { MqttClient, ReasonCodes } from "mqtt";
+import { hasCode } from "../support/errors.js";
 import type { View } from "../view/view.js";
-import type { MqttSettings } from "./options.js";
+import type { Broker } from "./broker.js";
+import { BrokerStream, MAX_PACKET_BYTES } from "./broker-stream.js";
+import { Publisher } from "./publisher.js";
+import { Session, STATUS } from "./session.js";
+import { messagesOf } from "./topics.js";
 import { Writes } from "./writes.js";
 
-const PUBLISH_MS = 100;
 /** A silent broker counts as lost after one and a half times this. */
 const KEEP_ALIVE_SECONDS = 2;
-const [MAX_PACKET_BYTES, MAX_BACKLOG_BYTES] = [2 ** 16, 2 ** 20];
-const GOODBYE_MS = 1000;
-/** A device's own name can change or be empty, so it is no part of a topic. */
-const OWN_DEVICE = "device";
+const [CONNECT_MS, RETRY_MS] = [5000, 1000];
+/** Two clients with one ID push each other out at every retry. */
+const [SHORT_STAY_MS, MAX_SHORT_STAYS] = [2500, 2];
 
-function messagesOf({ role, devices }: StationState): Map<string, string> {
-  const messages = new Map<string, string>();
-  for (const { name, ip, connected, lastAbort, diagnoses, submodules = [] } of devices) {
-    const device = role === "device" ? OWN_DEVICE : name;
-    messages.set(`${device}/connection`, toJson({ name, ip, connected, lastAbort }));
-    messages.set(`${device}/diagnosis`, toJson(diagnoses));
-    for (const submodule of submodules) {
-      for (const direction of ["input", "output"] as const) {
-        const { valid, reason, items } = submodule[direction] ?? {};
-        if (!items) continue;
-        const values = Object.fromEntries(items.map((item) => [item.name, item.value]));
-        messages.set(
-          `${device}/${submodule.slot}/${submodule.subslot}/${direction}`,
-          toJson({ valid, reason, values }),
-        );
-      }
-    }
-  }
-  return messages;
+const ADVICE: [codes: string[], advice: string][] = [
+  [
+    [
+      "SELF_SIGNED_CERT_IN_CHAIN",
+      "DEPTH_ZERO_SELF_SIGNED_CERT",
+      "UNABLE_TO_VERIFY_LEAF_SIGNATURE",
+      "UNABLE_TO_GET_ISSUER_CERT_LOCALLY",
+    ],
+    "Give the broker's CA with --mqtt-ca, or the key mqtt.ca",
+  ],
+  [["ERR_SSL_TLSV13_ALERT_CERTIFICATE_REQUIRED"], "Give a client certificate with --mqtt-cert and --mqtt-key"],
+  [["ENOTFOUND", "EAI_AGAIN"], "The broker's name cannot be resolved"],
+  [["134", "135"], "Check the user and the password"],
+];
+
+function explained(error: Error): string {
+  // OpenSSL's message names its source files, and a failure at several addresses has none.
+  const { reason, code } = error as { reason?: string; code?: string };
+  const advice = ADVICE.find(([codes]) => hasCode(error, ...codes))?.[1];
+  return (reason || error.message || code || error.name) + (advice ? `. ${advice}` : "");
 }
 
-/** Resolves at once, and keeps trying to reach the broker. Returns the function that ends it. */
-export async function bridgeToMqtt(view: View, { url, writes: permits }: MqttSettings): Promise<() => Promise<void>> {
+/** Returns at once, and keeps trying to reach the broker. The result ends it. */
+export function bridgeToMqtt(view: View, broker: Broker): () => Promise<void> {
   const { log, port } = view.context;
-  const writes = new Writes(view, permits);
+  const writes = new Writes(view, broker.writes);
   const id = `${view.role}-${port.mac.replaceAll(":", "")}`;
-  const prefix = url.pathname.replace(/^\/|\/$/g, "") || `profinet/${id}`;
-  const offline = { topic: `${prefix}/status`, payload: Buffer.from("offline"), qos: 1, retain: true } as const;
-  const { connect } = await import("mqtt");
-  const client: MqttClient = connect(`${url.protocol}//${url.host}`, {
-    clientId: `profinet-${id}`,
-    username: decodeURIComponent(url.username) || undefined,
-    password: decodeURIComponent(url.password) || undefined,
-    // Only version 5 says that a message which is passed on live was published as retained.
-    protocolVersion: 5,
-    properties: { maximumPacketSize: MAX_PACKET_BYTES },
-    keepalive: KEEP_ALIVE_SECONDS,
-    connectTimeout: 5000,
-    reconnectOnConnackError: true,
-    resubscribe: false,
-    queueQoSZero: false,
-    will: offline,
-  });
-  let published = new Map<string, string>();
-  let [online, lastProblem] = [false, ""];
+  const prefix = broker.prefix || `profinet/${id}`;
+  const process = randomBytes(4).toString("hex");
+  const details = { broker: `${broker.host}:${broker.port}` };
+  let [lastProblem, shortStays, stopping] = ["", 0, false];
+  let retry: NodeJS.Timeout | undefined;
+  let current: { client: MqttClient; session?: Session };
 
-  const publishChanges = (): void => {
-    // Changes wait while the broker is slow, and only the newest of them go out afterwards.
-    if (!client.connected || client.stream.writableLength > MAX_BACKLOG_BYTES) return;
-    const messages = messagesOf(view.state());
-    for (const topic of new Set([...messages.keys(), ...published.keys()])) {
-      if (messages.get(topic) !== published.get(topic))
-        client.publish(`${prefix}/${topic}`, messages.get(topic) ?? "", { retain: true });
-    }
-    published = messages;
-  };
-  client.on("connect", () => {
-    [online, lastProblem] = [true, ""];
-    log.info({ broker: url.host, prefix }, "connected to the MQTT broker");
-    published = new Map([...published.keys()].map((topic) => [topic, ""]));
-    publishChanges();
-    if (permits.length > 0)
-      client.subscribe(
-        `${prefix}/+/+/+/set`,
-        { qos: 1, rap: true, rh: 2 },
-        (error) => error && log.warn({}, `cannot take writes from MQTT: ${error.message}`),
-      );
-    client.publish(offline.topic, "online", { retain: true });
-  });
-  client.on("close", () => {
-    if (!online) return;
-    online = false;
-    writes.makeAllSafe();
-    log.warn(
-      { broker: url.host },
-      `lost the MQTT broker${permits.length > 0 ? "; the values that it may set are safe again" : ""}`,
-    );
-  });
-  client.on("error", ({ message, name }) => {
-    if ((message || name) !== lastProblem) log.warn({ broker: url.host }, `MQTT: ${(lastProblem = message || name)}`);
-  });
-  client.on("message", (topic, payload, { retain }) => {
-    try {
-      if (retain) throw invalidArgument("it is retained, and might be old");
-      const [device, slot = "", subslot = ""] = topic.slice(prefix.length + 1).split("/");
-      const place = { slot: parseInteger(slot, 0, 0xffff), subslot: parseInteger(subslot, 0, 0xffff) };
-      writes.apply(
-        { ...place, device: view.role === "device" && device === OWN_DEVICE ? undefined : device },
-        JSON.parse(payload.toString()),
-      );
-    } catch (error) {
-      if (!(error instanceof ProfinetError || error instanceof SyntaxError)) throw error;
-      log.warn({}, `ignored a message to ${quoted(topic)}: ${messageOf(error)}`);
-    }
-  });
-  const timer = setInterval(publishChanges, PUBLISH_MS);
+  function report(problem: string): void {
+    if (problem !== lastProblem && !stopping) log.warn(details, `MQTT: ${(lastProblem = problem)}`);
+  }
 
+  /** Each attempt has a client of its own, so that nothing from an earlier connection is sent again. */
+  function connect(): void {
+    const stream = new BrokerStream(broker);
+    const client = new MqttClient(() => stream, {
+      clientId: `profinet-${id}${shortStays === MAX_SHORT_STAYS ? `-${process}` : ""}`,
+      username: broker.user,
+      password: broker.password,
+      // Only version 5 says that a message which is passed on live was published as retained.
+      protocolVersion: 5,
+      properties: { maximumPacketSize: MAX_PACKET_BYTES },
+      keepalive: KEEP_ALIVE_SECONDS,
+      connectTimeout: CONNECT_MS,
+      reconnectPeriod: 0,
+      resubscribe: false,
+      queueQoSZero: false,
+      will: { topic: `${prefix}/${STATUS}`, payload: Buffer.from("offline"), qos: 1, retain: true },
+    });
+    const attempt: typeof current = (current = { client });
+    let [acceptedAt, failed] = [0, false];
+    const fail = (problem: string): void => {
+      if (!failed) report(problem);
+      failed = true;
+    };
+    stream.on("error", (error) => fail(explained(error)));
+    client.on("error", (error) => fail(explained(error)));
+    client.on("disconnect", ({ reasonCode = 0 }) => {
+      fail(`the broker ends the connection: ${(ReasonCodes as Record<number, string>)[reasonCode] || reasonCode}`);
+      stream.destroy();
+    });
+    client.once("connect", ({ properties }) => {
+      [acceptedAt, lastProblem] = [performance.now(), ""];
+      log.info({ ...details, prefix }, "connected to the MQTT broker");
+      const messages = (): Map<string, string> => messagesOf(view.state());
+      const publisher = new Publisher(
+        client,
+        prefix,
+        process,
+        properties?.maximumPacketSize ?? Infinity,
+        messages,
+        log,
+      );
+      attempt.session = new Session(client, publisher, writes, log);
+    });
+    client.once("close", () => {
+      client.end(true);
+      if (stopping) return;
+      retry = setTimeout(connect, RETRY_MS);
+      if (!attempt.session) {
+        shortStays = 0;
+        return fail("the broker closed the connection without an answer. Does that port need mqtts://?");
+      }
+      writes.makeAllSafe();
+      log.warn(details, `lost the MQTT broker${writes.any ? "; the values that it may set are safe again" : ""}`);
+      if (shortStays === MAX_SHORT_STAYS) return;
+      shortStays = performance.now() - acceptedAt < SHORT_STAY_MS ? shortStays + 1 : 0;
+      if (shortStays === MAX_SHORT_STAYS)
+        log.warn(details, `another process may have the MQTT client ID profinet-${id}, so this one adds a suffix`);
+    });
+  }
+
+  connect();
   return async () => {
-    clearInterval(timer);
-    online = false;
-    if (client.connected) {
-      const goodbye = client.publishAsync(offline.topic, offline.payload, offline).catch(() => {});
-      await Promise.race([goodbye, new Promise((resolve) => setTimeout(resolve, GOODBYE_MS).unref())]);
-    }
-    await client.endAsync(true);
+    stopping = true;
+    clearTimeout(retry);
+    await current.session?.sayGoodbye();
+    current.client.stream.destroy();
   };
 }

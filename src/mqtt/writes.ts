@@ -1,11 +1,16 @@
 // The values that the broker may set.
 import { findItem, readItem } from "../model/data-items.js";
 import { invalidArgument, ProfinetError } from "../support/errors.js";
+import { parseInteger } from "../support/quantities.js";
 import { quoted } from "../support/text.js";
+import { parseJson } from "../support/typed-json.js";
 import { checked } from "../support/validation.js";
 import { applyValues, namedValues } from "../view/values.js";
 import type { View } from "../view/view.js";
 import type { MqttSettings } from "./options.js";
+import { OWN_DEVICE } from "./topics.js";
+
+const MAX_MESSAGE_BYTES = 2 ** 16;
 
 type Permit = MqttSettings["writes"][number];
 
@@ -18,9 +23,20 @@ export class Writes {
     for (const permit of permits) this.#makeSafe(permit);
   }
 
-  apply(place: Parameters<View["provided"]>[0], json: unknown): void {
-    const target = this.view.provided(place);
-    const values = checked(namedValues, json);
+  get any(): boolean {
+    return this.permits.length > 0;
+  }
+
+  /** `topic` is DEVICE/SLOT/SUBSLOT/set. */
+  apply(topic: string, payload: Buffer): void {
+    if (payload.length > MAX_MESSAGE_BYTES) throw invalidArgument(`it is longer than ${MAX_MESSAGE_BYTES} bytes`);
+    const [device, slot = "", subslot = ""] = topic.split("/");
+    const target = this.view.provided({
+      device: this.view.role === "device" && device === OWN_DEVICE ? undefined : device,
+      slot: parseInteger(slot, 0, 0xffff),
+      subslot: parseInteger(subslot, 0, 0xffff),
+    });
+    const values = checked(namedValues, parseJson(payload));
     for (const name of Object.keys(values)) {
       const item = findItem(target.items, name, "data item");
       const allowed = this.permits.some((permit) =>

@@ -43,6 +43,7 @@ export interface DeviceState {
   aborts: number;
   /** Why the last connection ended, or the last attempt failed. */
   lastAbort?: { time: number; reason: string };
+  /** A controller knows them only while it is connected. */
   diagnoses: { slot: number; subslot: number; severity: string; text: string }[];
   submodules?: SubmoduleState[];
 }
@@ -56,4 +57,12 @@ export interface StationState {
   devices: DeviceState[];
   /** The newest first. */
   events: { time: number; device: string; text: string }[];
+}
+
+/** As HTTP gives it. */
+export interface LiveState extends StationState {
+  /** When it was taken, in ms since 1970 by the station's clock. */
+  time: number;
+  /** Whether this client may change nothing. */
+  readOnly: boolean;
 }

@@ -6,8 +6,9 @@ type Metric<Of> = [name: string, help: string, value: (of: Of) => number];
 const OF_DEVICE: Metric<DeviceState>[] = [
   ["connected", "1 while a connection is running", ({ connected }) => Number(connected)],
   ["disconnects_total", "Connections that have ended", ({ aborts }) => aborts],
-  ["diagnoses", "Diagnoses that are present", ({ diagnoses }) => diagnoses.length],
 ];
+
+const DIAGNOSES: Metric<DeviceState> = ["diagnoses", "Diagnoses that are present", ({ diagnoses }) => diagnoses.length];
 
 const OF_CONNECTION: Metric<ConnectionState>[] = [
   ["cycle_seconds", "The agreed cycle", ({ cycleMs }) => cycleMs / 1e3],
@@ -35,16 +36,14 @@ function lines<Of>(metrics: Metric<Of>[], series: [labels: string, of: Of][]): s
   ]);
 }
 
-export function metricsOf({ devices }: StationState): string {
+export function metricsOf({ role, devices }: StationState): string {
+  const named = devices.map((device): [string, DeviceState] => [label("device", device.name), device]);
+  // Zero would be an all-clear for a device that cannot be asked.
+  const known = named.filter(([, { connected }]) => connected || role !== "controller");
   const connections = devices.flatMap(({ name, connections }) =>
     connections.map((one): [string, ConnectionState] => [`${label("device", name)},${label("peer", one.peer)}`, one]),
   );
-  return [
-    ...lines(
-      OF_DEVICE,
-      devices.map((device) => [label("device", device.name), device]),
-    ),
-    ...lines(OF_CONNECTION, connections),
-    "",
-  ].join("\n");
+  return [...lines(OF_DEVICE, named), ...lines([DIAGNOSES], known), ...lines(OF_CONNECTION, connections), ""].join(
+    "\n",
+  );
 }

@@ -2,10 +2,13 @@
 import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
-import type { AddressInfo } from "node:net";
+import type { AddressInfo, Socket } from "node:net";
 import { extname } from "node:path";
 import { type ErrorCode, hasCode, messageOf, ProfinetError } from "../support/errors.js";
 import { toJson } from "../support/json.js";
+import { Pacer } from "../support/pacer.js";
+import { parseJson } from "../support/typed-json.js";
+import type { LiveState } from "../view/state.js";
 import type { View } from "../view/view.js";
 import { checkOrigin, checkToken, HttpError, type WebSettings } from "./access.js";
 import { actionsFor } from "./actions.js";
@@ -13,6 +16,8 @@ import { metricsOf } from "./metrics.js";
 
 const UPDATE_MS = 200;
 const [MAX_CONNECTIONS, MAX_STREAMS, MAX_BODY_BYTES] = [64, 16, 2 ** 16];
+/** Of one connection, sent without waiting for the answers. */
+const MAX_WAITING_REQUESTS = 16;
 const PATIENCE_MS = 10_000;
 const TYPES: Record<string, string> = {
   ".html": "text/html",
@@ -52,7 +57,7 @@ function reply(response: ServerResponse, status: number, type: string, content: 
   response.writeHead(status, { ...HEADERS, "Content-Type": `${type}; charset=utf-8` }).end(content);
 }
 
-async function readJson(request: IncomingMessage): Promise<unknown> {
+async function readBody(request: IncomingMessage): Promise<Buffer> {
   // A form on another site cannot send this type.
   if (!request.headers["content-type"]?.startsWith("application/json"))
     throw new HttpError(415, "the Content-Type must be application/json");
@@ -61,43 +66,73 @@ async function readJson(request: IncomingMessage): Promise<unknown> {
     body = Buffer.concat([body, chunk as Buffer]);
     if (body.length > MAX_BODY_BYTES) throw new HttpError(413, `the body is longer than ${MAX_BODY_BYTES} bytes`);
   }
+  return body;
+}
+
+function jsonIn(body: Buffer): unknown {
   try {
-    return JSON.parse(body.toString() || "{}");
+    return body.length === 0 ? {} : parseJson(body);
   } catch (error) {
-    throw new HttpError(400, `the body is not JSON: ${messageOf(error)}`);
+    throw new HttpError(400, messageOf(error).replace(/^it /, "the body "));
   }
 }
 
 export async function serveWeb(view: View, settings: WebSettings): Promise<{ url: string; close(): Promise<void> }> {
   const [assets, actions] = [readAssets(), actionsFor(view)];
+  const pacer = new Pacer();
+  const waiting = new WeakMap<Socket, number>();
   let streams = 0;
+
+  function fail(request: IncomingMessage, response: ServerResponse, error: unknown): void {
+    const ours = error instanceof ProfinetError;
+    const status = error instanceof HttpError ? error.status : ours ? (STATUS_OF[error.code] ?? 502) : 500;
+    if (status === 500 && !hasCode(error, "ECONNRESET"))
+      view.context.log.error({ err: error }, "failed to handle an HTTP request");
+    if (response.headersSent) return void response.destroy();
+    if (!request.complete) response.setHeader("Connection", "close");
+    reply(
+      response,
+      status,
+      "application/json",
+      toJson({ error: messageOf(error), code: ours ? error.code : undefined }),
+    );
+  }
 
   function stream(response: ServerResponse, state: () => unknown): void {
     if (streams >= MAX_STREAMS) throw new HttpError(429, `${MAX_STREAMS} event streams are open already`);
+    const { socket } = response.req;
     streams++;
     response.writeHead(200, { ...HEADERS, "Content-Type": "text/event-stream" });
-    let lastWrite = performance.now();
-    // Each event is the whole state, so a slow client merely skips some.
+    let [lastWrite, due] = [performance.now(), false];
     const send = (): void => {
-      if (response.writableNeedDrain) return void (performance.now() - lastWrite > PATIENCE_MS && response.destroy());
-      lastWrite = performance.now();
-      response.write(`data: ${toJson(state())}\n\n`);
+      [lastWrite, due] = [performance.now(), false];
+      if (!socket.destroyed) response.write(`data: ${toJson(state())}\n\n`);
     };
-    const timer = setInterval(send, UPDATE_MS);
-    response.on("close", () => (streams--, clearInterval(timer)));
+    // Each event is the whole state, so a slow client merely skips some.
+    const timer = setInterval(() => {
+      if (response.writableNeedDrain) return void (performance.now() - lastWrite > PATIENCE_MS && socket.destroy());
+      if (!due) pacer.run(send).catch((error: unknown) => fail(response.req, response, error));
+      due = true;
+    }, UPDATE_MS);
+    // A response that waits behind another one is never told that the connection has closed.
+    socket.setMaxListeners(0).once("close", () => (streams--, clearInterval(timer)));
     send();
   }
 
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    if (request.socket.destroyed) return;
     checkOrigin(request, settings);
     const [path = "", query] = (request.url ?? "").split("?");
     const reading = request.method === "GET";
     const asset = reading && assets.get(path);
     if (asset) return reply(response, 200, asset.type, asset.content);
-    checkToken(request, settings);
+    const refusal = checkToken(request, settings);
     const only = new URLSearchParams(query).get("device");
-    const state = (): unknown =>
-      view.state((name, index) => only === null || (only === "" ? index === 0 : name === only));
+    const state = (): LiveState => ({
+      ...view.state((name, index) => only === null || (only === "" ? index === 0 : name === only)),
+      time: Date.now(),
+      readOnly: refusal !== undefined,
+    });
     if (reading && path === "/api/state") return reply(response, 200, "application/json", toJson(state()));
     if (reading && path === "/api/events") return stream(response, state);
     if (reading && path === "/metrics")
@@ -105,26 +140,21 @@ export async function serveWeb(view: View, settings: WebSettings): Promise<{ url
     const action = actions.get(path);
     if (!action) throw new HttpError(404, "there is no such route");
     if (request.method !== "POST") throw new HttpError(405, "this route takes POST");
-    reply(response, 200, "application/json", toJson(await action(await readJson(request))));
+    if (refusal) throw new HttpError(403, refusal);
+    const body = await readBody(request);
+    reply(response, 200, "application/json", toJson(await pacer.run(() => action(jsonIn(body)))));
   }
 
   const server = createServer(
     { requestTimeout: PATIENCE_MS, connectionsCheckingInterval: 1000 },
     (request, response) => {
-      handle(request, response).catch((error: unknown) => {
-        const ours = error instanceof ProfinetError;
-        const status = error instanceof HttpError ? error.status : ours ? (STATUS_OF[error.code] ?? 502) : 500;
-        if (status === 500 && !hasCode(error, "ECONNRESET"))
-          view.context.log.error({ err: error }, "failed to handle an HTTP request");
-        if (response.headersSent) return void response.destroy();
-        if (!request.complete) response.setHeader("Connection", "close");
-        reply(
-          response,
-          status,
-          "application/json",
-          toJson({ error: messageOf(error), code: ours ? error.code : undefined }),
-        );
-      });
+      const { socket } = request;
+      const count = (change: number): number => waiting.set(socket, (waiting.get(socket) ?? 0) + change).get(socket)!;
+      if (count(1) > MAX_WAITING_REQUESTS) return void socket.destroy();
+      response.once("finish", () => count(-1));
+      // A client that never takes its answer would keep its place for ever.
+      response.setTimeout(PATIENCE_MS, () => response.headersSent && socket.destroy());
+      pacer.run(() => handle(request, response)).catch((error: unknown) => fail(request, response, error));
     },
   );
   server.maxConnections = MAX_CONNECTIONS;
@@ -136,6 +166,7 @@ export async function serveWeb(view: View, settings: WebSettings): Promise<{ url
       { cause },
     );
   });
+  server.on("error", (error) => view.context.log.warn({}, `cannot accept an HTTP client: ${error.message}`));
   const { address, port } = server.address() as AddressInfo;
   return {
     url: `http://${address.includes(":") ? `[${address}]` : address}:${port}/`,

@@ -68,6 +68,11 @@ function connectionFigures({ peer, cycleMs, running, statistics }: ConnectionSta
 
 const nothing = (text: string): HTMLElement => element("p", { class: "quiet" }, text);
 
+export function showHealthUnknown(): void {
+  draw("connection", "unknown", () => [element("p", { class: "state warn" }, "Unknown")]);
+  for (const id of ["timing", "diagnoses"]) draw(id, "unknown", () => [nothing("Unknown.")]);
+}
+
 export function showHealth(
   { name, ip, connected, connections, lastAbort, diagnoses }: DeviceState,
   { role, events }: StationState,
@@ -90,8 +95,9 @@ export function showHealth(
       ),
   ]);
   draw("timing", connections, () => (connected ? connections.flatMap(timing) : [nothing("No cyclic data.")]));
-  draw("diagnoses", diagnoses, () => [
-    diagnoses.length === 0 && nothing("No diagnosis."),
+  const known = connected || role !== "controller";
+  draw("diagnoses", [diagnoses, known], () => [
+    diagnoses.length === 0 && nothing(known ? "No diagnosis." : "Unknown while it is not connected."),
     ...diagnoses.map((one) =>
       element(
         "p",

@@ -1,25 +1,39 @@
-import type { StationState } from "../../view/state.js";
-import { follow } from "./api.js";
+import type { LiveState } from "../../view/state.js";
+import { follow, say } from "./api.js";
 import { button, byId, draw } from "./dom.js";
-import { showHealth } from "./health.js";
+import { showHealth, showHealthUnknown } from "./health.js";
 import { scan } from "./network.js";
-import { showRack } from "./rack.js";
+import { showRack, showRackOld } from "./rack.js";
 
 const ROLES = { device: "IO device", controller: "IO controller", commissioning: "Commissioning" };
 
 let following = new AbortController();
 let scanned = false;
 
-function show(state: StationState | "offline" | "locked"): void {
+function showLost(why: "offline" | "locked"): void {
+  document.title = `${why === "locked" ? "Locked" : "No answer"} · profinet-io`;
+  byId("led").classList.remove("blinking");
+  showHealthUnknown();
+  showRackOld();
+  if (why !== "locked") return;
+  byId("content").hidden = true;
+  if (sessionStorage.token) say("That token is wrong.");
+}
+
+function show(state: LiveState | "offline" | "locked"): void {
   byId("login").hidden = state !== "locked";
   byId("offline").hidden = state !== "offline";
   document.body.classList.toggle("stale", typeof state === "string");
-  if (typeof state === "string") return;
-  const { role, name, mac, flashing, devices } = state;
+  // A paused station would carry out a click whenever it wakes.
+  byId("content").inert = typeof state === "string";
+  if (typeof state === "string") return showLost(state);
+  const { role, name, mac, flashing, devices, readOnly } = state;
+  byId("read-only").hidden = !readOnly;
+  byId("network").hidden = readOnly;
   byId("content").hidden = false;
   document.title = `${name || ROLES[role]} · profinet-io`;
   draw("name", [role, name], () => [name || (role === "device" ? "(no name)" : "PROFINET")]);
-  draw("about", [role, mac], () => [`${ROLES[role]} · ${state.interface} · ${mac}`]);
+  draw("about", [role, mac, state.interface], () => [`${ROLES[role]} · ${state.interface} · ${mac}`]);
   byId("led").classList.toggle("blinking", flashing);
   byId("flash").hidden = role !== "device";
   const chosen = devices.find(({ submodules }) => submodules);
@@ -35,10 +49,12 @@ function show(state: StationState | "offline" | "locked"): void {
       ),
   );
   byId("device").hidden = !chosen;
-  if (chosen) showRack(chosen);
+  // The station has been started again without the device that was chosen.
+  if (!chosen && devices.length > 0) return choose("");
+  if (chosen) showRack(chosen, readOnly);
   if (chosen) showHealth(chosen, state);
   // A station in operation sends no search until it is asked to.
-  if (role === "commissioning" && !scanned) void scan();
+  if (role === "commissioning" && !scanned && !readOnly) void scan();
   scanned = true;
 }
 

@@ -1,6 +1,6 @@
 // Commissioning: who is there, and their names and addresses.
 import { post } from "./api.js";
-import { button, byId, draw, element } from "./dom.js";
+import { button, byId, clockTime, draw, element } from "./dom.js";
 import { type Topology, topologyPicture } from "./topology.js";
 
 interface Station {
@@ -62,6 +62,7 @@ function stationRow({ mac: target, name, ip, netmask, stationType, problems }: S
 export async function scan(): Promise<void> {
   byId("scan").setAttribute("disabled", "");
   const stations = await post<Station[]>("scan");
+  if (stations) draw("scanned", Date.now(), () => [`as it was at ${clockTime(Date.now())}`]);
   if (stations)
     draw("stations", stations, () =>
       stations.length > 0
@@ -69,6 +70,6 @@ export async function scan(): Promise<void> {
         : [element("tr", {}, element("td", { colspan: 5, class: "quiet" }, "Nobody answered."))],
     );
   const topology = stations && (await post<Topology>("topology"));
-  if (topology) draw("topology", topology, () => [topologyPicture(topology)]);
+  if (stations) draw("topology", topology ?? null, () => [topology && topologyPicture(topology)]);
   byId("scan").removeAttribute("disabled");
 }

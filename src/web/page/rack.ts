@@ -9,11 +9,13 @@ type Direction = "input" | "output";
 const REASONS: Record<string, string> = {
   disconnected: "no connection",
   stopped: "STOP",
+  unsent: "not sent",
   "module-difference": "other module",
 };
 
 /** By the place of a data block or an item in the rack: the function that brings it up to date. */
 const updaters = new Map<string, (data: DataState) => void>();
+let shown: DeviceState | undefined;
 
 function textOf({ value, type }: Item): string {
   return typeof value === "number" && type.startsWith("Float")
@@ -42,19 +44,35 @@ function itemRow(
     return [row(output), (now) => output.textContent !== textOf(now) && (output.textContent = textOf(now))];
   }
   const field = element("input", { type: "text", spellcheck: "false", enterkeyhint: "send" });
+  let edited = false;
+  field.addEventListener("input", () => (edited = true));
+  field.addEventListener("blur", () => (edited = false));
   field.addEventListener("keydown", ({ key }) => {
     if (key === "Enter") void write(field.value).then((done) => done && field.blur());
     if (key === "Escape") field.blur();
   });
-  return [row(field), (now) => document.activeElement !== field && (field.value = textOf(now))];
+  const update = (now: Item): void => {
+    if (edited || field.value === textOf(now)) return;
+    field.value = textOf(now);
+    // What is typed next then replaces the new value, and does not add digits to it.
+    if (document.activeElement === field) field.select();
+  };
+  return [row(field), update];
 }
 
-function dataBlock(device: string, submodule: SubmoduleState, direction: Direction): HTMLElement | undefined {
+function dataBlock(
+  device: string,
+  submodule: SubmoduleState,
+  direction: Direction,
+  readOnly: boolean,
+): HTMLElement | undefined {
   const { slot, subslot, [direction]: data } = submodule;
   if (!data) return undefined;
   const badge = element("span");
   const rows = data.items.map((item) =>
-    itemRow(item, data.writable, (value) => post("values", { device, slot, subslot, values: { [item.name]: value } })),
+    itemRow(item, data.writable && !readOnly, (value) =>
+      post("values", { device, slot, subslot, values: { [item.name]: value } }),
+    ),
   );
   const block = element(
     "div",
@@ -71,13 +89,18 @@ function dataBlock(device: string, submodule: SubmoduleState, direction: Directi
   return block;
 }
 
-function slotCard({ name: device, diagnoses }: DeviceState, slot: number, submodules: SubmoduleState[]): HTMLElement {
+function slotCard(
+  { name: device, diagnoses }: DeviceState,
+  slot: number,
+  submodules: SubmoduleState[],
+  readOnly: boolean,
+): HTMLElement {
   const parts = submodules
     .slice(1)
     .flatMap((one) => [
       element("h5", {}, element("small", {}, position(one)), one.name),
-      dataBlock(device, one, "input"),
-      dataBlock(device, one, "output"),
+      dataBlock(device, one, "input", readOnly),
+      dataBlock(device, one, "output", readOnly),
     ]);
   const [first] = submodules as [SubmoduleState];
   const health = diagnoses.some((one) => one.slot === slot && one.severity === "fault")
@@ -90,21 +113,32 @@ function slotCard({ name: device, diagnoses }: DeviceState, slot: number, submod
     "article",
     { class: "slot", "data-slot": slot },
     head,
-    dataBlock(device, first, "input"),
-    dataBlock(device, first, "output"),
+    dataBlock(device, first, "input", readOnly),
+    dataBlock(device, first, "output", readOnly),
     ...parts,
   );
 }
 
-export function showRack(device: DeviceState): void {
-  const { submodules = [] } = device;
+function update({ submodules = [] }: DeviceState, seen: (data: DataState) => DataState): void {
+  for (const submodule of submodules) {
+    for (const direction of ["input", "output"] as const)
+      updaters.get(`${position(submodule)}/${direction}`)?.(seen(submodule[direction]!));
+  }
+}
+
+export function showRackOld(): void {
+  if (shown) update(shown, (data) => ({ ...data, valid: false, reason: "old" }));
+}
+
+export function showRack(device: DeviceState, readOnly: boolean): void {
+  const { submodules = [], connected } = (shown = device);
   const layout = submodules.map(({ slot, subslot, name, input, output }) => [
     slot,
     subslot,
     name,
-    ...[input, output].map((data) => data?.items.map((item) => item.name)),
+    ...[input, output].map((data) => data?.items.map((item) => [item.name, item.type])),
   ]);
-  draw("rack", [device.name, layout, device.diagnoses.map(({ slot, severity }) => [slot, severity])], () => {
+  draw("rack", [device.name, readOnly, layout, device.diagnoses.map(({ slot, severity }) => [slot, severity])], () => {
     updaters.clear();
     return [...new Set(submodules.map(({ slot }) => slot))]
       .sort((a, b) => a - b)
@@ -113,11 +147,9 @@ export function showRack(device: DeviceState): void {
           device,
           slot,
           submodules.filter((one) => one.slot === slot),
+          readOnly,
         ),
       );
   });
-  for (const submodule of submodules) {
-    for (const direction of ["input", "output"] as const)
-      updaters.get(`${position(submodule)}/${direction}`)?.(submodule[direction]!);
-  }
+  update(device, (data) => (data.valid && !connected ? { ...data, valid: false, reason: "unsent" } : data));
 }
