@@ -97,7 +97,7 @@ async function run(flags: ControllerFlags, stopped: AbortSignal): Promise<void> 
   const live = !flags.json && process.stdout.isTTY ? new LiveTable() : undefined;
   const logger = createLogger(flags, live && process.stderr.isTTY ? (line) => live.log(line) : undefined);
   const printer = new EventPrinter(Boolean(flags.json));
-  await withServices(flags, plant.mqtt, logger, async (serve) => {
+  await withServices(flags, plant, logger, async (serve) => {
     const controller = new SoftController(createContext(openHost(flags), logger), plant.controller);
     try {
       for (const plan of plant.plans) report(controller.addPlanned(plan), printer, controller.context.log, !live);

@@ -130,7 +130,7 @@ async function run(flags: DeviceFlags, stopped: AbortSignal): Promise<void> {
     if (!(flags.adopt ?? config?.options.adopt)) throw invalidArgument("--save needs --adopt");
     await requireReplaceable(flags.save);
   }
-  await withServices(flags, config?.mqtt, logger, async (serve) => {
+  await withServices(flags, config, logger, async (serve) => {
     const device = await start(flags, config, logger);
     const saved = flags.save === undefined ? undefined : saveOnConnect(device, flags.save, logger);
     const printer = new EventPrinter(Boolean(flags.json));
