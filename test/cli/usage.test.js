@@ -17,6 +17,8 @@ test.each([
   [["controller", ...ON, "--name", "x"], /--name and --ip, or with --config/],
   [["controller", ...ON, "--name", "x", "--ip", "10.0.0.2/8", "--cycle", "fast"], /"fast" is not a time like/],
   [["read", ...ON, "pump"], /required option '--slot/],
+  [["scan", ...ON, "—name", "pump"], /"—name" has a typographic dash/],
+  [["scan", "-i\u00a0no-such-if"], /no-break space beside "-i"/],
   [["scna"], /Did you mean scan/],
 ])("%j is wrong usage", async (args, message) => {
   const { status, stdout, stderr } = await profinet(...args);

@@ -1,41 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
+import { broker } from "../support/broker.js";
 import { tempFile } from "../support/files.js";
-import { cabledPair, eventually, TARGET } from "../support/namespace.js";
+import { cabledPair, TARGET } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
-
-async function broker(namespace) {
-  const program = namespace.start([
-    "mosquitto",
-    "-c",
-    tempFile("mosquitto.conf", "user root\nlistener 1883 127.0.0.1\nallow_anonymous true\n"),
-  ]);
-  await program.says(/running/);
-  const listener = namespace.start(["mosquitto_sub", "-h", "127.0.0.1", "-t", "#", "-F", "%j"]);
-  const latest = (topic) => listener.lines.findLast((message) => message.topic === topic)?.payload;
-  return {
-    program,
-    has: (topic, wanted) =>
-      eventually(() =>
-        typeof wanted === "string"
-          ? expect(latest(topic)).toBe(wanted)
-          : expect(JSON.parse(latest(topic))).toMatchObject(wanted),
-      ),
-    publish: (topic, message, ...flags) =>
-      namespace.start([
-        "mosquitto_pub",
-        "-h",
-        "127.0.0.1",
-        "-q",
-        "1",
-        "-t",
-        topic,
-        "-m",
-        typeof message === "string" ? message : JSON.stringify(message),
-        ...flags,
-      ]).ended,
-  };
-}
 
 needing(
   "namespaces",
@@ -115,6 +83,8 @@ needing(
     [["--mqtt", "http://me:secret@127.0.0.1"], "must be like mqtt://"],
     [["--mqtt", "mqtt://127.0.0.1/a/+"], "topic prefix"],
     [["--mqtt", "mqtt://127.0.0.1", "--mqtt-write", "1=Levl"], 'did you mean "Level"'],
+    [["--mqtt", "mqtt://me:secret@ss#w/rd%1@127.0.0.1"], "password has one of # / ? %"],
+    [["--mqtt", "mqtt://127.0.0.1", "--mqtt-ca", "ca.pem"], "need an mqtts:// URL"],
     [["--mqtt-write", "1=Level"], "needs --mqtt"],
   ])("%s is refused", async (flags, words) => {
     const { dev } = await cabledPair();

@@ -5,11 +5,12 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { webSettings } from "../../src/web/access.js";
 import { metricsOf } from "../../src/web/metrics.js";
 import { serveWeb } from "../../src/web/server.js";
+import { tempFile } from "../support/files.js";
 import { eventually, PROFINET, profinet, Program } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 import { closing } from "../support/veth.js";
 import { newWorld } from "../support/world.js";
-import { urlOf } from "./site.js";
+import { site, urlOf } from "./site.js";
 
 function ask(url, path, { body, ...headers } = {}) {
   return new Promise((resolve, reject) => {
@@ -62,6 +63,8 @@ needing("namespaces")("the HTTP API", () => {
       ["/api/values", { origin: "null", body: values }, 403, "null"],
       ["/api/values", { "content-type": "text/plain", body: values }, 415, "application/json"],
       ["/api/values", { body: "{" }, 400, "not JSON"],
+      ["/api/values", { body: '{"slot":1,"values":{"Setpoint":{"toString":1}}}' }, 400, "not an object"],
+      ["/api/values", { body: "[".repeat(60_000) }, 400, "nested"],
       ["/api/values", { body: " ".repeat(70_000) }, 413, "65536"],
       ["/api/values", { body: { slot: 1, values: { Level: 1, Setpoint: "hot" } } }, 400, "takes a number"],
       ["/api/values", { body: { slot: 1, value: {} } }, 400, "did you mean"],
@@ -92,6 +95,61 @@ needing("namespaces")("the HTTP API", () => {
     expect((await ask(url, "/metrics", { authorization: "Bearer a-long-enough-token" })).status).toBe(200);
   });
 
+  test("a token for reading changes nothing, and neither does any token on a read-only server", async () => {
+    const [token, readToken] = ["a-long-enough-token", "a-token-that-reads"];
+    const { start } = await site();
+    const file = tempFile("device.yaml", `http: { token: ${token}, readToken: ${readToken}, readOnly: true }`);
+    const [open, locked] = await Promise.all([
+      demo("0.0.0.0:0", "--http-token", token, "--http-read-token", readToken),
+      urlOf(start("device", "--no-snmp", "--config", file)),
+    ]);
+    const body = { slot: 1, values: { Level: 1 } };
+    for (const [url, sent, words] of [
+      [open, readToken, "this token can only read"],
+      [locked, token, "this server is read-only"],
+    ]) {
+      const authorization = `Bearer ${sent}`;
+      for (const route of ["values", "set-name", "set-ip", "flash", "scan", "topology"])
+        expect(await ask(url, `/api/${route}`, { authorization, body })).toEqual({
+          status: 403,
+          text: expect.stringContaining(words),
+        });
+      expect([(await ask(url, "/metrics", { authorization })).status, (await ask(url, "/metrics")).status]).toEqual([
+        200, 401,
+      ]);
+      expect((await ask(url, "/api/state", { authorization })).text).not.toContain(
+        '"Level","type":"Unsigned8","value":1',
+      );
+    }
+    expect((await ask(open, "/api/values", { authorization: `Bearer ${token}`, body })).status).toBe(200);
+    expect(() => webSettings("0", { token, readToken: token })).toThrow("must differ");
+    expect(webSettings("192.168.000.052:80", { readToken }).host).toBe("192.168.0.52");
+  });
+
+  test("a client that piles up requests is dropped, and gives its streams back", async () => {
+    const state = vi.fn(() => ({}));
+    const { url } = closing(await serveWeb({ context: newWorld().context(), state }, webSettings("0")));
+    const { port, host } = new URL(url);
+    const send = (path, count) => {
+      const socket = connect(port, "127.0.0.1").on("error", () => {});
+      onTestFinished(() => socket.destroy());
+      socket.resume().write(`GET ${path} HTTP/1.1\r\nHost: ${host}\r\n\r\n`.repeat(count));
+      return socket;
+    };
+    const flood = send("/api/state", 1000);
+    await eventually(() => expect(flood.destroyed).toBe(true));
+    expect(state.mock.calls.length).toBeLessThanOrEqual(16);
+    state.mockClear();
+    const hoarder = send("/api/events", 16);
+    await eventually(() => expect(state.mock.calls.length).toBeGreaterThanOrEqual(16));
+    hoarder.destroy();
+    await eventually(async () => {
+      const streams = await Promise.all([1, 2].map(() => fetch(`${url}api/events`)));
+      for (const { body } of streams) await body.cancel();
+      expect(streams.map(({ status }) => status)).toEqual([200, 200]);
+    });
+  });
+
   test("clients that never read are limited, and the station runs on", async () => {
     const url = await demo("0");
     const { port, host } = new URL(url);
@@ -107,7 +165,7 @@ needing("namespaces")("the HTTP API", () => {
   });
 
   test("a client whose buffers are full gets no more, and is dropped after ten seconds", async () => {
-    const state = vi.fn(() => "x".repeat(2 ** 24));
+    const state = vi.fn(() => ({ name: "x".repeat(2 ** 24) }));
     const { url } = closing(await serveWeb({ context: newWorld().context(), state }, webSettings("0")));
     const { port, host } = new URL(url);
     const socket = connect(port, "127.0.0.1")
@@ -123,6 +181,19 @@ needing("namespaces")("the HTTP API", () => {
     vi.advanceTimersByTime(1500);
     await once(socket.resume(), "close");
   });
+});
+
+test("a controller gives no all-clear for a device that it cannot ask", () => {
+  const devices = [true, false].map((connected) => ({
+    name: `${connected}`,
+    connected,
+    aborts: 0,
+    diagnoses: [],
+    connections: [],
+  }));
+  expect(metricsOf({ role: "controller", devices }).match(/^profinet_diagnoses.*/gm)).toEqual([
+    'profinet_diagnoses{device="true"} 0',
+  ]);
 });
 
 test("a name from the wire stays inside its label", () => {

@@ -1,12 +1,22 @@
 import { execSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { chromium } from "playwright-core";
-import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { bundledGsdml } from "../../src/gsdml/load.js";
+import { webSettings } from "../../src/web/access.js";
+import { serveWeb } from "../../src/web/server.js";
 import { tempFile } from "../support/files.js";
 import { eventually, PROFINET, Program } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
+import { closing } from "../support/veth.js";
+import { newWorld } from "../support/world.js";
 import { site, urlOf } from "./site.js";
+
+const STILL = {
+  role: "device",
+  devices: [{ name: "a", connections: [], diagnoses: [], submodules: [] }],
+  events: [],
+};
 
 needing("namespaces", "chromium")("the page in Chromium", () => {
   let browser;
@@ -45,7 +55,7 @@ needing("namespaces", "chromium")("the page in Chromium", () => {
       expect(await page.locator('[data-slot="2"]').getByLabel("Input 1").isChecked()).toBe(true),
     );
     for (const [text, selector, pattern] of [
-      ["200", "#diagnoses", /1\/1.*temperature/i],
+      ["200,5", "#diagnoses", /1\/1.*temperature/i],
       ["hot", "#message", /"Setpoint" takes a number/],
     ]) {
       await page.getByLabel("Setpoint").fill(text);
@@ -55,6 +65,46 @@ needing("namespaces", "chromium")("the page in Chromium", () => {
     await shows("#events", /diagnosis alarm in 1\/1/);
     await demo.stop();
     await page.locator("#offline").waitFor();
+  });
+
+  test("a reader's page has no controls, and nothing on it looks live while the station is paused", async () => {
+    const demo = new Program([...PROFINET, "demo", "--http", "0"], {
+      env: { PROFINET_HTTP_READ_TOKEN: "a-token-that-reads" },
+    });
+    const { page, shows } = await open(demo);
+    await page.fill("#token", "a-token-that-reads");
+    await page.keyboard.press("Enter");
+    await shows("#connection", /Connected/);
+    await page.locator("#read-only").waitFor();
+    expect(await page.locator("main :is(input, button):enabled:visible").count()).toBe(0);
+    demo.child.kill("SIGSTOP");
+    await page.locator("#offline").waitFor();
+    expect(await page.locator("main").textContent()).not.toMatch(/Connected|RUN|valid|No diagnosis|Watchdog margin/);
+    demo.child.kill("SIGCONT");
+    await shows('[data-slot="1"] .input .badge', /valid/);
+  });
+
+  test("a controller's page gives no all-clear for an absent device, and follows a field that has the focus", async () => {
+    const { net, start } = await site();
+    const controller = start("controller", "--name", "dev", "--ip", `${net}.5/24`);
+    const { page, shows } = await open(controller);
+    await shows("#diagnoses", /Unknown while it is not connected/);
+    await shows('[data-slot="1"] .output .badge', /not sent/);
+    const field = page.getByLabel("Setpoint");
+    await field.focus();
+    controller.child.stdin.write(Buffer.from('\ufeff{"slot": 1, "values": {"Setpoint": "21,5"}}\r\n', "utf16le"));
+    await eventually(async () => expect(await field.inputValue()).toBe("21.5"));
+  });
+
+  test("events that arrive later and later are not shown as live", async () => {
+    const { url } = closing(await serveWeb({ context: newWorld().context(), state: () => STILL }, webSettings("0")));
+    const page = await browser.newPage();
+    onTestFinished(() => page.close());
+    await page.goto(url);
+    await page.locator("#device").waitFor();
+    const now = vi.spyOn(Date, "now").mockReturnValue(Date.now());
+    onTestFinished(() => now.mockRestore());
+    await eventually(async () => expect(await page.title()).toMatch(/No answer/));
   });
 
   test("a device's page: Flash, validity, and the last abort in words", async () => {
