@@ -125,7 +125,7 @@ function asFloat(item: DataItem, value: unknown): number {
 }
 
 function asBit(item: DataItem, value: unknown): number {
-  const bit = typeof value === "object" ? undefined : readBoolean(String(value as string));
+  const bit = ["string", "number", "bigint", "boolean"].includes(typeof value) ? readBoolean(String(value)) : undefined;
   return Number(bit ?? refuse(item, value, "true or false"));
 }
 

@@ -25,7 +25,8 @@ export function checkedBy<In, Out>(
 
 /** Turns one of our parsers into a schema, so that flags, files and library options share their messages. */
 export function parsedBy<T>(parse: (value: string) => T, params?: Record<string, unknown>): z.ZodType<T, Scalar> {
-  const error = ({ input }: { input: unknown }): string => (input === undefined ? "is missing" : "must be one value");
+  const error = ({ input }: { input: unknown }): string =>
+    input === undefined ? "is missing" : input === null ? "has no value" : "must be one value";
   return z.union([z.string(), z.number()], { error }).transform(checkedBy((value) => parse(String(value)), params));
 }
 

@@ -5,6 +5,7 @@ const OPTIONS = { prettyErrors: false, merge: true, logLevel: "error", uniqueKey
 /** Not before a # that begins a word, where a real space would turn the rest of the text into a comment. */
 const ODD_SPACE = /[\u00a0\u2000-\u200a\u202f\u205f\u3000](?!#\S)/g;
 const ODD_LIST_DASH = /(?<=^ *)[\u2010-\u2015\u2212](?= )/gm;
+const CODE_FENCE = /^\s*```\w*(?=\n)|(?<=\n)```(?=\s*$)/g;
 const IN_CURLY_QUOTES = /^(?:[“„]([^“”„]*)[”“]|[‘‚]([^‘‚]*)[’‘])$/;
 
 /** Gives a scalar the no-break spaces back that are part of its text. */
@@ -45,7 +46,10 @@ export function parseAsTyped(text: string): { document: Document; lineCounter: L
     const lineCounter = new LineCounter();
     return { document: parseDocument(source, { ...OPTIONS, lineCounter }), lineCounter };
   };
-  const repaired = text.replace(ODD_SPACE, " ").replace(ODD_LIST_DASH, "-");
+  const repaired = text
+    .replace(ODD_SPACE, " ")
+    .replace(ODD_LIST_DASH, "-")
+    .replace(CODE_FENCE, (fence) => fence.replace(/\S/g, " "));
   let parsed = parse(repaired);
   if (parsed.document.errors.length > 0 && repaired !== text) {
     // French has a no-break space beside the colons of its sentences.

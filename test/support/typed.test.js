@@ -104,6 +104,7 @@ test.each([
   ["no-break spaces", PLANT.replaceAll(" ", "\u00a0")],
   ["typographic quotes and dashes", PLANT.replace("- name: pump", "– name: “pump”")],
   ["Windows-1252", Buffer.from(`# Pompe à côté\n${PLANT.replace("us", "\u00a0µs")}`, "latin1")],
+  ["a Markdown fence", `\`\`\`yaml\n${PLANT}\`\`\`\n`],
   ["a decimal comma between braces", "devices: [{ name: pump, cycle: 0,25ms, ip: 10.0.0.2/8, dap: fast }]"],
 ])("a plant file with %s gives the clean result", async (_, content) => {
   const { plans } = await readPlantConfig(tempFile("plant.yaml", content));
@@ -122,7 +123,7 @@ test.each([
   ["slots:\n  1: di-8\n  16#01: do-8", /:3: Map keys must be unique/],
   ["hello: maybe", /hello: must be true or false/],
   ["name: “a # b”", /typographic quotation mark/],
-  ['{ "name": null }', /name: must be one value/],
+  ['{ "name": null }', /name: has no value/],
   [Buffer.from("name: a\ninfo: \xcd\xe0\xf1\xee\xf1", "latin1"), /:2: this line is not UTF-8/],
 ])("%j is refused with its cause", async (content, cause) => {
   await expect(device(content)).rejects.toThrow(cause);
