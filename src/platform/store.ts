@@ -1,6 +1,8 @@
+import { isUtf8 } from "node:buffer";
 import { type FileHandle, mkdir, open, readFile, rename } from "node:fs/promises";
 import { join } from "node:path";
 import { hasCode, messageOf, ProfinetError } from "../support/errors.js";
+import { decodeText, utf16Of } from "../support/files.js";
 import { addon, errnoOf } from "./linux/addon.js";
 
 /** One text that survives a restart. Writes must not overlap. */
@@ -65,7 +67,9 @@ export function fileStore(folder: string): Store {
     },
     async read() {
       try {
-        return await readFile(location, "utf8");
+        const bytes = await readFile(location);
+        if (utf16Of(bytes) || isUtf8(bytes)) return decodeText(bytes);
+        throw new Error("it is not UTF-8. Save it as UTF-8, or remove it to start afresh");
       } catch (error) {
         if (hasCode(error, "ENOENT")) return undefined;
         throw failure("read", error);

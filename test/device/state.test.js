@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { fileStore, memoryStore } from "../../src/platform/store.js";
@@ -52,6 +52,14 @@ test("a change is confirmed only once it is stored, and a repeated one writes no
     await world.run((await world.run(controller.connect({ ...DEVICE, name: "other" }))).close());
   await world.advance(1000);
   expect(stored).toHaveLength(4);
+});
+
+test("a state that was saved as UTF-16 is read, and one in a code page is not misread", async () => {
+  const store = fileStore(tempFolder());
+  writeFileSync(store.location, Buffer.from("\ufeffTür", "utf16le"));
+  expect(await store.read()).toBe("Tür");
+  writeFileSync(store.location, Buffer.from("Tür", "latin1"));
+  await expect(store.read()).rejects.toThrow("it is not UTF-8");
 });
 
 test("two devices cannot share a state folder", async () => {
