@@ -23,7 +23,9 @@ async function readCertificates(path: string): Promise<string> {
   const text = decodeText(bytes);
   try {
     // Windows exports DER by default.
-    return text.includes("-----BEGIN") ? new X509Certificate(text) && text : new X509Certificate(bytes).toString();
+    const isPem = text.includes("-----BEGIN");
+    const first = new X509Certificate(isPem ? text : bytes);
+    return isPem ? text : first.toString();
   } catch {
     throw new ProfinetError("invalid-file", `${path} holds no certificate, as PEM or DER`);
   }

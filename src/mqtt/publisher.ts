@@ -26,6 +26,11 @@ export class Publisher {
     private readonly log: Logger,
   ) {}
 
+  /** The library fails its open calls before it counts itself as disconnected. */
+  get connected(): boolean {
+    return this.client.connected && !this.client.stream.destroyed;
+  }
+
   has(topic: string): boolean {
     return this.#published.has(topic);
   }
@@ -46,7 +51,7 @@ export class Publisher {
 
   publishChanges(): void {
     // Changes wait while the broker is slow, and only the newest of them go out afterwards.
-    if (!this.client.connected || this.client.stream.writableLength > MAX_BACKLOG_BYTES) return;
+    if (!this.connected || this.client.stream.writableLength > MAX_BACKLOG_BYTES) return;
     const messages = this.messages();
     let [largest, largestBytes] = ["", this.#payloadBytes.taken];
     for (const [topic, payload] of messages) {
@@ -92,7 +97,7 @@ export class Publisher {
   }
 
   #report(topic: string, problem: string): void {
-    if (this.#reported.has(topic) || !this.client.connected) return;
+    if (this.#reported.has(topic) || !this.connected) return;
     this.#reported.add(topic);
     this.log.warn({}, `cannot publish ${this.prefix}/${topic}: ${problem}`);
   }

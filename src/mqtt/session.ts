@@ -36,7 +36,7 @@ export class Session {
   /** The station has closed by now, so what stays retained says that it is disconnected. */
   async sayGoodbye(): Promise<void> {
     this.#lifetime.end();
-    if (!this.client.connected) return;
+    if (!this.publisher.connected) return;
     this.#guarded(() => this.publisher.publishChanges());
     const goodbye = this.publisher.send(STATUS, "offline", { qos: 1 }).catch(() => {});
     await Promise.race([goodbye, new Promise((resolve) => setTimeout(resolve, GOODBYE_MS).unref())]);
@@ -54,7 +54,7 @@ export class Session {
     this.client.subscribe(
       filters.map((filter) => `${this.publisher.prefix}/${filter}`),
       { qos, rap: true, rh: 2 },
-      (error) => error && !this.#lifetime.ended && this.log.warn({}, `${failure}: ${error.message}`),
+      (error) => error && this.publisher.connected && this.log.warn({}, `${failure}: ${error.message}`),
     );
   }
 
@@ -69,7 +69,7 @@ export class Session {
       publisher.publishChanges();
       await this.#leftovers.clear(signal);
     } catch (error) {
-      if (!signal.aborted && this.client.connected)
+      if (!signal.aborted && publisher.connected)
         this.log.warn({}, `cannot clear the MQTT topics of earlier runs, which may look live: ${messageOf(error)}`);
     }
     await publisher.settled().catch((error: unknown) => this.log.error({ err: error }, "failed to serve MQTT"));
