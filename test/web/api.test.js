@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { request } from "node:http";
 import { connect } from "node:net";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { webFrom } from "../../src/cli/services.js";
 import { webSettings } from "../../src/web/access.js";
 import { metricsOf } from "../../src/web/metrics.js";
 import { serveWeb } from "../../src/web/server.js";
@@ -117,13 +118,12 @@ needing("namespaces")("the HTTP API", () => {
       expect([(await ask(url, "/metrics", { authorization })).status, (await ask(url, "/metrics")).status]).toEqual([
         200, 401,
       ]);
-      expect((await ask(url, "/api/state", { authorization })).text).not.toContain(
-        '"Level","type":"Unsigned8","value":1',
-      );
+      const { text } = await ask(url, "/api/state", { authorization });
+      expect(text.match(/(?<="Level","type":"\w+","value":)\d+/g)).toEqual(["0", "0"]);
     }
     expect((await ask(open, "/api/values", { authorization: `Bearer ${token}`, body })).status).toBe(200);
     expect(() => webSettings("0", { token, readToken: token })).toThrow("must differ");
-    expect(webSettings("192.168.000.052:80", { readToken }).host).toBe("192.168.0.52");
+    expect(webFrom({}, { listen: "192.168.000.052:80", readToken }).host).toBe("192.168.0.52");
   });
 
   test("a client that piles up requests is dropped, and gives its streams back", async () => {
