@@ -4,6 +4,7 @@ import { ProfinetError } from "../support/errors.js";
 import { toJson } from "../support/json.js";
 import { printable } from "../support/text.js";
 import { Failed } from "./command.js";
+import { refusePastedFlags } from "./flags.js";
 import { flushStream, stderr, stdout } from "./streams.js";
 
 const [DONE, FAILED, WRONG_USAGE] = [0, 1, 2];
@@ -71,5 +72,8 @@ export async function main(args: string[]): Promise<number> {
     .configureOutput({ outputError: (text, write) => write(text.split("\n").map(printable).join("\n")) });
   const asked = COMMANDS.filter(([names]) => names.includes(args[0] ?? ""));
   for (const [, load] of asked.length > 0 ? asked : COMMANDS) (await load())(program);
-  return exitStatusOf(args.includes("--json"), () => program.parseAsync(args, { from: "user" }));
+  return exitStatusOf(args.includes("--json"), () => {
+    refusePastedFlags(args);
+    return program.parseAsync(args, { from: "user" });
+  });
 }

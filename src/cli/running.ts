@@ -1,11 +1,11 @@
 // Running until told to stop.
-import { parseDuration } from "../support/quantities.js";
+import { parseDurationIn } from "../support/quantities.js";
 import { detachStreams, stderr, stdout } from "./streams.js";
 
 const LINGER_MS = 2000;
 
 export function parseSeconds(text: string): number {
-  return parseDuration(/\d$/.test(text) ? `${text}s` : text);
+  return parseDurationIn("s", text);
 }
 
 /** Catches the signals from now on, so that even an early one ends the command in good order. */

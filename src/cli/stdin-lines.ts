@@ -3,8 +3,9 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { isatty } from "node:tty";
 import { invalidArgument, messageOf, ProfinetError } from "../support/errors.js";
 import type { Logger } from "../support/logger.js";
+import { LineSplitter, parseJson } from "../support/typed-json.js";
 
-const MAX_LINE_CHARACTERS = 2 ** 16;
+const MAX_LINE_BYTES = 2 ** 16;
 /** A writer that is faster than we are has to wait, and the network gets its turn. */
 const TURN_MS = 2;
 
@@ -13,32 +14,31 @@ export function readJsonLines(log: Logger, apply: (line: unknown) => void): () =
   // Reading a terminal would stop a process that runs in the background.
   if (isatty(0)) return () => {};
   let [line, stopped] = [0, false];
-  const handle = (text: string): void => {
+  const handle = (bytes: Buffer): void => {
     line++;
     try {
-      if (text.length > MAX_LINE_CHARACTERS)
-        throw invalidArgument(`it is longer than ${MAX_LINE_CHARACTERS} characters`);
-      if (text.trim() !== "") apply(JSON.parse(text.trim()));
+      if (bytes.length > MAX_LINE_BYTES) throw invalidArgument(`it is longer than ${MAX_LINE_BYTES} bytes`);
+      if (bytes.toString().trim() !== "") apply(parseJson(bytes));
     } catch (error) {
-      if (error instanceof ProfinetError || error instanceof SyntaxError)
-        log.warn({ line }, `skipped line ${line} of stdin: ${messageOf(error)}`);
+      if (error instanceof ProfinetError) log.warn({ line }, `skipped line ${line} of stdin: ${messageOf(error)}`);
       else log.error({ line, err: error }, `failed to handle line ${line} of stdin`);
     }
   };
   const read = async (): Promise<void> => {
-    let pending = "";
-    for await (const chunk of process.stdin.setEncoding("utf8")) {
-      const lines = (pending + String(chunk)).split("\n");
-      pending = lines.pop()!.slice(0, MAX_LINE_CHARACTERS + 1);
+    const lines: Buffer[] = [];
+    const splitter = new LineSplitter(MAX_LINE_BYTES, (bytes) => lines.push(bytes));
+    for await (const chunk of process.stdin) {
+      splitter.push(chunk as Buffer);
       let turnEnd = performance.now() + TURN_MS;
-      for (const text of lines) {
+      for (const bytes of lines.splice(0)) {
         if (performance.now() > turnEnd) turnEnd = await nextTurn().then(() => performance.now() + TURN_MS);
         if (stopped) return;
-        handle(text);
+        handle(bytes);
       }
       await nextTurn();
     }
-    handle(pending);
+    splitter.end();
+    lines.forEach(handle);
   };
   read().catch((error: unknown) => stopped || log.warn({}, `cannot read stdin any more: ${messageOf(error)}`));
   return () => {

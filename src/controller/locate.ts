@@ -4,7 +4,7 @@ import { sameName } from "../dcp/names.js";
 import { linkHint, PROMPT_MS } from "../dcp/requester.js";
 import type { Station } from "../dcp/station.js";
 import { aliasOf } from "../lldp/neighbour.js";
-import { legalStationName } from "../model/station-name.js";
+import { legalStationName, stationNameFault } from "../model/station-name.js";
 import { sleep } from "../platform/clock.js";
 import { NO_ADDRESS, sameIpSettings } from "../support/address.js";
 import { waitFor } from "../support/async.js";
@@ -120,6 +120,10 @@ export class Locator {
   async #nameReplacement(search: Search): Promise<Station> {
     const { context, dcp } = this.network;
     const { name, mac, neighbours } = this.plan.settings;
+    const notFound = (hint: string): ProfinetError =>
+      new ProfinetError("not-found", `no device is named ${quoted(name)} on ${context.port.link.name}${hint}`);
+    const fault = stationNameFault(name.toLowerCase());
+    if (fault) throw notFound(`, and none can be given that name: ${fault}. Try ${quoted(legalStationName(name))}`);
     let hint = linkHint(context);
     let candidate = mac
       ? await this.#firstAnswer(search, { kind: "name", value: "" }, `MAC ${mac}`, (station) => station.mac === mac)
@@ -133,11 +137,10 @@ export class Locator {
       if (found?.name === "") candidate = found;
       else if (found) hint = `. The device at ${alias} is named ${quoted(found.name)}; reset it to use it here`;
     }
-    if (!candidate)
-      throw new ProfinetError("not-found", `no device is named ${quoted(name)} on ${context.port.link.name}${hint}`);
+    if (!candidate) throw notFound(hint);
     candidate = await this.#suitable(candidate, search.attempt);
     await sleep(context.clock, RIVAL_WAIT_MS, search.attempt.signal);
-    this.#spelling = legalStationName(name);
+    this.#spelling = name.toLowerCase();
     await dcp.setName(candidate.mac, this.#spelling, true, search.attempt.signal);
     context.log.info({ device: name, mac: candidate.mac }, "gave an unnamed device its name");
     return candidate;

@@ -19,6 +19,11 @@ import {
 } from "../support/validation.js";
 
 const name = stationName.refine((text) => text !== "", "must not be empty");
+/** A device's name is only searched for, so it may be one that an older tool has given. */
+const deviceName = scalarText.refine(
+  (text) => text.trim() !== "" && text.length <= 255,
+  "must have 1 to 255 characters",
+);
 const address = ipSettings.refine(({ ip }) => ip !== NO_ADDRESS, "must not be 0.0.0.0");
 
 export const controllerShape = { name: name.optional(), ip: address.optional(), ...engineShape };
@@ -35,7 +40,7 @@ const neighbour = parsedBy((text) => {
 export const timingShape = { cycle: duration.optional(), watchdog: integer(1, 7680).optional() };
 
 export const remoteSettings = settings({
-  name,
+  name: deviceName,
   ip: address,
   gateway: scalarText.optional(),
   gsdml: z.string().optional(),

@@ -1,7 +1,7 @@
 // From what a user calls a station to the station. Whatever `scan` prints will do.
 import { stationNameFault } from "../model/station-name.js";
 import type { Context } from "../platform/context.js";
-import { isIpv4, isMulticast, parseMac } from "../support/address.js";
+import { isMulticast, parseIpv4, parseMac } from "../support/address.js";
 import { invalidArgument, ProfinetError } from "../support/errors.js";
 import { listed, quoted } from "../support/text.js";
 import { stationsNamed } from "./names.js";
@@ -12,8 +12,7 @@ const MAX_NAME_CHARACTERS = 255;
 
 /** The IP address in a target, which may have its prefix too. */
 export function addressIn(target: string): string | undefined {
-  const ip = target.trim().replace(/\/\d{1,2}$/, "");
-  return isIpv4(ip) ? ip : undefined;
+  return parseIpv4(target.replace(/\/\d{1,2}\s*$/, ""));
 }
 
 /** Asks for the name. Only where nobody has it promptly, it asks everybody and compares less strictly. */

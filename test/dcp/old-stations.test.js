@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { withProblems } from "../../src/dcp/station.js";
+import { messagesOf, nameIn } from "../../src/mqtt/topics.js";
 import { decodeFrame, encodeFrame } from "../../src/wire/frame.js";
 import { hex } from "../support/files.js";
 import { DEVICE, newWorld, parsed, STRANGER } from "../support/world.js";
@@ -42,6 +43,7 @@ test.each([
   ["bell\x07", "bell\\u0007"],
   ["aabbccddeeff", "aabbccddeeff"],
   ["pump-1", "10.0.0.2/24"],
+  ["pump-1", "010.000.000.002"],
 ])("a station named %j is found as %j", async (name, target) => {
   const world = newWorld();
   const device = await world.device(DEVICE);
@@ -117,4 +119,12 @@ test("a damaged reply never passes for an unnamed device, and a capture still sh
   expect(world.seen("dcp").filter(({ dcp }) => dcp.service === 4)).toEqual([]);
   const reply = world.frames.find(({ data }) => data.readUInt16BE(14) === 0xfeff);
   expect(() => decodeFrame(reply.data)).toThrow(/needs 9 bytes/);
+});
+
+test("a name that no device can be given says so, and stays one level of a topic", async () => {
+  const world = newWorld();
+  await expect(world.run(world.controller().connect({ ...DEVICE, name: "PLC_1" }))).rejects.toThrow(/Try "plc-1"/);
+  const topics = messagesOf({ role: "controller", devices: [{ name: "=A1+B/#", diagnoses: [] }] }).keys();
+  expect([...topics]).toEqual(["=A1%2BB%2F%23/connection", "=A1%2BB%2F%23/diagnosis"]);
+  expect(nameIn("=A1%2BB%2F%23")).toBe("=A1+B/#");
 });

@@ -54,6 +54,14 @@ test("a change is confirmed only once it is stored, and a repeated one writes no
   expect(stored).toHaveLength(4);
 });
 
+test("a state that was saved as UTF-16 is read, and one in a code page is not misread", async () => {
+  const store = fileStore(tempFolder());
+  writeFileSync(store.location, Buffer.from("\ufeffTür", "utf16le"));
+  expect(await store.read()).toBe("Tür");
+  writeFileSync(store.location, Buffer.from("Tür", "latin1"));
+  await expect(store.read()).rejects.toThrow("it is not UTF-8");
+});
+
 test("two devices cannot share a state folder", async () => {
   const folder = tempFolder();
   const first = await newWorld().device({ store: fileStore(folder) });
