@@ -9,6 +9,6 @@ if (tooOld || between) {
   console.error(`error: profinet needs Node ${needed}, and this is ${process.versions.node}`);
   process.exit(1);
 }
-const { main } = await import("../dist/cli/main.js");
+const { main } = await import("../dist/frontends/cli/main.js");
 
 process.exitCode = await main(process.argv.slice(2));

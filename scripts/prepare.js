@@ -27,7 +27,7 @@ function compile() {
       stdio: ["ignore", 2, 2],
     });
   }
-  for (const project of ["tsconfig.build.json", "src/web/page"])
+  for (const project of ["tsconfig.build.json", "src/frontends/web/page"])
     execFileSync(process.execPath, [tsc, "--project", project], { stdio: "inherit" });
 }
 

@@ -47,8 +47,8 @@ step("Compiling TypeScript", "dist", [lock, "src", "tsconfig.build.json"], node,
   "--project",
   "tsconfig.build.json",
 ]);
-step("Compiling the page", "dist/web/page", [lock, "src/web/page"], node, [
+step("Compiling the page", "dist/frontends/web/page", [lock, "src/frontends/web/page"], node, [
   "node_modules/typescript/bin/tsc",
   "--project",
-  "src/web/page",
+  "src/frontends/web/page",
 ]);

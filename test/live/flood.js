@@ -1,7 +1,7 @@
 // Floods a device with one kind of frame for a bounded time: flood.js INTERFACE DEVICE_MAC KIND SECONDS
-import { LinuxLink } from "../../dist/platform/linux/link.js";
-import { encodeFrame } from "../../dist/wire/frame.js";
-import { encodeRpc, Interface, NIL_UUID } from "../../dist/wire/rpc.js";
+import { LinuxLink } from "../../dist/base/platform/linux/link.js";
+import { encodeFrame } from "../../dist/base/wire/frame.js";
+import { encodeRpc, Interface, NIL_UUID } from "../../dist/base/wire/rpc.js";
 
 const FAST_ETHERNET_FRAMES = 148_800;
 const [name, destination, kind, seconds] = process.argv.slice(2);

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from "vitest";
-import { LinuxHost } from "../../src/platform/linux/host.js";
-import { IDENTIFY_MAC } from "../../src/wire/dcp.js";
-import { encodeEthernet } from "../../src/wire/ethernet.js";
+import { LinuxHost } from "../../src/base/platform/linux/host.js";
+import { IDENTIFY_MAC } from "../../src/base/wire/dcp.js";
+import { encodeEthernet } from "../../src/base/wire/ethernet.js";
 import { hex } from "../support/files.js";
 import { eventually, Namespace, PROFINET, Program } from "../support/namespace.js";
 import { needing } from "../support/needs.js";

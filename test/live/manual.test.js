@@ -1,4 +1,5 @@
 // Runs the manual's samples as they are written, on a network that has the names and addresses which they use.
+import { zipSync } from "fflate";
 import {
   chmodSync,
   cpSync,
@@ -10,10 +11,9 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
-import { zipSync } from "fflate";
 import { expect, test } from "vitest";
-import { readPlantConfig } from "../../src/cli/plant-config.js";
-import { bundledGsdml } from "../../src/gsdml/load.js";
+import { bundledGsdml } from "../../src/formats/gsdml/load.js";
+import { readPlantConfig } from "../../src/frontends/cli/plant-config.js";
 import { tempFile, tempFolder, writeFrames } from "../support/files.js";
 import { Namespace, PROFINET, ROOT } from "../support/namespace.js";
 import { needing } from "../support/needs.js";

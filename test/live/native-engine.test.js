@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect } from "vitest";
-import { LinuxHost } from "../../src/platform/linux/host.js";
-import { LinuxLink } from "../../src/platform/linux/link.js";
-import { engineContract } from "../platform/engine-contract.js";
+import { LinuxHost } from "../../src/base/platform/linux/host.js";
+import { LinuxLink } from "../../src/base/platform/linux/link.js";
+import { engineContract } from "../base/platform/engine-contract.js";
 import { hex } from "../support/files.js";
 import { eventually } from "../support/namespace.js";
 import { needing } from "../support/needs.js";

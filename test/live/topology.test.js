@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { encodeBlocks } from "../../src/wire/blocks.js";
+import { encodeBlocks } from "../../src/base/wire/blocks.js";
 import { tempFile } from "../support/files.js";
 import { cabledPair, eventually, Namespace, TARGET } from "../support/namespace.js";
 import { needing } from "../support/needs.js";

@@ -6,7 +6,15 @@ import { needing } from "../support/needs.js";
 
 function packageWithoutAddon(folderName = "package") {
   const folder = `${tempFolder()}/${folderName}`;
-  for (const name of ["bin", "dist", "gsdml", "web", "package.json", "binding.gyp", "scripts/build-addon.js"])
+  for (const name of [
+    "bin",
+    "dist",
+    "gsdml",
+    "src/frontends/web/page",
+    "package.json",
+    "binding.gyp",
+    "scripts/build-addon.js",
+  ])
     cpSync(ROOT + name, `${folder}/${name}`, { recursive: true });
   symlinkSync(`${ROOT}node_modules`, `${folder}/node_modules`);
   return { folder, command: (...args) => [process.execPath, `${folder}/bin/profinet.js`, ...args] };

@@ -2,9 +2,9 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isMainThread, parentPort, Worker, workerData } from "node:worker_threads";
-import { LinuxHost } from "../../dist/platform/linux/host.js";
-import { addon } from "../../dist/platform/linux/addon.js";
-import { Random } from "../../dist/support/random.js";
+import { addon } from "../../dist/base/platform/linux/addon.js";
+import { LinuxHost } from "../../dist/base/platform/linux/host.js";
+import { Random } from "../../dist/base/support/random.js";
 
 const names = isMainThread ? process.argv.slice(2) : workerData.names;
 

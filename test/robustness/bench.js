@@ -1,14 +1,14 @@
 // Both roles on virtual time, from the built package, so that long runs need no test runner.
 import assert from "node:assert/strict";
-import { Planner, SoftController } from "../../dist/controller/controller.js";
-import { controllerSettings } from "../../dist/controller/options.js";
-import { deviceSettings } from "../../dist/device/options.js";
-import { startDeviceOn } from "../../dist/device/start.js";
-import { loadGsdml } from "../../dist/gsdml/load.js";
-import { createContext } from "../../dist/platform/context.js";
-import { VirtualClock } from "../../dist/platform/memory/virtual-clock.js";
-import { MemoryWire } from "../../dist/platform/memory/wire.js";
-import { checked } from "../../dist/support/validation.js";
+import { createContext } from "../../dist/base/platform/context.js";
+import { VirtualClock } from "../../dist/base/platform/memory/virtual-clock.js";
+import { MemoryWire } from "../../dist/base/platform/memory/wire.js";
+import { checked } from "../../dist/base/support/validation.js";
+import { loadGsdml } from "../../dist/formats/gsdml/load.js";
+import { Planner, SoftController } from "../../dist/roles/controller/controller.js";
+import { controllerSettings } from "../../dist/roles/controller/options.js";
+import { deviceSettings } from "../../dist/roles/device/options.js";
+import { startDeviceOn } from "../../dist/roles/device/start.js";
 
 const catalogue = await loadGsdml();
 export const [DEVICE_MAC, CONTROLLER_MAC] = ["02:00:00:00:20:00", "02:00:00:00:10:00"];

@@ -1,7 +1,7 @@
 // One seeded run of both roles through network faults and restarts.
 import assert from "node:assert/strict";
-import { Random } from "../../dist/support/random.js";
-import { cyclicIdOffset } from "../../dist/wire/peek.js";
+import { Random } from "../../dist/base/support/random.js";
+import { cyclicIdOffset } from "../../dist/base/wire/peek.js";
 import { Bench } from "./bench.js";
 
 const CYCLE_MS = 32;

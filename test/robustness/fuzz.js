@@ -1,19 +1,19 @@
 // One seeded round of mutation fuzzing for each of our parsers.
+import { zipSync } from "fflate";
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { gzipSync } from "node:zlib";
 import { Readable } from "node:stream";
-import { zipSync } from "fflate";
-import { Analyzer } from "../../dist/analysis/analyzer.js";
-import { Decoder } from "../../dist/analysis/decoder.js";
-import { htmlReport } from "../../dist/analysis/report.js";
-import { readFrames } from "../../dist/capture/reader.js";
-import { checkGsdml } from "../../dist/gsdml/check.js";
-import { catalogueIn, parseGsdml } from "../../dist/gsdml/load.js";
-import { configure } from "../../dist/model/configuration.js";
-import { Random } from "../../dist/support/random.js";
-import { encodeFrame } from "../../dist/wire/frame.js";
-import { cyclicIdOffset } from "../../dist/wire/peek.js";
+import { gzipSync } from "node:zlib";
+import { configure } from "../../dist/base/model/configuration.js";
+import { Random } from "../../dist/base/support/random.js";
+import { encodeFrame } from "../../dist/base/wire/frame.js";
+import { cyclicIdOffset } from "../../dist/base/wire/peek.js";
+import { readFrames } from "../../dist/formats/capture/reader.js";
+import { checkGsdml } from "../../dist/formats/gsdml/check.js";
+import { catalogueIn, parseGsdml } from "../../dist/formats/gsdml/load.js";
+import { Analyzer } from "../../dist/tools/analysis/analyzer.js";
+import { Decoder } from "../../dist/tools/analysis/decoder.js";
+import { htmlReport } from "../../dist/tools/analysis/report.js";
 import { Bench, CONTROLLER_MAC, DEVICE_MAC } from "./bench.js";
 import { pcapng } from "./pcapng.js";
 

@@ -2,8 +2,8 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
-import { CaptureParser } from "../../src/capture/parser.js";
-import { pcapHeader, pcapRecord } from "../../src/capture/pcap.js";
+import { CaptureParser } from "../../src/formats/capture/parser.js";
+import { pcapHeader, pcapRecord } from "../../src/formats/capture/pcap.js";
 import { SHARED } from "./needs.js";
 
 export function tempFolder() {

@@ -1,4 +1,4 @@
-import { LLDP_MAC } from "../../src/wire/lldp.js";
+import { LLDP_MAC } from "../../src/base/wire/lldp.js";
 
 /** The least that a neighbour can say. */
 export const lldpFrom = (chassis, port, timeToLive = 20) => ({

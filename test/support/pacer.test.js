@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from "vitest";
-import { Pacer } from "../../src/support/pacer.js";
+import { Pacer } from "../../src/base/support/pacer.js";
 
 test("jobs run in order, rest three times as long as they work, and may fail", async () => {
   vi.useFakeTimers({ toFake: ["performance", "setTimeout"] });

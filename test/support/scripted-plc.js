@@ -1,16 +1,23 @@
-import { connectBlocks } from "../../src/controller/connect.js";
-import { remoteSettings } from "../../src/controller/options.js";
-import { planConnection } from "../../src/controller/plan.js";
-import { RecordClient } from "../../src/controller/records.js";
-import { randomUuid } from "../../src/platform/context.js";
-import { answerControl, callControl } from "../../src/rpc/control.js";
-import { RpcEndpoint } from "../../src/rpc/endpoint.js";
-import { pnioService } from "../../src/rpc/pnio.js";
-import { checked } from "../../src/support/validation.js";
-import { blocksOf, decodeBlocks, encodeBlocks } from "../../src/wire/blocks.js";
-import { packWrites, writeRequest } from "../../src/wire/records.js";
-import { decodeArguments, encodeArguments, Interface, objectUuid, Operation, RPC_PORT } from "../../src/wire/rpc.js";
-import { encode } from "../../src/wire/schema.js";
+import { randomUuid } from "../../src/base/platform/context.js";
+import { checked } from "../../src/base/support/validation.js";
+import { blocksOf, decodeBlocks, encodeBlocks } from "../../src/base/wire/blocks.js";
+import { packWrites, writeRequest } from "../../src/base/wire/records.js";
+import {
+  decodeArguments,
+  encodeArguments,
+  Interface,
+  objectUuid,
+  Operation,
+  RPC_PORT,
+} from "../../src/base/wire/rpc.js";
+import { encode } from "../../src/base/wire/schema.js";
+import { answerControl, callControl } from "../../src/protocols/rpc/control.js";
+import { RpcEndpoint } from "../../src/protocols/rpc/endpoint.js";
+import { pnioService } from "../../src/protocols/rpc/pnio.js";
+import { connectBlocks } from "../../src/roles/controller/connect.js";
+import { remoteSettings } from "../../src/roles/controller/options.js";
+import { planConnection } from "../../src/roles/controller/plan.js";
+import { RecordClient } from "../../src/roles/controller/records.js";
 import { catalogueAt, DEVICE } from "./world.js";
 
 /** A controller that does only what a test tells it to, right or wrong. */

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { LineSplitter, parseJson } from "../../src/support/typed-json.js";
+import { LineSplitter, parseJson } from "../../src/base/support/typed-json.js";
 
 const LINES = '{"Größe":\u00a01}\r\n{"a\u00a0b": 2}\r{"c": 3}';
 

@@ -1,0 +1,57 @@
+// What the commands have in common.
+import type { Command } from "commander";
+import { type Context, createContext } from "../../base/platform/context.js";
+import type { Host } from "../../base/platform/host.js";
+import { LinuxHost } from "../../base/platform/linux/host.js";
+import { interfaceNames, openForCommissioning } from "../../base/platform/open.js";
+import { invalidArgument } from "../../base/support/errors.js";
+import { parseInteger } from "../../base/support/quantities.js";
+import { listed } from "../../base/support/text.js";
+import { createLogger, type LogOptions } from "./logging.js";
+
+export interface NetworkOptions extends LogOptions {
+  interface?: string;
+}
+
+/** The command has said why it failed, and only the exit status is left. */
+export class Failed extends Error {}
+
+export function command(parent: Command, name: string, summary: string): Command {
+  return parent.command(name).description(summary).option("--json", "print JSON");
+}
+
+export function networkCommand(parent: Command, name: string, summary: string): Command {
+  return command(parent, name, summary)
+    .option("-i, --interface <name>", "the network interface (required)")
+    .option("-v, --verbose", "log in detail");
+}
+
+export function targetCommand(parent: Command, name: string, summary: string): Command {
+  return networkCommand(parent, name, summary).argument("<target>", "a MAC address, a station name or an IP address");
+}
+
+export function parseWord(text: string): number {
+  return parseInteger(text, 0, 0xffff);
+}
+
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function interfaceOf(options: NetworkOptions): string {
+  if (options.interface !== undefined) return options.interface;
+  throw invalidArgument(`say which network interface to use, with -i. The candidates are: ${listed(interfaceNames())}`);
+}
+
+export function openHost(options: NetworkOptions): Host {
+  return new LinuxHost(interfaceOf(options));
+}
+
+export async function withContext<T>(options: NetworkOptions, use: (context: Context) => Promise<T>): Promise<T> {
+  const context = createContext(await openForCommissioning(interfaceOf(options)), createLogger(options));
+  try {
+    return await use(context);
+  } finally {
+    context.lifetime.end();
+  }
+}

@@ -1,0 +1,153 @@
+import { type Command, Option } from "commander";
+import { z } from "zod";
+import { createContext } from "../../base/platform/context.js";
+import { invalidArgument, ProfinetError } from "../../base/support/errors.js";
+import type { Logger } from "../../base/support/logger.js";
+import { listed } from "../../base/support/text.js";
+import { checked, settings } from "../../base/support/validation.js";
+import { LiveView } from "../../plant/live-view.js";
+import { applyRequest } from "../../plant/outside-writes.js";
+import type { RemoteDevice } from "../../roles/controller/api.js";
+import { Planner, SoftController } from "../../roles/controller/controller.js";
+import { controllerSettings, remoteSettings } from "../../roles/controller/options.js";
+import { interfaceOf, networkCommand, openHost } from "./command.js";
+import { runDiscovery } from "./discover.js";
+import { EventPrinter } from "./event-printer.js";
+import {
+  addModuleFlags,
+  addTimingFlags,
+  type ModuleFlags,
+  slotsFrom,
+  type TimingFlags,
+  timingFrom,
+  withoutUndefined,
+} from "./flags.js";
+import { describeDiagnosis } from "./inspect.js";
+import { createLogger } from "./logging.js";
+import { printLines } from "./output.js";
+import { type Plant, readPlantConfig } from "./plant-config.js";
+import { deviceTable, LiveTable } from "./plant-table.js";
+import { parseSeconds, runUntil, withStopSignal } from "./running.js";
+import { addServiceFlags, type ServiceFlags, withServices } from "./services.js";
+import { readJsonLines } from "./stdin-lines.js";
+
+export interface ControllerFlags extends ServiceFlags, ModuleFlags, TimingFlags {
+  config?: string;
+  name?: string;
+  ip?: string;
+  cycle?: string;
+  watchdog?: string;
+  startup?: string;
+  shared?: boolean;
+  controllerIp?: string;
+  discover?: boolean;
+  seconds?: number;
+}
+
+async function plantFrom(flags: ControllerFlags): Promise<Plant> {
+  const { config, name, ip, gsdml, dap, cycle, watchdog, startup, shared } = flags;
+  const own = (timing?: object): Plant["controller"] =>
+    checked(controllerSettings, { ip: flags.controllerIp, timing: timingFrom(flags, timing) });
+  if (config !== undefined) {
+    const { controller, ...rest } = await readPlantConfig(config);
+    const { ip: ownIp = controller.ip, timing } = own(controller.timing);
+    return { controller: { ...controller, ip: ownIp, timing }, ...rest };
+  }
+  if (name === undefined || ip === undefined)
+    throw invalidArgument("say which device to run, with --name and --ip, or with --config");
+  const device = checked(
+    remoteSettings,
+    withoutUndefined({ name, ip, gsdml, dap, cycle, watchdog, startup, shared, slots: slotsFrom(flags.slot) }),
+  );
+  return { controller: own(), plans: [await new Planner().plan(device)] };
+}
+
+function report(remote: RemoteDevice, printer: EventPrinter, log: Logger, withData: boolean): void {
+  const device = remote.name;
+  if (withData) remote.on("input", ({ submodule }) => printer.data("input", submodule, submodule.input, device));
+  remote.on("connect", () =>
+    printer.event("connect", { device, ip: remote.ip, cycleMs: remote.cycleMs, differences: remote.differences }),
+  );
+  remote.on("disconnect", (details) => printer.event("disconnect", { device, ...details }));
+  remote.on("nearMiss", (details) => printer.event("nearMiss", { device, ...details }));
+  remote.on("failure", ({ code, message, status }) =>
+    printer.event("failure", { device, code, reason: message, status }),
+  );
+  remote.on("alarm", (alarm) => {
+    printer.event("alarm", { device, ...alarm });
+    log.info({ device, slot: alarm.slot, subslot: alarm.subslot }, `alarm: ${alarm.type}`);
+  });
+  remote.on("diagnosis", (diagnoses) => {
+    printer.event("diagnosis", { device, diagnoses });
+    if (remote.connected)
+      log[diagnoses.length > 0 ? "warn" : "info"](
+        { device },
+        `diagnosis: ${listed(diagnoses.map(describeDiagnosis), 3)}`,
+      );
+  });
+}
+
+const modeLine = settings({ mode: z.enum(["run", "stop"]) });
+
+function applyLine(controller: SoftController, view: LiveView, json: unknown): void {
+  if ("mode" in Object(json)) controller.running = checked(modeLine, json).mode === "run";
+  else applyRequest(view, json);
+}
+
+async function run(flags: ControllerFlags, stopped: AbortSignal): Promise<void> {
+  const plant = await plantFrom(flags);
+  const live = !flags.json && process.stdout.isTTY ? new LiveTable() : undefined;
+  const logger = createLogger(flags, live && process.stderr.isTTY ? (line) => live.log(line) : undefined);
+  const printer = new EventPrinter(Boolean(flags.json), logger);
+  await withServices(flags, plant, logger, async (serve) => {
+    const controller = await SoftController.start(createContext(openHost(flags), logger), plant.controller);
+    try {
+      for (const plan of plant.plans) report(await controller.addPlanned(plan), printer, controller.context.log, !live);
+      const view = LiveView.ofController(controller);
+      await serve(view);
+      const stopReading = flags.json
+        ? readJsonLines(controller.context.log, (json) => applyLine(controller, view, json))
+        : undefined;
+      live?.open(controller);
+      const timedOut = await runUntil(stopped, flags.seconds);
+      live?.close();
+      stopReading?.();
+      printer.flush();
+      const { devices } = controller;
+      printer.event("summary", {
+        devices: devices.map((device) => ({ name: device.name, connected: device.connected, ...device.statistics() })),
+      });
+      if (!flags.json) printLines(deviceTable(devices));
+      const absent = devices.filter(({ connected }) => !connected).map(({ name }) => name);
+      if (timedOut && absent.length > 0)
+        throw new ProfinetError("disconnected", `not connected at the end: ${listed(absent)}`);
+    } finally {
+      await controller.close();
+      printer.close();
+    }
+  });
+}
+
+export function addControllerCommand(program: Command): void {
+  const oneDevice = ["name", "ip", "gsdml", "dap", "slot", "cycle", "watchdog", "startup", "shared", "discover"];
+  const command = networkCommand(program, "controller", "run an IO controller")
+    .addOption(new Option("--config <file>", "the plant, in YAML").conflicts(oneDevice))
+    .option("--name <name>", "the device's station name")
+    .option("--ip <address/prefix>", "the address to give the device");
+  addModuleFlags(command)
+    .option("--cycle <time>", "such as 8ms (the default) or 250us")
+    .option("--watchdog <cycles>", "how many cycles may pass without a frame (default: 3)")
+    .option("--startup <advanced|legacy>", "the start-up mode (default: the newest that the device has)")
+    .option("--shared", "use only the given slots, and leave the access point to another controller")
+    .option("--controller-ip <address/prefix>", "add this address to the interface while the controller runs")
+    .option(
+      "--discover",
+      "read the modules of the named device, or of all, and print their plant file; --gsdml may be a folder",
+    )
+    .option("--seconds <n>", "stop after this long; fails unless every device is connected then", parseSeconds)
+    .action((flags: ControllerFlags) => {
+      interfaceOf(flags);
+      return flags.discover ? runDiscovery(flags) : withStopSignal((stopped) => run(flags, stopped));
+    });
+  addServiceFlags(addTimingFlags(command));
+}

@@ -1,0 +1,178 @@
+import type { Command } from "commander";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { SlotError } from "../../base/model/configuration.js";
+import { fileStore } from "../../base/platform/store.js";
+import { invalidArgument } from "../../base/support/errors.js";
+import type { Logger } from "../../base/support/logger.js";
+import { checked } from "../../base/support/validation.js";
+import { catalogueOf } from "../../formats/gsdml/generate.js";
+import { LiveView } from "../../plant/live-view.js";
+import { applyRequest } from "../../plant/outside-writes.js";
+import type { Device, DeviceSubmodule } from "../../roles/device/api.js";
+import type { SoftDevice } from "../../roles/device/device.js";
+import { deviceSettings } from "../../roles/device/options.js";
+import { startDeviceOn } from "../../roles/device/start.js";
+import { requireReplaceable, saveOnConnect } from "./adopted-config.js";
+import { collect, interfaceOf, networkCommand, openHost } from "./command.js";
+import { type DeviceConfig, readDeviceConfig } from "./device-config.js";
+import { EventPrinter } from "./event-printer.js";
+import {
+  addModuleFlags,
+  addTimingFlags,
+  type ModuleFlags,
+  slotsFrom,
+  type TimingFlags,
+  timingFrom,
+  withoutUndefined,
+} from "./flags.js";
+import { createLogger } from "./logging.js";
+import { parseSeconds, runUntil, withStopSignal } from "./running.js";
+import { addServiceFlags, type ServiceFlags, withServices } from "./services.js";
+import { readJsonLines } from "./stdin-lines.js";
+
+interface DeviceFlags extends ServiceFlags, ModuleFlags, TimingFlags {
+  config?: string;
+  adopt?: boolean;
+  vendorId?: string;
+  deviceId?: string;
+  name?: string;
+  ip?: string;
+  stateDir?: string;
+  save?: string;
+  echo?: boolean;
+  hello?: boolean;
+  readOnlyDcp?: boolean;
+  allow?: string[];
+  safeOutputs?: string;
+  applicationTimeout?: string;
+  snmp: boolean;
+  seconds?: number;
+}
+
+/** A submodule that has only outputs feeds one that has only inputs: the first the first, and so on. */
+function echoPartner(device: Device, source: DeviceSubmodule): DeviceSubmodule | undefined {
+  if (source.input.length > 0) return source;
+  const sources = device.submodules.filter(({ input, output }) => output.length > 0 && input.length === 0);
+  return device.submodules.filter(({ input, output }) => input.length > 0 && output.length === 0)[
+    sources.indexOf(source)
+  ];
+}
+
+function echoOutputs(device: Device): void {
+  device.on("output", ({ submodule, data }) => {
+    const input = echoPartner(device, submodule)?.input;
+    input?.write(data.subarray(0, input.length));
+  });
+}
+
+function printEvents(device: Device, printer: EventPrinter): void {
+  printer.event("start", { mac: device.mac, name: device.name, ip: device.ip });
+  device.on("output", ({ submodule }) => printer.data("output", submodule, submodule.output));
+  device.on("connect", ({ controller, cycleMs, watchdogMs }) =>
+    printer.event("connect", { controller, cycleMs, watchdogMs }),
+  );
+  device.on("disconnect", ({ connection, reason, status }) =>
+    printer.event("disconnect", {
+      controller: connection.controller,
+      reason,
+      status,
+      statistics: connection.statistics(),
+    }),
+  );
+  device.on("nearMiss", ({ connection, ...details }) =>
+    printer.event("nearMiss", { controller: connection.controller, ...details }),
+  );
+  device.on("record", ({ submodule: { slot, subslot }, index, data }) =>
+    printer.event("record", { slot, subslot, index, data }),
+  );
+  for (const event of ["name", "address", "addressRestored", "flash", "reset", "neighbour", "link"] as const) {
+    device.on(event, (details: object = {}) => printer.event(event, details));
+  }
+}
+
+/** Each interface is a device of its own, and its MAC outlasts a change of its name. */
+function defaultStateDir(mac: string): string {
+  return join(process.env.XDG_STATE_HOME || join(homedir(), ".local/state"), "profinet-io", mac.replaceAll(":", ""));
+}
+
+async function start(flags: DeviceFlags, config: DeviceConfig | undefined, logger: Logger): Promise<SoftDevice> {
+  const { gsdml, dap, adopt, vendorId, deviceId, name, ip, stateDir, hello, safeOutputs, applicationTimeout } = flags;
+  const given = { gsdml, dap, adopt, vendorId, deviceId, name, ip, stateDir, hello, safeOutputs, applicationTimeout };
+  const options = checked(deviceSettings, {
+    ...config?.options,
+    timing: timingFrom(flags, config?.options.timing),
+    ...withoutUndefined({
+      ...given,
+      readOnlyDcp: flags.readOnlyDcp,
+      allowedControllers: flags.allow,
+      slots: slotsFrom(flags.slot),
+      snmp: flags.snmp ? undefined : false,
+    }),
+  });
+  const catalogue = config?.description && !gsdml ? catalogueOf(config.description) : undefined;
+  try {
+    return await startDeviceOn(() => openHost(flags), options, {
+      logger,
+      catalogue,
+      store: (mac) => fileStore(options.stateDir ?? defaultStateDir(mac)),
+    });
+  } catch (error) {
+    throw error instanceof SlotError && config && !flags.slot
+      ? config.file.error(["slots", error.slot], error.message)
+      : error;
+  }
+}
+
+async function run(flags: DeviceFlags, stopped: AbortSignal): Promise<void> {
+  interfaceOf(flags);
+  const logger = createLogger(flags);
+  const config = flags.config === undefined ? undefined : await readDeviceConfig(flags.config);
+  if (flags.save !== undefined) {
+    if (!(flags.adopt ?? config?.options.adopt)) throw invalidArgument("--save needs --adopt");
+    await requireReplaceable(flags.save);
+  }
+  await withServices(flags, config, logger, async (serve) => {
+    const device = await start(flags, config, logger);
+    const saved = flags.save === undefined ? undefined : saveOnConnect(device, flags.save, logger);
+    const printer = new EventPrinter(Boolean(flags.json), logger);
+    if (flags.echo ?? config?.echo) echoOutputs(device);
+    printEvents(device, printer);
+    const view = LiveView.ofDevice(device);
+    const stopReading = flags.json ? readJsonLines(device.context.log, (json) => applyRequest(view, json)) : undefined;
+    try {
+      await serve(view);
+      await runUntil(stopped, flags.seconds);
+    } finally {
+      stopReading?.();
+      await device.close();
+      await saved?.();
+      printer.close();
+    }
+  });
+}
+
+export function addDeviceCommand(program: Command): void {
+  const command = networkCommand(program, "device", "run an IO device");
+  addModuleFlags(command.option("--config <file>", "settings, or a device's description, in YAML"))
+    .option("--adopt", "use no GSDML, and become whatever the controller expects")
+    .option("--save <file>", "with --adopt: write what was learnt as a configuration")
+    .option("--vendor-id <id>", "instead of the GSDML's")
+    .option("--device-id <id>", "instead of the GSDML's")
+    .option("--name <name>", "the station name, until DCP stores another")
+    .option("--ip <address/prefix>", "the address, until DCP stores another")
+    .option(
+      "--state-dir <folder>",
+      "where name and address survive a restart (default: under ~/.local/state/profinet-io)",
+    )
+    .option("--echo", "copy outputs to inputs")
+    .option("--hello", "announce the device with DCP Hello")
+    .option("--read-only-dcp", "refuse changes of name and address, and resets")
+    .option("--allow <mac|ip>", "let only this controller connect; may be repeated", collect)
+    .option("--safe-outputs <zero|hold>", "what invalid outputs read as")
+    .option("--application-timeout <time>", "mark inputs bad when the event loop is blocked for this long")
+    .option("--no-snmp", "turn the SNMP agent off")
+    .option("--seconds <n>", "stop after this long", parseSeconds)
+    .action((flags: DeviceFlags) => withStopSignal((stopped) => run(flags, stopped)));
+  addServiceFlags(addTimingFlags(command));
+}

@@ -1,0 +1,75 @@
+// A station's events as lines: all of them as JSON, or the data for people a few times a second.
+import { formatPosition, type Position } from "../../base/model/address.js";
+import type { ReceivedData } from "../../base/model/process-data.js";
+import type { Logger } from "../../base/support/logger.js";
+import { Recent } from "../../base/support/recent.js";
+import { formatValues, printJson, printLines } from "./output.js";
+import { stdout } from "./streams.js";
+
+const INTERVAL_MS = 250;
+const MAX_HELD_LINES = 16_384;
+
+type Line = Record<string, unknown>;
+
+export class EventPrinter {
+  /** The newest line about each thing. A reader that has fallen behind gets these, and so ends with what is true. */
+  readonly #held = new Recent<string, string | Line>(MAX_HELD_LINES);
+  readonly #timer = setInterval(() => this.#catchUp(), INTERVAL_MS).unref();
+  /** Lines that were not printed, the held ones among them. */
+  #skipped = 0;
+  #trouble: string | undefined;
+
+  constructor(
+    private readonly json: boolean,
+    private readonly log: Logger,
+  ) {}
+
+  event(event: string, details: object): void {
+    if (!this.json) return;
+    const line: Line = { event, time: Date.now(), ...details };
+    if (this.#held.size === 0 && !stdout.congested) return printJson(line);
+    this.#skipped++;
+    this.#hold(JSON.stringify(["event", "device", "slot", "subslot", "port", "index"].map((key) => line[key])), line);
+  }
+
+  data(event: "input" | "output", { slot, subslot }: Position, data: ReceivedData, device?: string): void {
+    const { valid, reason } = data;
+    if (this.json)
+      return this.event(event, { device, slot, subslot, valid, reason, data: data.read(), values: data.values() });
+    const where = `${device ? `${device} ` : ""}${event} ${formatPosition({ slot, subslot })}`;
+    this.#held.set(where, `${where}  ${valid ? formatValues(data.values()) : `invalid (${reason})`}`);
+  }
+
+  /** Prints what is held, whether the reader is ready or not. */
+  flush(): void {
+    let dropped = this.#skipped - this.#held.size;
+    for (const line of this.#held.values()) {
+      if (typeof line === "string") printLines([line]);
+      else printJson(dropped > 0 ? { ...line, dropped } : line);
+      dropped = 0;
+    }
+    this.#held.clear();
+    this.#skipped = 0;
+  }
+
+  close(): void {
+    clearInterval(this.#timer);
+    this.flush();
+  }
+
+  #hold(key: string, line: Line): void {
+    this.#held.delete(key);
+    this.#held.set(key, line);
+  }
+
+  #catchUp(): void {
+    const { failure } = stdout;
+    if (failure !== this.#trouble) {
+      if (failure) this.log.warn({}, `cannot write to stdout: ${failure}. Lines wait, and past a limit are dropped`);
+      else this.log.info({}, "stdout takes lines again");
+    }
+    this.#trouble = failure;
+    // A line for people has no time on it, so none waits behind another.
+    if (this.json ? !stdout.congested : stdout.backlog === 0) this.flush();
+  }
+}

@@ -1,0 +1,91 @@
+// Flags that say what a device is, for both roles.
+import type { Command } from "commander";
+import { dirname, resolve } from "node:path";
+import { invalidArgument } from "../../base/support/errors.js";
+import { parseInteger } from "../../base/support/quantities.js";
+import { quoted } from "../../base/support/text.js";
+import { collect } from "./command.js";
+
+export interface ModuleFlags {
+  gsdml?: string;
+  dap?: string;
+  slot?: string[];
+}
+
+export function addModuleFlags(command: Command): Command {
+  return command
+    .option("--gsdml <file>", "the device's description; the bundled one by default")
+    .option("--dap <id>", "its access point")
+    .option(
+      "--slot <n=module>",
+      "a module by ID, ident number, order number or name; n/subslot=... for a submodule",
+      collect,
+    );
+}
+
+/** A word processor turns `--name` into `—name`, and a web page joins a flag to its value with a no-break space. */
+export function refusePastedFlags(args: readonly string[]): void {
+  for (const arg of args) {
+    // What follows the flag's name may be a secret.
+    const [flag] = /^-?[\u2010-\u2015\u2212][-\u2010-\u2015\u2212]?[a-z][a-z-]*/.exec(arg) ?? [];
+    if (flag) throw invalidArgument(`${quoted(flag)} has a typographic dash. Type it again, with - or --`);
+    const [joined] = /^-[a-z-]+(?=[\u00a0\u202f])|(?<=[\u00a0\u202f])--[a-z-]+/.exec(arg) ?? [];
+    if (joined)
+      throw invalidArgument(`there is a no-break space beside ${quoted(joined)}. Type it again as a plain one`);
+  }
+}
+
+/** `1=di-8` chooses a module, and `1/2=speed` one of its submodules. */
+export function slotsFrom(flags: readonly string[] | undefined): Record<number, object> | undefined {
+  if (!flags) return undefined;
+  const slots: Record<number, { module?: string; submodules: Record<number, string> }> = {};
+  for (const flag of flags) {
+    const [, slot, subslot, choice] = /^\s*([\w#]+)(?:\s*\/\s*([\w#]+))?\s*=\s*(.+?)\s*$/s.exec(flag) ?? [];
+    if (!slot || !choice) throw invalidArgument(`--slot ${quoted(flag)} is not like 1=MODULE`);
+    const entry = (slots[parseInteger(slot, 0, 0x7fff)] ??= { submodules: {} });
+    const inner = subslot === undefined ? undefined : parseInteger(subslot, 1, 0xffff);
+    if ((inner === undefined ? entry.module : entry.submodules[inner]) !== undefined)
+      throw invalidArgument(`--slot ${flag.split("=")[0]} is given twice`);
+    if (inner === undefined) entry.module = choice;
+    else entry.submodules[inner] = choice;
+  }
+  return slots;
+}
+
+export function withoutUndefined<T extends object>(values: T): Partial<T> {
+  return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as Partial<T>;
+}
+
+/** Paths in a configuration file are relative to that file. */
+export function besideFile(file: string, path: string | undefined): string | undefined {
+  return path === undefined ? undefined : resolve(dirname(file), path);
+}
+
+export interface TimingFlags {
+  timing?: string;
+  priority?: string;
+  core?: string;
+  lockMemory?: boolean;
+  keepAwake?: boolean;
+}
+
+export function addTimingFlags(command: Command): Command {
+  return command
+    .option("--timing <economy|balanced|strict>", "how much CPU to spend on sending punctually (default: balanced)")
+    .option("--priority <n>", "the engine's real-time priority, or 0 for none (default: 49)")
+    .option("--core <n>", "keep the engine on this core")
+    .option("--lock-memory", "keep the engine's code and data from being paged out")
+    .option("--keep-awake", "let no core sleep while data flows (default: only with --timing strict)")
+    .option("--no-keep-awake", "let the cores sleep, even with --timing strict");
+}
+
+/** The flags, over what a configuration file says. */
+export function timingFrom(
+  { timing: mode, priority, core, lockMemory, keepAwake }: TimingFlags,
+  base: unknown,
+): object {
+  return {
+    ...(typeof base === "string" ? { mode: base } : (base as object)),
+    ...withoutUndefined({ mode, priority, core, lockMemory, keepAwake }),
+  };
+}

@@ -1,0 +1,80 @@
+import { Command, CommanderError } from "commander";
+import { readFileSync } from "node:fs";
+import { ProfinetError } from "../../base/support/errors.js";
+import { toJson } from "../../base/support/json.js";
+import { inPackage } from "../../base/support/package.js";
+import { printable } from "../../base/support/text.js";
+import { Failed } from "./command.js";
+import { refusePastedFlags } from "./flags.js";
+import { flushStream, stderr, stdout } from "./streams.js";
+
+const [DONE, FAILED, WRONG_USAGE] = [0, 1, 2];
+
+/** Only the module of the command that is asked for gets loaded, which shortens the start. */
+const COMMANDS: [names: string[], load: () => Promise<(program: Command) => void>][] = [
+  [["demo"], async () => (await import("./demo/command.js")).addDemoCommand],
+  [["device"], async () => (await import("./device.js")).addDeviceCommand],
+  [["controller"], async () => (await import("./controller.js")).addControllerCommand],
+  [["scan", "get", "set-name", "set-ip", "flash", "reset"], async () => (await import("./dcp.js")).addDcpCommands],
+  [["info", "diagnosis", "read", "write"], async () => (await import("./inspect.js")).addInspectCommands],
+  [["ping"], async () => (await import("./ping.js")).addPingCommand],
+  [["topology"], async () => (await import("./topology.js")).addTopologyCommand],
+  [["gsdml"], async () => (await import("./gsdml.js")).addGsdmlCommands],
+  [["decode", "analyze"], async () => (await import("./captures.js")).addCaptureCommands],
+  [["simulate", "plan"], async () => (await import("./simulate.js")).addSimulationCommands],
+  [["ui"], async () => (await import("./ui.js")).addUiCommand],
+  [["doctor"], async () => (await import("./doctor.js")).addDoctorCommand],
+  [["unit"], async () => (await import("./unit.js")).addUnitCommand],
+];
+
+function complain(json: boolean, { code, status, message }: ProfinetError): void {
+  const line = json
+    ? toJson({ level: 50, time: Date.now(), code, status, msg: message })
+    : `error: ${printable(message)}`;
+  stderr.write(`${line}\n`);
+}
+
+async function outcomeOf(json: boolean, job: () => Promise<unknown>): Promise<number> {
+  try {
+    await job();
+    return DONE;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? DONE : WRONG_USAGE;
+    if (error instanceof Failed) return FAILED;
+    if (!(error instanceof ProfinetError)) throw error;
+    complain(json, error);
+    return error.code === "invalid-argument" ? WRONG_USAGE : FAILED;
+  }
+}
+
+/** Runs a job, and turns its end into an exit status. Only a fault of ours shows a stack trace. */
+export async function exitStatusOf(json: boolean, job: () => Promise<unknown>): Promise<number> {
+  for (const stream of [stdout, stderr]) stream.catchErrors();
+  try {
+    const status = await outcomeOf(json, job);
+    await flushStream(stdout);
+    // A station has said so in its log, and has done its job all the same.
+    if (!stdout.failure || stdout.outlet) return status;
+    complain(json, new ProfinetError("invalid-file", `cannot write to stdout: ${stdout.failure}`));
+    return FAILED;
+  } finally {
+    if (stderr.outlet !== stdout.outlet || !stdout.backlog) await flushStream(stderr);
+  }
+}
+
+export async function main(args: string[]): Promise<number> {
+  const { version } = JSON.parse(readFileSync(inPackage("package.json"), "utf8")) as {
+    version: string;
+  };
+  const program = new Command("profinet")
+    .description("A PROFINET IO device, IO controller and commissioning tool")
+    .version(version)
+    .exitOverride()
+    .configureOutput({ outputError: (text, write) => write(text.split("\n").map(printable).join("\n")) });
+  const asked = COMMANDS.filter(([names]) => names.includes(args[0] ?? ""));
+  for (const [, load] of asked.length > 0 ? asked : COMMANDS) (await load())(program);
+  return exitStatusOf(args.includes("--json"), () => {
+    refusePastedFlags(args);
+    return program.parseAsync(args, { from: "user" });
+  });
+}

@@ -1,0 +1,46 @@
+// Results on stdout. Every text passes through `printable`, wherever it came from.
+import { toJson } from "../../base/support/json.js";
+import { printable } from "../../base/support/text.js";
+import type { Table } from "../../tools/analysis/tables.js";
+import { stdout } from "./streams.js";
+
+export function printJson(value: unknown): void {
+  stdout.write(`${toJson(value)}\n`);
+}
+
+export function printLines(lines: readonly string[]): void {
+  stdout.write(lines.map((line) => `${printable(line)}\n`).join(""));
+}
+
+export function print(json: boolean | undefined, value: unknown, lines: () => readonly string[]): void {
+  if (json) printJson(value);
+  else printLines(lines());
+}
+
+export type Cell = string | number | undefined;
+
+export function table(rows: readonly (readonly Cell[])[], indent = ""): string[] {
+  const texts = rows.map((row) => row.map((cell) => printable(String(cell ?? ""))));
+  const widths: number[] = [];
+  for (const row of texts)
+    row.forEach(({ length }, column) => (widths[column] = Math.max(widths[column] ?? 0, length)));
+  return texts.map((row) => (indent + row.map((cell, column) => cell.padEnd(widths[column]!)).join("  ")).trimEnd());
+}
+
+export function tableLines({ title, notes = [], rows }: Table): string[] {
+  return ["", title, ...notes.map((note) => `  ${note}`), ...(rows.length > 1 ? table(rows, "  ") : [])];
+}
+
+export function formatValue(value: unknown): string {
+  if (value instanceof Uint8Array) return Buffer.from(value).toString("hex");
+  // A Float32 has seven digits; the rest would be noise from widening it.
+  const single = typeof value === "number" && !Number.isInteger(value) && Math.fround(value) === value;
+  return String(single ? Number(value.toPrecision(7)) : value);
+}
+
+/** Bits show only while they are set, since there are so many. */
+export function formatValues(values: Record<string, unknown>): string {
+  return Object.entries(values)
+    .flatMap(([name, value]) => (value === false ? [] : value === true ? name : `${name}=${formatValue(value)}`))
+    .join("  ");
+}

@@ -1,0 +1,55 @@
+// A controller's configuration file: the controller itself, and its devices.
+import { z } from "zod";
+import { SlotError } from "../../base/model/configuration.js";
+import { ProfinetError } from "../../base/support/errors.js";
+import { settings } from "../../base/support/validation.js";
+import { readYamlFile } from "../../base/support/yaml-file.js";
+import { Planner, requireDistinct } from "../../roles/controller/controller.js";
+import {
+  type ControllerSettings,
+  controllerShape,
+  remoteSettings,
+  timingShape,
+} from "../../roles/controller/options.js";
+import { type Plan, SettingError } from "../../roles/controller/plan.js";
+import { besideFile } from "./flags.js";
+import { type ServicesInFile, servicesShape } from "./services.js";
+
+export interface Plant extends ServicesInFile {
+  controller: ControllerSettings;
+  plans: Plan[];
+}
+
+const plantFile = settings({
+  ...controllerShape,
+  ...timingShape,
+  ...servicesShape,
+  devices: z.array(remoteSettings, "must be a list of devices").min(1, "must not be empty"),
+});
+
+/** Every device is checked against its GSDML before the network is touched. */
+export async function readPlantConfig(path: string): Promise<Plant> {
+  const file = await readYamlFile(path);
+  const { devices, cycle, watchdog, mqtt, http, ...controller } = file.check(plantFile);
+  const planner = new Planner();
+  const plans: Plan[] = [];
+  for (const [index, device] of devices.entries()) {
+    try {
+      requireDistinct(device, devices.slice(0, index));
+      plans.push(
+        await planner.plan({
+          ...device,
+          cycle: device.cycle ?? cycle,
+          watchdog: device.watchdog ?? watchdog,
+          gsdml: besideFile(path, device.gsdml),
+        }),
+      );
+    } catch (error) {
+      if (!(error instanceof ProfinetError)) throw error;
+      const key =
+        error instanceof SlotError ? ["slots", error.slot] : [error instanceof SettingError ? error.key : "gsdml"];
+      throw file.error(["devices", index, ...key], `${device.name}: ${error.message}`);
+    }
+  }
+  return { controller, plans, mqtt, http };
+}

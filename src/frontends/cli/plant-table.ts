@@ -1,0 +1,98 @@
+// The controller's view of its devices: once at the end, or live in a terminal.
+import { formatPosition } from "../../base/model/address.js";
+import { formatDuration } from "../../base/support/quantities.js";
+import { printable } from "../../base/support/text.js";
+import type { Controller, RemoteDevice } from "../../roles/controller/api.js";
+import { describeDiagnosis } from "./inspect.js";
+import { formatValues, table } from "./output.js";
+import { stderr, stdout } from "./streams.js";
+
+const REFRESH_MS = 200;
+const LOG_LINES = 5;
+const [ENTER_SCREEN, LEAVE_SCREEN, HOME, CLEAR_LINE, CLEAR_BELOW] = [
+  "\x1b[?1049h\x1b[?25l",
+  "\x1b[?25h\x1b[?1049l",
+  "\x1b[H",
+  "\x1b[K",
+  "\x1b[J",
+];
+
+export function deviceTable(devices: readonly RemoteDevice[]): string[] {
+  return table([
+    ["DEVICE", "ADDRESS", "STATE", "CYCLE", "MEASURED", "LONGEST GAP", "MARGIN", "FRAMES", "MISSED"],
+    ...devices.map((device) => {
+      const { received, missed, meanIntervalUs, longestGapUs, marginUs } = device.statistics();
+      const times = [meanIntervalUs, longestGapUs, marginUs].map((us) =>
+        received > 1 ? formatDuration(us / 1000) : "-",
+      );
+      return [
+        device.name,
+        device.ip,
+        device.connected ? "connected" : "not connected",
+        formatDuration(device.cycleMs),
+        ...times,
+        received,
+        missed,
+      ];
+    }),
+  ]);
+}
+
+function detailsOf(device: RemoteDevice): string[] {
+  const rows = device.submodules.flatMap(({ input, output, name, ...position }) => [
+    ...(input.length > 0
+      ? [
+          [
+            formatPosition(position),
+            name,
+            "in",
+            input.valid ? formatValues(input.values()) : `invalid (${input.reason})`,
+          ],
+        ]
+      : []),
+    ...(output.length > 0 ? [[formatPosition(position), name, "out", formatValues(output.values())]] : []),
+  ]);
+  const notes = [...device.differences.map(({ text }) => text), ...device.diagnoses.map(describeDiagnosis)];
+  return ["", device.name, ...table(rows, "  "), ...notes.map((note) => `  ! ${note}`)];
+}
+
+/** Takes over the terminal. The newest log lines show beneath the table, and again when it closes. */
+export class LiveTable {
+  #log: string[] = [];
+  #timer: NodeJS.Timeout | undefined;
+
+  log(line: string): void {
+    if (!this.#timer) stderr.write(`${line}\n`);
+    else this.#log = [...this.#log, ...line.split("\n")].slice(-LOG_LINES);
+  }
+
+  open(controller: Controller): void {
+    stdout.write(ENTER_SCREEN);
+    this.#timer = setInterval(() => this.#draw(controller), REFRESH_MS);
+    // After a crash there is no time for the writing thread.
+    process.once("exit", () => this.#timer && stdout.backlog === 0 && process.stdout.write(LEAVE_SCREEN));
+  }
+
+  close(): void {
+    if (!this.#timer) return;
+    clearInterval(this.#timer);
+    this.#timer = undefined;
+    stdout.write(LEAVE_SCREEN);
+    for (const line of this.#log) this.log(line);
+  }
+
+  #draw({ name, running, devices }: Controller): void {
+    // A paused terminal gets the present picture when it goes on, and none of those between.
+    if (stdout.backlog > 0) return;
+    const [width, height] = [process.stdout.columns || 120, process.stdout.rows || 40];
+    const body = [
+      `${name}  ${running ? "RUN" : "STOP"}  (Ctrl-C ends)`,
+      "",
+      ...deviceTable(devices),
+      ...devices.slice(0, height).flatMap(detailsOf),
+    ];
+    const room = Math.max(height - this.#log.length - 2, 2);
+    const lines = [...(body.length > room ? [...body.slice(0, room - 1), "..."] : body), "", ...this.#log];
+    stdout.write(HOME + lines.map((line) => printable(line).slice(0, width - 1) + CLEAR_LINE).join("\n") + CLEAR_BELOW);
+  }
+}

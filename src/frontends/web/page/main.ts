@@ -1,0 +1,73 @@
+import type { LiveState } from "../../../plant/live-state.js";
+import { follow, say } from "./api.js";
+import { button, byId, draw } from "./dom.js";
+import { showHealth, showHealthUnknown } from "./health.js";
+import { scan } from "./network.js";
+import { showRack, showRackOld } from "./rack.js";
+
+const ROLES = { device: "IO device", controller: "IO controller", commissioning: "Commissioning" };
+
+let following = new AbortController();
+let scanned = false;
+
+function showLost(why: "offline" | "locked"): void {
+  document.title = `${why === "locked" ? "Locked" : "No answer"} · profinet-io`;
+  byId("led").classList.remove("blinking");
+  showHealthUnknown();
+  showRackOld();
+  if (why !== "locked") return;
+  byId("content").hidden = true;
+  if (sessionStorage.token) say("That token is wrong.");
+}
+
+function show(state: LiveState | "offline" | "locked"): void {
+  byId("login").hidden = state !== "locked";
+  byId("offline").hidden = state !== "offline";
+  document.body.classList.toggle("stale", typeof state === "string");
+  // A paused station would carry out a click whenever it wakes.
+  byId("content").inert = typeof state === "string";
+  if (typeof state === "string") return showLost(state);
+  const { role, name, mac, flashing, devices, readOnly } = state;
+  byId("read-only").hidden = !readOnly;
+  byId("network").hidden = readOnly;
+  byId("content").hidden = false;
+  document.title = `${name || ROLES[role]} · profinet-io`;
+  draw("name", [role, name], () => [name || (role === "device" ? "(no name)" : "PROFINET")]);
+  draw("about", [role, mac, state.interface], () => [`${ROLES[role]} · ${state.interface} · ${mac}`]);
+  byId("led").classList.toggle("blinking", flashing);
+  byId("flash").hidden = role !== "device";
+  const chosen = devices.find(({ submodules }) => submodules);
+  draw(
+    "devices",
+    devices.map((one) => [one.name, one.connected, one === chosen]),
+    () =>
+      (devices.length > 1 ? devices : []).map((one) =>
+        button(one.name, () => choose(one.name), {
+          class: one.connected ? "good" : "bad",
+          "aria-pressed": String(one === chosen),
+        }),
+      ),
+  );
+  byId("device").hidden = !chosen;
+  // The station has been started again without the device that was chosen.
+  if (!chosen && devices.length > 0) return choose("");
+  if (chosen) showRack(chosen, readOnly);
+  if (chosen) showHealth(chosen, state);
+  // A station in operation sends no search until it is asked to.
+  if (role === "commissioning" && !scanned && !readOnly) void scan();
+  scanned = true;
+}
+
+function choose(device: string): void {
+  following.abort();
+  following = new AbortController();
+  void follow(device, following.signal, show);
+}
+
+byId("scan").addEventListener("click", () => void scan());
+byId("login").addEventListener("submit", (event) => {
+  event.preventDefault();
+  sessionStorage.token = (byId("token") as HTMLInputElement).value.trim();
+  choose("");
+});
+choose("");

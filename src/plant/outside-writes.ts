@@ -1,0 +1,33 @@
+// Writes from outside the process: stdin, HTTP and MQTT.
+import { z } from "zod";
+import { findItem, writeItem } from "../base/model/data-items.js";
+import type { Provided } from "../base/model/process-data.js";
+import { invalidArgument } from "../base/support/errors.js";
+import { checked, hexBytes, integer, settings } from "../base/support/validation.js";
+import type { LiveView } from "./live-view.js";
+
+export const placeShape = {
+  device: z.string().optional(),
+  slot: integer(0, 0xffff),
+  subslot: integer(0, 0xffff).optional(),
+};
+export const namedValues = z.record(z.string(), z.unknown(), "must map names to values");
+const request = settings({ ...placeShape, values: namedValues.optional(), data: hexBytes.optional() });
+
+/** Applies all of them, or none. */
+export function applyValues(
+  target: Provided,
+  { values = {}, data }: { values?: Record<string, unknown>; data?: Buffer },
+): void {
+  if (data && data.length !== target.length)
+    throw invalidArgument(`data has ${data.length} bytes, but the submodule takes ${target.length}`);
+  const bytes = Buffer.from(data ?? target.bytes);
+  for (const [name, value] of Object.entries(values))
+    writeItem(findItem(target.items, name, "data item"), bytes, value);
+  target.write(bytes);
+}
+
+export function applyRequest(view: LiveView, json: unknown): void {
+  const write = checked(request, json);
+  applyValues(view.provided(write), write);
+}

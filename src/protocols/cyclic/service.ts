@@ -1,0 +1,82 @@
+// A station's cyclic engine, with the heartbeat that vouches for the application and the frame IDs in use.
+import { z } from "zod";
+import { every } from "../../base/platform/clock.js";
+import type { Context } from "../../base/platform/context.js";
+import { type CyclicEngine, type Timing, TIMING_MODES } from "../../base/platform/engine.js";
+import { Topic } from "../../base/support/events.js";
+import { duration, integer, settings } from "../../base/support/validation.js";
+import { FRAME_IDS, type RtClass } from "../../base/wire/cyclic.js";
+
+const HEARTBEATS_PER_TIMEOUT = 10;
+
+/** Above ordinary tasks, and just below the interrupt threads (50) that deliver our frames under PREEMPT_RT. */
+export const DEFAULT_PRIORITY = 49;
+
+/** The name of a mode, or that with details. */
+export type TimingOption = Timing["mode"] | Partial<Timing>;
+
+/** The options that both roles have for their engine. */
+export const engineShape = {
+  applicationTimeout: duration.refine((ms) => ms >= 10, "must be at least 10 ms").default(2000),
+  timing: z
+    .preprocess(
+      (value) => (typeof value === "string" ? { mode: value } : value),
+      settings({
+        mode: z.enum(TIMING_MODES).default("balanced"),
+        priority: integer(0, 99).default(DEFAULT_PRIORITY),
+        core: integer(0, 1023).optional(),
+        lockMemory: z.boolean().default(false),
+        keepAwake: z.boolean().optional(),
+      }),
+    )
+    .prefault({}),
+};
+
+export class CyclicService {
+  readonly engine: CyclicEngine;
+  /** The application is back after its timeout. */
+  readonly recovered = new Topic();
+  readonly #frameIds = new Set<number>();
+
+  constructor(
+    readonly context: Context,
+    { applicationTimeout, timing }: { applicationTimeout: number; timing: Timing },
+  ) {
+    const { host, clock, log, lifetime } = context;
+    this.engine = host.startEngine({ applicationTimeoutMs: applicationTimeout, timing });
+    lifetime.defer(() => this.engine.close());
+    if (this.engine.warning) log.warn({}, this.engine.warning);
+    const interval = applicationTimeout / HEARTBEATS_PER_TIMEOUT;
+    let last = clock.now();
+    lifetime.defer(
+      every(clock, interval, "heartbeat", () => {
+        this.engine.showLife();
+        const stalledMs = Math.round(clock.now() - last);
+        last = clock.now();
+        if (stalledMs > applicationTimeout) {
+          log.warn(
+            { stalledMs },
+            "the event loop was blocked past the application timeout, so our data was marked bad",
+          );
+          this.recovered.publish();
+        }
+      }),
+    );
+  }
+
+  /** Reserves the ID of frames that we will receive: the peer's proposal if that is free and legal. */
+  reserveFrameId(rtClass: RtClass, proposed?: number): number {
+    const { first, last } = FRAME_IDS[rtClass];
+    let id =
+      proposed !== undefined && proposed >= first && proposed <= last && !this.#frameIds.has(proposed)
+        ? proposed
+        : first;
+    while (this.#frameIds.has(id)) id++;
+    this.#frameIds.add(id);
+    return id;
+  }
+
+  releaseFrameId(id: number): void {
+    this.#frameIds.delete(id);
+  }
+}

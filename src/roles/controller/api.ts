@@ -1,0 +1,131 @@
+// The controller as an application sees it.
+import type { EventEmitter } from "node:events";
+import type { SlotChoice } from "../../base/model/configuration.js";
+import type { ReportedDiagnosis } from "../../base/model/diagnosis.js";
+import type { DifferenceKind } from "../../base/model/difference.js";
+import type { Identity } from "../../base/model/identity.js";
+import type { ProvidedData, ReceivedData } from "../../base/model/process-data.js";
+import type { DataEvent, SubmoduleInfo } from "../../base/model/submodule.js";
+import type { CyclicStatistics, NearMiss } from "../../base/platform/engine.js";
+import type { Loopback } from "../../base/platform/open.js";
+import type { Abortable } from "../../base/support/async.js";
+import type { ProfinetError } from "../../base/support/errors.js";
+import type { Logger } from "../../base/support/logger.js";
+import type { Duration } from "../../base/support/quantities.js";
+import type { Alarm } from "../../protocols/alarm/notification.js";
+import type { TimingOption } from "../../protocols/cyclic/service.js";
+
+export interface ControllerOptions {
+  interface: string | Loopback;
+  /** The controller's own station name. By default it is made from the MAC address. */
+  name?: string;
+  /** An address (`192.168.0.1/24`) to add to the interface while the controller runs, if that has none that suits. */
+  ip?: string;
+  /** Outputs turn bad when the event loop is blocked for this long. 2 s by default. */
+  applicationTimeout?: Duration;
+  /** How much CPU is spent on sending punctually. "balanced" by default. */
+  timing?: TimingOption;
+  logger?: Logger;
+}
+
+export interface RemoteOptions {
+  /** The device is found by this name, and is given this address (`192.168.0.50/24`). */
+  name: string;
+  ip: string;
+  gateway?: string;
+  /** The path of its GSDML file; the bundled one by default. */
+  gsdml?: string;
+  /** Of the GSDML's texts, and so of the names of items and parameters. English by default. */
+  language?: string;
+  /** The access point. By default the first one that can keep the cycle. */
+  dap?: string | number;
+  /** Without any, the modules that the GSDML has as fixed or default. */
+  slots?: Record<number, SlotChoice>;
+  /** 8 ms by default, or the device's shortest above that. */
+  cycle?: Duration;
+  /** How many cycles may pass without a frame. 3 by default. */
+  watchdog?: number;
+  /** Advanced by default, where the device has it. */
+  startup?: "advanced" | "legacy";
+  /** Use only the given slots of a shared device, and leave its access point to another controller. */
+  shared?: boolean;
+  /** If no device has the name, give it to the unnamed one with this MAC address. */
+  mac?: string;
+  /**
+   * What each port is cabled to, such as `{ 1: "port-002.switch-1" }`. The device checks it, and an unnamed
+   * device in that place is given the name.
+   */
+  neighbours?: Record<number, string>;
+}
+
+export interface RemoteSubmodule extends SubmoduleInfo {
+  /** Zeros while it is invalid. */
+  readonly input: ReceivedData;
+  readonly output: ProvidedData;
+}
+
+export interface ModuleDifference {
+  slot: number;
+  /** Undefined where the whole module differs. */
+  subslot: number | undefined;
+  /** A substitute works in place of the expected one; the others carry no data. A pending one is there, but not ready. */
+  kind: DifferenceKind;
+  expectedIdent: number;
+  foundIdent: number | undefined;
+  text: string;
+}
+
+export interface RecordAddress {
+  slot: number;
+  subslot: number;
+  index: number;
+  /** By default that of the configured submodule, or else 0. */
+  api?: number;
+}
+
+export interface RemoteEvents {
+  input: [DataEvent<RemoteSubmodule>];
+  connect: [];
+  /** It reconnects by itself. */
+  disconnect: [{ reason: string; status: number | undefined }];
+  /** An attempt to connect has failed, and another will follow. */
+  failure: [ProfinetError];
+  /** The watchdog nearly expired. At most one every five seconds. */
+  nearMiss: [NearMiss];
+  /** It has been acknowledged already. */
+  alarm: [Alarm];
+  /** The whole list, whenever it changes. */
+  diagnosis: [readonly ReportedDiagnosis[]];
+}
+
+export interface RemoteDevice extends EventEmitter<RemoteEvents>, AsyncDisposable {
+  readonly name: string;
+  readonly ip: string;
+  readonly cycleMs: number;
+  readonly connected: boolean;
+  readonly submodules: readonly RemoteSubmodule[];
+  readonly differences: readonly ModuleDifference[];
+  readonly diagnoses: readonly ReportedDiagnosis[];
+  /** Without a subslot: the slot's first submodule that has data. Throws if there is none. */
+  slot(slot: number, subslot?: number): RemoteSubmodule;
+  /** Of the present connection, or else of the last one. */
+  statistics(): CyclicStatistics;
+  readRecord(address: RecordAddress, options?: Abortable): Promise<Buffer>;
+  writeRecord(address: RecordAddress, data: Uint8Array, options?: Abortable): Promise<void>;
+  readIdentity(options?: Abortable): Promise<Identity>;
+  /** Releases the connection, and stops reconnecting. */
+  close(): Promise<void>;
+}
+
+export interface Controller extends AsyncDisposable {
+  readonly mac: string;
+  readonly name: string;
+  readonly devices: readonly RemoteDevice[];
+  /** True at first. False is STOP: connections stay, but all outputs are zero and marked bad. */
+  running: boolean;
+  /** Resolves once data flows. It rejects if the device refuses, or is not found within `timeout` (10 s). */
+  connect(options: RemoteOptions & Abortable & { timeout?: Duration }): Promise<RemoteDevice>;
+  /** Resolves once the options are checked, and keeps trying to connect for as long as it takes. */
+  add(options: RemoteOptions): Promise<RemoteDevice>;
+  close(): Promise<void>;
+}

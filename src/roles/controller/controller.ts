@@ -1,0 +1,203 @@
+// Puts the controller's parts together.
+import type { Catalogue } from "../../base/model/catalogue.js";
+import type { Context } from "../../base/platform/context.js";
+import { MAX_RELATIONS } from "../../base/platform/engine.js";
+import { type IpSettings, NO_IP_SETTINGS } from "../../base/support/address.js";
+import { type Abortable, waitFor } from "../../base/support/async.js";
+import { ProfinetError } from "../../base/support/errors.js";
+import { type Duration, formatDuration, parseDuration } from "../../base/support/quantities.js";
+import { quoted } from "../../base/support/text.js";
+import { checked } from "../../base/support/validation.js";
+import { DcpRole } from "../../base/wire/dcp.js";
+import { loadGsdml } from "../../formats/gsdml/load.js";
+import { CyclicService } from "../../protocols/cyclic/service.js";
+import { onHello } from "../../protocols/dcp/hello.js";
+import { sameName } from "../../protocols/dcp/names.js";
+import { OwnAddress, requireFree } from "../../protocols/dcp/own-address.js";
+import { DcpResponder } from "../../protocols/dcp/responder.js";
+import { startLldp } from "../../protocols/lldp/agent.js";
+import type { Controller, RemoteOptions } from "./api.js";
+import { CONTROLLER_ID } from "./connect.js";
+import { requireLocalAddress } from "./local-address.js";
+import { Network } from "./network.js";
+import { type ControllerSettings, type RemoteSettings, remoteSettings } from "./options.js";
+import { type Plan, planConnection, SettingError } from "./plan.js";
+import { Remote } from "./remote-device.js";
+
+const STATION_TYPE = "profinet-io controller";
+
+export function defaultName(mac: string): string {
+  return `controller-${mac.replaceAll(":", "").slice(6)}`;
+}
+
+/** Plans connections, reading each GSDML once. */
+export class Planner {
+  readonly #catalogues = new Map<string, Promise<Catalogue>>();
+
+  constructor(private readonly load: typeof loadGsdml = loadGsdml) {}
+
+  async plan(settings: RemoteSettings): Promise<Plan> {
+    const key = JSON.stringify([settings.gsdml, settings.language]);
+    const loading = this.#catalogues.get(key) ?? this.load(settings.gsdml, settings.language);
+    this.#catalogues.set(key, loading);
+    loading.catch(() => this.#catalogues.delete(key));
+    return planConnection(await loading, settings);
+  }
+}
+
+export function requireDistinct({ name, ip }: RemoteSettings, others: readonly RemoteSettings[]): void {
+  if (others.some((other) => sameName(other.name, name)))
+    throw new SettingError("name", `two devices are named ${quoted(name)}`);
+  const rival = others.find((other) => other.ip.ip === ip.ip);
+  if (rival) throw new SettingError("ip", `${quoted(name)} and ${quoted(rival.name)} both have the address ${ip.ip}`);
+}
+
+export class SoftController implements Controller {
+  readonly name: string;
+  readonly #network: Network;
+  readonly #devices = new Set<Remote>();
+  #running = true;
+  #closing: Promise<void> | undefined;
+
+  /** It takes over the context, and ends it if it fails to start. */
+  static async start(context: Context, settings: ControllerSettings): Promise<SoftController> {
+    try {
+      context.host.moveIn("controller");
+      if (settings.ip) await requireFree(context, settings.ip.ip);
+    } catch (error) {
+      context.lifetime.end();
+      throw error;
+    }
+    return new SoftController(context, settings);
+  }
+
+  /** For a host in memory. A real one needs `start`, which asks the network first. */
+  constructor(
+    readonly context: Context,
+    settings: ControllerSettings,
+    private readonly planner = new Planner(),
+  ) {
+    const { host, port, lifetime, log } = context;
+    this.name = settings.name ?? defaultName(port.mac);
+    try {
+      const inUse = (): boolean => this.devices.some(({ connected }) => connected);
+      const own = settings.ip && new OwnAddress(context, settings.ip, { role: "controller", lifetime, inUse });
+      const cyclic = new CyclicService(context, settings);
+      this.#network = new Network(context, cyclic, this.name);
+      const ipSettings: IpSettings = { ...NO_IP_SETTINGS, ...(settings.ip ?? host.addresses()[0]) };
+      const { name } = this;
+      new DcpResponder(context, () => ({
+        ...CONTROLLER_ID,
+        name,
+        ipSettings,
+        addressConflict: own?.rival !== undefined,
+        stationType: STATION_TYPE,
+        role: DcpRole.controller,
+        hello: false,
+        aliases: [],
+      }));
+      for (const agent of startLldp(context, () => ({
+        name,
+        mac: port.mac,
+        ip: ipSettings.ip,
+        systemId: STATION_TYPE,
+        legacyForm: false,
+      })))
+        agent.announce();
+      onHello(context, (greeter) => this.devices.find((device) => sameName(device.name, greeter))?.greeted());
+      log.info(
+        { station: name, mac: port.mac, realTime: cyclic.engine.realTime },
+        `the controller is running on ${port.link.name}`,
+      );
+      port.link.stateChanged.subscribe(() => {
+        const { name, state } = port.link;
+        log[state.up ? "info" : "warn"]({}, `the link of ${name} is ${state.up ? "up" : "down"}`);
+      });
+      const absent = (): string[] => this.devices.flatMap(({ connected, ip }) => (connected ? [] : ip));
+      context.examiner.watch(
+        () => ({ own: host.addresses(), peers: absent() }),
+        () => absent().length === 0,
+      );
+    } catch (error) {
+      lifetime.end();
+      throw error;
+    }
+  }
+
+  get mac(): string {
+    return this.context.port.mac;
+  }
+
+  get devices(): Remote[] {
+    return [...this.#devices];
+  }
+
+  get running(): boolean {
+    return this.#running;
+  }
+
+  set running(running: boolean) {
+    this.#running = running;
+    for (const device of this.#devices) device.running = running;
+  }
+
+  async add(options: RemoteOptions): Promise<Remote> {
+    return this.addPlanned(await this.planner.plan(checked(remoteSettings, options)));
+  }
+
+  async addPlanned(plan: Plan): Promise<Remote> {
+    if (!this.#closing) await requireLocalAddress(this.context, plan.settings.ip);
+    if (this.#closing) throw new ProfinetError("closed", "the controller is closed");
+    if (this.#devices.size >= MAX_RELATIONS / 2)
+      throw new ProfinetError("unsupported", `a controller has at most ${MAX_RELATIONS / 2} devices`);
+    requireDistinct(
+      plan.settings,
+      this.devices.map((other) => other.plan.settings),
+    );
+    this.#network.endpointFor(plan.settings.ip);
+    const device: Remote = new Remote(this.#network, plan, this.#running, () => this.#devices.delete(device));
+    this.#devices.add(device);
+    return device;
+  }
+
+  async connect({
+    signal,
+    timeout = "10s",
+    ...options
+  }: RemoteOptions & Abortable & { timeout?: Duration }): Promise<Remote> {
+    const timeoutMs = parseDuration(timeout);
+    signal?.throwIfAborted();
+    const device = await this.add(options);
+    try {
+      return await waitFor([signal, this.context.lifetime.signal], (resolve, reject) => {
+        let lastFailure = new ProfinetError(
+          "timeout",
+          `${quoted(device.name)} did not connect within ${formatDuration(timeoutMs)}`,
+        );
+        const connected = (): void => resolve(device);
+        // What may be a device that is still booting is worth waiting for. A refusal is not.
+        const failed = (error: ProfinetError): void =>
+          ["not-found", "timeout", "disconnected"].includes(error.code) ? void (lastFailure = error) : reject(error);
+        const timer = this.context.clock.after(timeoutMs, "connect", () => reject(lastFailure));
+        device.on("connect", connected).on("failure", failed);
+        return () => {
+          timer.cancel();
+          device.off("connect", connected).off("failure", failed);
+        };
+      });
+    } catch (error) {
+      await device.close();
+      throw error;
+    }
+  }
+
+  close(): Promise<void> {
+    return (this.#closing ??= Promise.all(this.devices.map((device) => device.close())).then(() =>
+      this.context.lifetime.end(),
+    ));
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}

@@ -1,0 +1,75 @@
+// A ModuleDiffBlock in words.
+import { formatPosition, keyOf } from "../../base/model/address.js";
+import type { Named } from "../../base/model/catalogue.js";
+import { kindOf } from "../../base/model/difference.js";
+import { hex, quoted } from "../../base/support/text.js";
+import type { BlockOf } from "../../base/wire/blocks.js";
+import { ModuleState } from "../../base/wire/blocks/connect.js";
+import type { ModuleDifference } from "./api.js";
+import type { Plan, PlannedSubmodule } from "./plan.js";
+
+function nameFor(ident: number, known: readonly Named[]): string {
+  const found = known.find((type) => type.ident === ident);
+  return found ? `${quoted(found.name)} (${hex(ident, 8)})` : hex(ident, 8);
+}
+
+/** `wholeModule` says whether `ident` is a module's. */
+export function difference(
+  plan: Plan,
+  submodule: PlannedSubmodule,
+  kind: ModuleDifference["kind"],
+  ident: number,
+  wholeModule: boolean,
+): ModuleDifference {
+  const { slot, subslot, module, type } = submodule;
+  const expected = wholeModule ? module : type;
+  const known = wholeModule
+    ? [...plan.catalogue.modules, ...plan.catalogue.accessPoints]
+    : module.submodules.map((one) => one.type);
+  const outcome = {
+    missing: "but nothing is plugged",
+    wrong: `but found ${nameFor(ident, known)}`,
+    substitute: `and found ${nameFor(ident, known)}, which stands in for it`,
+    locked: "but another controller has it",
+    pending: "and it is there, but the device says that it is not ready. It may have refused its parameters",
+  }[kind];
+  return {
+    slot,
+    subslot: wholeModule ? undefined : subslot,
+    kind,
+    expectedIdent: expected.ident,
+    foundIdent: kind === "missing" ? undefined : ident,
+    text: `slot ${wholeModule ? slot : formatPosition(submodule)}: expected ${nameFor(expected.ident, [expected])}, ${outcome}`,
+  };
+}
+
+/** By the key of each submodule that is not as expected. */
+export function readDifferences(plan: Plan, blocks: readonly BlockOf<"moduleDiff">[]): Map<number, ModuleDifference> {
+  const result = new Map<number, ModuleDifference>();
+  for (const { api, modules } of blocks.flatMap(({ apis }) => apis)) {
+    for (const entry of modules) {
+      for (const submodule of plan.submodules.filter((one) => one.slot === entry.slot && one.api === api)) {
+        const listed = entry.submodules.find(({ subslot }) => subslot === submodule.subslot);
+        const own = listed && kindOf(listed.state);
+        let found: ModuleDifference | undefined;
+        if (entry.state === ModuleState.missing) found = difference(plan, submodule, "missing", 0, true);
+        else if (entry.state === ModuleState.wrong) found = difference(plan, submodule, "wrong", entry.ident, true);
+        else if (entry.state === ModuleState.substitute && (!own || own === "substitute"))
+          found = difference(plan, submodule, "substitute", entry.ident, true);
+        else if (own) found = difference(plan, submodule, own, listed.ident, false);
+        if (found) result.set(keyOf(submodule), found);
+      }
+    }
+  }
+  return result;
+}
+
+export function reportsDiagnosis(blocks: readonly BlockOf<"moduleDiff">[]): boolean {
+  const states = blocks.flatMap(({ apis }) =>
+    apis.flatMap(({ modules }) => modules.flatMap(({ submodules }) => submodules.map(({ state }) => state))),
+  );
+  return states.some(
+    ({ fault, maintenanceRequired, maintenanceDemanded, advice }) =>
+      fault || maintenanceRequired || maintenanceDemanded || advice,
+  );
+}

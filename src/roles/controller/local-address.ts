@@ -1,0 +1,55 @@
+// Our address in a device's subnet, and the advice for a port that has none.
+import type { Context } from "../../base/platform/context.js";
+import { formatIpSettings, type IpSettings, ipToNumber, numberToIp, sameSubnet } from "../../base/support/address.js";
+import { ProfinetError } from "../../base/support/errors.js";
+import { ownerOf, THOROUGH } from "../../protocols/dcp/arp.js";
+
+type Peer = Pick<IpSettings, "ip" | "netmask"> & { gateway?: string };
+
+const CANDIDATES = 8;
+/** Routers sit at either end of a subnet, and PLCs at its start, where one that is switched off would not answer. */
+const LEFT_AT_THE_END = 5;
+const ADVICE_FRESH_MS = 10_000;
+
+export function localAddressIn({ host }: Context, { ip: peer }: Peer): string | undefined {
+  return host.addresses().find(({ ip, netmask }) => sameSubnet(ip, peer, netmask))?.ip;
+}
+
+export function noLocalAddress({ port }: Context, device: Peer, free?: string): ProfinetError {
+  const { name } = port.link;
+  const advice = free
+    ? `Give it a free one. Nobody answers for this one now: ip address add ${formatIpSettings({ ...device, ip: free })} dev ${name}`
+    : "Give it one that you know to be free";
+  return new ProfinetError("interface", `${name} has no address in the subnet of ${device.ip}. ${advice}`);
+}
+
+async function findFree(context: Context, { ip, netmask }: Peer): Promise<string[]> {
+  const size = (~ipToNumber(netmask) >>> 0) + 1;
+  const last = size > 4 * CANDIDATES ? size - 1 - LEFT_AT_THE_END : size - 2;
+  const candidates = Array.from({ length: Math.max(Math.min(CANDIDATES, last), 0) }, (_, step) =>
+    numberToIp((ipToNumber(ip) & ipToNumber(netmask)) + last - step),
+  ).filter((candidate) => !context.host.useOf(candidate));
+  const owners = await Promise.all(candidates.map((candidate) => ownerOf(context, candidate, THOROUGH)));
+  return candidates.filter((_, at) => !owners[at]);
+}
+
+/** A look at a hundred devices of one subnet probes once. */
+const searches = new WeakMap<Context, { subnet: number; time: number; free: Promise<string[]> }>();
+
+export async function requireLocalAddress(context: Context, device: Peer): Promise<string> {
+  const local = localAddressIn(context, device);
+  if (local) return local;
+  // Silence proves nothing where no frame leaves.
+  if (context.host.inMemory || !context.port.link.state.up) throw noLocalAddress(context, device);
+  const [subnet, time] = [ipToNumber(device.ip) & ipToNumber(device.netmask), context.clock.now()];
+  const last = searches.get(context);
+  if (last?.subnet !== subnet || time - last.time > ADVICE_FRESH_MS)
+    searches.set(context, { subnet, time, free: findFree(context, device) });
+  const free = (await searches.get(context)!.free).find((ip) => ip !== device.ip && ip !== device.gateway);
+  throw noLocalAddress(context, device, free);
+}
+
+/** Logs what in this computer may have kept a station's replies away. */
+export function examineForCalls({ host, examiner }: Context, peer: string): Promise<void> {
+  return examiner.examine({ own: host.addresses(), peers: [peer], callsOnly: true });
+}

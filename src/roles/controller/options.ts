@@ -1,0 +1,64 @@
+import { z } from "zod";
+import { slotChoices } from "../../base/model/configuration.js";
+import { stationName } from "../../base/model/station-name.js";
+import { NO_ADDRESS, parseIpSettings } from "../../base/support/address.js";
+import { invalidArgument } from "../../base/support/errors.js";
+import { parseInteger } from "../../base/support/quantities.js";
+import { quoted } from "../../base/support/text.js";
+import {
+  checkedBy,
+  duration,
+  integer,
+  ipSettings,
+  macAddress,
+  parsedBy,
+  scalarText,
+  settings,
+} from "../../base/support/validation.js";
+import { engineShape } from "../../protocols/cyclic/service.js";
+import { splitIds } from "../../protocols/lldp/neighbour.js";
+
+const name = stationName.refine((text) => text !== "", "must not be empty");
+/** A device's name is only searched for, so it may be one that an older tool has given. */
+const deviceName = scalarText.refine(
+  (text) => text.trim() !== "" && text.length <= 255,
+  "must have 1 to 255 characters",
+);
+const address = ipSettings.refine(({ ip }) => ip !== NO_ADDRESS, "must not be 0.0.0.0");
+
+export const controllerShape = { name: name.optional(), ip: address.optional(), ...engineShape };
+export const controllerSettings = settings(controllerShape);
+export type ControllerSettings = z.output<typeof controllerSettings>;
+
+const neighbour = parsedBy((text) => {
+  const peer = splitIds("", text);
+  if (!peer.station || text.length > 255)
+    throw invalidArgument(`${quoted(text)} is not a neighbour's port, like "port-002.switch-1"`);
+  return peer;
+});
+
+export const timingShape = { cycle: duration.optional(), watchdog: integer(1, 7680).optional() };
+
+export const remoteSettings = settings({
+  name: deviceName,
+  ip: address,
+  gateway: scalarText.optional(),
+  gsdml: z.string().optional(),
+  language: z.string().optional(),
+  dap: scalarText.optional(),
+  slots: slotChoices.optional(),
+  ...timingShape,
+  startup: z.enum(["advanced", "legacy"]).optional(),
+  shared: z.boolean().default(false),
+  mac: macAddress.optional(),
+  neighbours: z
+    .record(
+      parsedBy((port) => String(parseInteger(port, 1, 255))),
+      neighbour,
+    )
+    .default({}),
+}).transform(
+  checkedBy(({ gateway, ip, ...rest }) => ({ ...rest, ip: parseIpSettings(`${ip.ip}/${ip.netmask}`, gateway) })),
+);
+
+export type RemoteSettings = z.output<typeof remoteSettings>;

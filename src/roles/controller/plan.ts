@@ -1,0 +1,206 @@
+// Works out a connection from the user's wishes and the GSDML. What cannot work is refused here, before any frame.
+import { formatPosition, isSystemSubslot, portNumberOf } from "../../base/model/address.js";
+import { type AccessPoint, type Catalogue, findAccessPoint } from "../../base/model/catalogue.js";
+import {
+  configure,
+  type ConfiguredModule,
+  type ConfiguredSubmodule,
+  SlotError,
+} from "../../base/model/configuration.js";
+import { membersOf } from "../../base/model/ranges.js";
+import { providesInput } from "../../base/model/submodule.js";
+import { ProfinetError } from "../../base/support/errors.js";
+import { formatDuration } from "../../base/support/quantities.js";
+import { listed, quoted } from "../../base/support/text.js";
+import { encodeBlocks } from "../../base/wire/blocks.js";
+import { Direction } from "../../base/wire/blocks/connect.js";
+import { MAX_DATA_BYTES, MAX_HOLD_MS, type RtClass, TICK_MS } from "../../base/wire/cyclic.js";
+import { Index } from "../../base/wire/records.js";
+import { type ExpectedSubmodule, layOut } from "../../protocols/cyclic/layout.js";
+import type { RemoteSettings } from "./options.js";
+
+export interface PlannedSubmodule extends ExpectedSubmodule {
+  module: ConfiguredModule["type"];
+  type: ConfiguredSubmodule["type"];
+  /** What is written at start-up, in this order. */
+  records: { index: number; name: string; data: Buffer }[];
+}
+
+export interface Plan {
+  settings: RemoteSettings;
+  catalogue: Catalogue;
+  accessPoint: AccessPoint;
+  submodules: PlannedSubmodule[];
+  advanced: boolean;
+  rtClass: RtClass;
+  sendClock: number;
+  reductionRatio: number;
+  watchdog: number;
+}
+
+/** A mistake in one setting. A configuration file can point at its line. */
+export class SettingError extends ProfinetError {
+  constructor(
+    readonly key: keyof RemoteSettings,
+    message: string,
+  ) {
+    super("invalid-argument", message);
+  }
+}
+
+const DEFAULT_CYCLE_MS = 8;
+/** The usual one first. The engine goes no faster than 250 µs. */
+const SEND_CLOCKS = [32, 64, 128, 16, 8];
+
+type Timing = Pick<Plan, "sendClock" | "reductionRatio"> & { ms: number };
+
+function timingsOf({ sendClocks, reductionRatios, minIntervalTicks }: AccessPoint): Timing[] {
+  const offered = membersOf(sendClocks);
+  const ratios = membersOf(reductionRatios).filter((ratio) => ratio >= 1 && ratio <= 512);
+  return SEND_CLOCKS.filter((clock) => offered.includes(clock))
+    .flatMap((sendClock) =>
+      ratios.map((reductionRatio) => ({ sendClock, reductionRatio, ms: sendClock * reductionRatio * TICK_MS })),
+    )
+    .filter(({ ms }) => ms >= minIntervalTicks * TICK_MS && ms <= MAX_HOLD_MS)
+    .sort((a, b) => a.ms - b.ms);
+}
+
+function timingFor(accessPoint: AccessPoint, cycle: number | undefined): Timing | undefined {
+  return timingsOf(accessPoint).find(({ ms }) => (cycle === undefined ? ms >= DEFAULT_CYCLE_MS : ms === cycle));
+}
+
+function accessPointFor(catalogue: Catalogue, { dap, cycle }: RemoteSettings): AccessPoint {
+  try {
+    const able = (one: AccessPoint): boolean => one.rtClasses.length > 0 && timingFor(one, cycle) !== undefined;
+    return (dap === undefined ? catalogue.accessPoints.find(able) : undefined) ?? findAccessPoint(catalogue, dap);
+  } catch (error) {
+    throw error instanceof ProfinetError ? new SettingError("dap", error.message) : error;
+  }
+}
+
+function systemRecords(
+  slot: number,
+  subslot: number,
+  settings: RemoteSettings,
+  standardNames: boolean,
+): PlannedSubmodule["records"] {
+  const port = portNumberOf(subslot);
+  const peer = port && settings.neighbours[port];
+  if (peer) {
+    const data = encodeBlocks({
+      kind: "portCheck",
+      slot,
+      subslot,
+      blocks: encodeBlocks({ kind: "checkPeers", peers: [peer] }),
+    });
+    return [{ index: Index.portCheck, name: "the expected neighbour", data }];
+  }
+  if (port || !isSystemSubslot(subslot) || !standardNames) return [];
+  return [
+    {
+      index: Index.interfaceAdjust,
+      name: "the LLDP mode",
+      data: encodeBlocks({ kind: "interfaceAdjust", mode: { standardNames: 1 } }),
+    },
+  ];
+}
+
+function planSubmodules(accessPoint: AccessPoint, settings: RemoteSettings, advanced: boolean): PlannedSubmodule[] {
+  const modules = configure(accessPoint, settings.slots).filter(
+    ({ slot }) => !settings.shared || slot in (settings.slots ?? {}),
+  );
+  if (modules.length === 0) throw new SettingError("shared", "a shared device needs slots");
+  return modules.flatMap(({ slot, type: module, submodules }) =>
+    submodules.map(({ subslot, type, records }): PlannedSubmodule => {
+      if (type.profisafe) {
+        throw new SlotError(
+          slot,
+          `${quoted(type.name)} is a PROFIsafe module. It needs a safety controller, which this stack is not`,
+        );
+      }
+      const parameters = type.records
+        .filter(({ atStartup }) => atStartup)
+        .map(({ index, name }) => ({ index, name, data: records.get(index)! }));
+      return {
+        api: type.api,
+        slot,
+        subslot,
+        moduleIdent: module.ident,
+        ident: type.ident,
+        inputLength: providesInput(type) ? type.input.length : undefined,
+        outputLength: type.output.length || undefined,
+        module,
+        type,
+        records: [...systemRecords(slot, subslot, settings, advanced && accessPoint.standardLldpNames), ...parameters],
+      };
+    }),
+  );
+}
+
+function checkSizes(accessPoint: AccessPoint, submodules: readonly PlannedSubmodule[]): void {
+  for (const [word, limit] of [
+    ["input", accessPoint.maxInputBytes],
+    ["output", accessPoint.maxOutputBytes],
+  ] as const) {
+    const { usedBytes } = layOut(submodules, Direction[word]);
+    const frameLimit = accessPoint.limitsCountStatusBytes ? limit : MAX_DATA_BYTES;
+    if (usedBytes > frameLimit) {
+      throw new SettingError(
+        "slots",
+        `the ${word} frame needs ${usedBytes} bytes, status bytes included, but the device takes ${frameLimit}`,
+      );
+    }
+    const dataBytes = submodules.reduce((sum, { type }) => sum + type[word].length, 0);
+    if (dataBytes > limit)
+      throw new SettingError("slots", `the modules have ${dataBytes} bytes of ${word}, but the device takes ${limit}`);
+  }
+}
+
+export function planConnection(catalogue: Catalogue, settings: RemoteSettings): Plan {
+  const { cycle, watchdog = 3, startup, neighbours } = settings;
+  const accessPoint = accessPointFor(catalogue, settings);
+  const { name, rtClasses, startupModes } = accessPoint;
+  if (rtClasses.length === 0)
+    throw new SettingError("dap", `the access point ${quoted(name)} speaks only IRT, which this stack does not`);
+  const timing = timingFor(accessPoint, cycle);
+  if (!timing) {
+    const possible = [...new Set(timingsOf(accessPoint).map(({ ms }) => formatDuration(ms)))];
+    throw new SettingError(
+      "cycle",
+      `the access point ${quoted(name)} cannot keep a cycle of ${formatDuration(cycle ?? DEFAULT_CYCLE_MS)}. It can: ${listed(possible, 16)}`,
+    );
+  }
+  if (watchdog * timing.ms > MAX_HOLD_MS) {
+    throw new SettingError(
+      "watchdog",
+      `a watchdog of ${watchdog} cycles of ${formatDuration(timing.ms)} is over PROFINET's limit of ${formatDuration(MAX_HOLD_MS)}`,
+    );
+  }
+  if (startup && !startupModes.includes(startup))
+    throw new SettingError("startup", `the access point ${quoted(name)} has no ${startup} start-up`);
+  const advanced = startup ? startup === "advanced" : startupModes.includes("advanced");
+  const submodules = planSubmodules(accessPoint, settings, advanced);
+  checkSizes(accessPoint, submodules);
+  const ports = submodules.filter(({ subslot }) => portNumberOf(subslot));
+  const stray = Object.keys(neighbours).find(
+    (port) => !ports.some(({ subslot }) => portNumberOf(subslot) === Number(port)),
+  );
+  if (stray)
+    throw new SettingError(
+      "neighbours",
+      `port ${stray} is not configured. These ports are: ${listed(ports.map(formatPosition))}`,
+    );
+  // Since V2.3, what GSDML calls RT_CLASS_1 is class 2 on the wire.
+  const rtClass = advanced || rtClasses.includes(2) ? 2 : 1;
+  return {
+    settings,
+    catalogue,
+    accessPoint,
+    submodules,
+    advanced,
+    rtClass,
+    watchdog,
+    sendClock: timing.sendClock,
+    reductionRatio: timing.reductionRatio,
+  };
+}

@@ -1,0 +1,261 @@
+// A device as the controller keeps it: connected if possible, and otherwise searched for.
+import { type ReportedDiagnosis, reportedIn } from "../../base/model/diagnosis.js";
+import { type Identity, identityFrom } from "../../base/model/identity.js";
+import { dataEvent, findSubmodule } from "../../base/model/submodule.js";
+import { sleep } from "../../base/platform/clock.js";
+import { randomUuid } from "../../base/platform/context.js";
+import { type CyclicStatistics, NO_STATISTICS } from "../../base/platform/engine.js";
+import { type Abortable, waitFor } from "../../base/support/async.js";
+import { asError, hasCode, invalidArgument, messageOf, ProfinetError } from "../../base/support/errors.js";
+import { Announcer } from "../../base/support/events.js";
+import { Lifetime } from "../../base/support/lifetime.js";
+import { checked, integer, settings } from "../../base/support/validation.js";
+import { blocksOf, decodeBlocks } from "../../base/wire/blocks.js";
+import { Index, indexAt } from "../../base/wire/records.js";
+import { Interface, objectUuid } from "../../base/wire/rpc.js";
+import { unlessMalformed } from "../../base/wire/schema.js";
+import { cycleOf } from "../../protocols/cyclic/exchange.js";
+import { lookUpPort } from "../../protocols/rpc/endpoint-mapper.js";
+import type { ModuleDifference, RecordAddress, RemoteDevice, RemoteEvents } from "./api.js";
+import { callConnect, connectBlocks, readAgreement } from "./connect.js";
+import { Locator } from "./locate.js";
+import type { Network } from "./network.js";
+import type { Plan } from "./plan.js";
+import type { RecordClient, RecordLocation } from "./records.js";
+import { Relation } from "./relation.js";
+import { Submodule } from "./submodule.js";
+
+const RETRY_MS = 1000;
+const RECONNECT_MS = 50;
+
+const word = integer(0, 0xffff);
+const recordAddress = settings({ slot: word, subslot: word, index: word, api: integer(0, 0xffffffff).optional() });
+
+export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
+  readonly name: string;
+  readonly ip: string;
+  readonly cycleMs: number;
+  readonly watchdogMs: number;
+  readonly submodules: readonly Submodule[];
+  connected = false;
+  diagnoses: readonly ReportedDiagnosis[] = [];
+  readonly #arUuid: string;
+  readonly #phase: number;
+  readonly #locator: Locator;
+  readonly #loop: Promise<void>;
+  #sessionKey = 0;
+  #running: boolean;
+  #closing: Promise<void> | undefined;
+  #attempt = new Lifetime();
+  #search = new AbortController();
+  #relation: Relation | undefined;
+  #diagnosisRead: "idle" | "reading" | "read-again" = "idle";
+
+  constructor(
+    private readonly network: Network,
+    readonly plan: Plan,
+    running: boolean,
+    private readonly closed: () => void,
+  ) {
+    super();
+    ({
+      name: this.name,
+      ip: { ip: this.ip },
+    } = plan.settings);
+    this.cycleMs = cycleOf(plan);
+    this.watchdogMs = this.cycleMs * plan.watchdog;
+    this.submodules = plan.submodules.map(
+      (planned) =>
+        new Submodule(
+          planned,
+          (submodule) =>
+            this.listenerCount("input") > 0 && this.announce("input", dataEvent(submodule, submodule.input)),
+        ),
+    );
+    this.#running = running;
+    this.#arUuid = randomUuid(network.context);
+    this.#phase = network.nextPhase(plan.reductionRatio);
+    this.#locator = new Locator(network, plan, () => this.greeted());
+    this.#loop = this.#keepConnected();
+  }
+
+  get differences(): ModuleDifference[] {
+    return this.connected ? this.#relation!.differences : [];
+  }
+
+  set running(running: boolean) {
+    this.#running = running;
+    if (this.#relation) this.#relation.exchange.running = running;
+  }
+
+  /** The device has shown itself, so there is no need to wait for the next search. */
+  greeted(): void {
+    this.#search.abort(new ProfinetError("not-found", "the search starts again"));
+  }
+
+  slot(slot: number, subslot?: number): Submodule {
+    return findSubmodule(this.submodules, slot, subslot);
+  }
+
+  statistics(): CyclicStatistics {
+    return this.#relation?.exchange.statistics() ?? { ...NO_STATISTICS };
+  }
+
+  async readRecord(address: RecordAddress, { signal }: Abortable = {}): Promise<Buffer> {
+    return this.#records.read(this.#locate(address), signal);
+  }
+
+  async writeRecord(address: RecordAddress, data: Uint8Array, { signal }: Abortable = {}): Promise<void> {
+    if (!(data instanceof Uint8Array)) throw invalidArgument("a record's data must be a Buffer or a Uint8Array");
+    return this.#records.write({ ...this.#locate(address), data: Buffer.from(data) }, signal);
+  }
+
+  async readIdentity(options?: Abortable): Promise<Identity> {
+    const { slot, subslot } = this.submodules[0]!;
+    const data = await this.readRecord({ slot, subslot, index: Index.im0 }, options);
+    const [im0] = blocksOf(unlessMalformed(() => decodeBlocks(data)) ?? [], "im0");
+    if (!im0) throw new ProfinetError("protocol", `${this.name} sent a malformed I&M0 record`);
+    return identityFrom(im0);
+  }
+
+  close(): Promise<void> {
+    return (this.#closing ??= this.#shutDown());
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  get #records(): RecordClient {
+    if (!this.connected) throw new ProfinetError("disconnected", `${this.name} is not connected`);
+    return this.#relation!.records;
+  }
+
+  #locate(address: RecordAddress): RecordLocation {
+    const { slot, subslot, index, api } = checked(recordAddress, address);
+    return {
+      slot,
+      subslot,
+      index,
+      api: api ?? this.submodules.find((one) => one.slot === slot && one.subslot === subslot)?.api ?? 0,
+    };
+  }
+
+  async #shutDown(): Promise<void> {
+    if (this.connected) await this.#relation!.release();
+    this.#attempt.end();
+    this.#search.abort();
+    await this.#loop;
+    this.#locator.close();
+    this.closed();
+  }
+
+  async #keepConnected(): Promise<void> {
+    const { clock, log } = this.network.context;
+    let lastFailure = "";
+    while (!this.#closing) {
+      const attempt = (this.#attempt = new Lifetime());
+      const search = (this.#search = new AbortController());
+      let established = false;
+      try {
+        await this.#connect(attempt, search.signal);
+        [established, lastFailure] = [true, ""];
+        await this.#stayConnected(attempt);
+      } catch (thrown) {
+        const error =
+          thrown instanceof ProfinetError
+            ? thrown
+            : new ProfinetError("protocol", messageOf(thrown), { cause: thrown });
+        attempt.end(error);
+        this.#setDiagnoses([]);
+        if (this.#closing || error === search.signal.reason) continue;
+        if (error !== thrown) log.error({ err: thrown }, "failed to connect");
+        else if (error.message !== lastFailure) log.warn({ device: this.name }, `cannot connect yet: ${error.message}`);
+        lastFailure = error.message;
+        this.announce("failure", error);
+      }
+      if (this.#closing) return;
+      this.#search = new AbortController();
+      await sleep(clock, established ? RECONNECT_MS : RETRY_MS, this.#search.signal).catch(() => {});
+    }
+  }
+
+  async #connect(attempt: Lifetime, interrupted: AbortSignal): Promise<void> {
+    const { network, plan, submodules } = this;
+    const { context, cyclic, stationName } = network;
+    const endpoint = network.endpointFor(plan.settings.ip);
+    const station = await this.#locator.locate(attempt, interrupted);
+    const port = await lookUpPort(context, endpoint, this.ip, attempt.signal);
+    const activity = endpoint.activity({
+      ip: this.ip,
+      port,
+      object: objectUuid({ ...station, instance: plan.accessPoint.instance }),
+      interface: Interface.device,
+    });
+
+    // The same ARUUID with a higher session key tells the device to drop what it still holds of us.
+    const session = { arUuid: this.#arUuid, sessionKey: (this.#sessionKey = (this.#sessionKey % 0xffff) + 1) };
+    const reserve = (proposed?: number): number => {
+      const id = cyclic.reserveFrameId(plan.rtClass, proposed);
+      attempt.defer(() => cyclic.releaseFrameId(id));
+      return id;
+    };
+    const proposal = { inputFrameId: reserve(), phase: this.#phase, alarmReference: network.nextAlarmReference() };
+    const blocks = connectBlocks(plan, { ...session, mac: context.port.mac, stationName }, proposal);
+    const agreement = await callConnect(activity, blocks, readAgreement, attempt.signal);
+    if (
+      agreement.inputFrameId !== proposal.inputFrameId &&
+      reserve(agreement.inputFrameId) !== agreement.inputFrameId
+    ) {
+      throw new ProfinetError("protocol", "the device insists on an input frame ID that is not free");
+    }
+    attempt.signal.throwIfAborted();
+    this.#relation = new Relation({
+      ...{ network, plan, submodules, session, activity, proposal, agreement, lifetime: attempt },
+      alarm: (alarm) => this.announce("alarm", alarm),
+      nearMiss: (nearMiss) => this.announce("nearMiss", nearMiss),
+      diagnosisChanged: () => void this.#refreshDiagnoses(),
+    });
+    this.#relation.exchange.running = this.#running;
+    await this.#relation.startUp();
+  }
+
+  async #stayConnected(attempt: Lifetime): Promise<void> {
+    const { log } = this.network.context;
+    this.connected = true;
+    attempt.defer(() => (this.connected = false));
+    log.info({ device: this.name, ip: this.ip, cycleMs: this.cycleMs }, "connected");
+    for (const { text } of this.differences) log.warn({ device: this.name }, text);
+    this.announce("connect");
+    const cause = await waitFor<Error>([attempt.signal], () => () => {}).catch(asError);
+    const reason = this.#closing ? "released" : cause.message;
+    log[this.#closing ? "info" : "warn"]({ device: this.name }, `disconnected: ${reason}`);
+    this.#setDiagnoses([]);
+    this.announce("disconnect", { reason, status: cause instanceof ProfinetError ? cause.status : undefined });
+  }
+
+  #setDiagnoses(diagnoses: ReportedDiagnosis[]): void {
+    if (JSON.stringify(diagnoses) === JSON.stringify(this.diagnoses)) return;
+    this.diagnoses = diagnoses;
+    this.announce("diagnosis", diagnoses);
+  }
+
+  /** Alarms say that something has changed; the record says what holds now. */
+  async #refreshDiagnoses(): Promise<void> {
+    if (this.#diagnosisRead !== "idle") return void (this.#diagnosisRead = "read-again");
+    this.#diagnosisRead = "reading";
+    try {
+      // The call that brought the news is answered first.
+      await sleep(this.network.context.clock, 1, this.#attempt.signal);
+      const { api, slot, subslot } = this.submodules[0]!;
+      const data = await this.#relation!.records.read({ api, slot, subslot, index: indexAt("ar", Index.diagnosis) });
+      this.#setDiagnoses(reportedIn(decodeBlocks(data), this.plan.catalogue));
+    } catch (error) {
+      if (!hasCode(error, "closed", "disconnected"))
+        this.network.context.log.warn({ device: this.name }, `cannot read the diagnosis: ${messageOf(error)}`);
+    }
+    const again = this.#diagnosisRead !== "reading";
+    this.#diagnosisRead = "idle";
+    if (again && !this.#attempt.ended) await this.#refreshDiagnoses();
+  }
+}

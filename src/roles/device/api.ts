@@ -1,0 +1,128 @@
+// The device as an application sees it.
+import type { EventEmitter } from "node:events";
+import type { SlotChoice } from "../../base/model/configuration.js";
+import type { Value } from "../../base/model/data-items.js";
+import type { Diagnosis } from "../../base/model/diagnosis.js";
+import type { ProvidedData, ReceivedData } from "../../base/model/process-data.js";
+import type { DataEvent, SubmoduleInfo } from "../../base/model/submodule.js";
+import type { CyclicStatistics, NearMiss } from "../../base/platform/engine.js";
+import type { Loopback } from "../../base/platform/open.js";
+import type { IpSettings } from "../../base/support/address.js";
+import type { Logger } from "../../base/support/logger.js";
+import type { Duration } from "../../base/support/quantities.js";
+import type { TimingOption } from "../../protocols/cyclic/service.js";
+import type { Neighbour } from "../../protocols/lldp/neighbour.js";
+
+export interface DeviceOptions {
+  /** A network interface, or a Linux bridge whose members are the device's ports. */
+  interface: string | Loopback;
+  /** Where name, address and I&M data survive a restart. Without it they are kept in memory. */
+  stateDir?: string;
+  /** The name, and the address (`192.168.0.50/24`), until DCP stores others. */
+  name?: string;
+  ip?: string;
+  /** The path of a GSDML file; the bundled one by default. */
+  gsdml?: string;
+  /** Offer this access point alone. */
+  dap?: string | number;
+  /** Fixed modules. Without them, the device plugs whichever of the GSDML's modules a controller expects. */
+  slots?: Record<number, SlotChoice>;
+  /** Use no GSDML, and become whatever a controller expects. */
+  adopt?: boolean;
+  vendorId?: number;
+  deviceId?: number;
+  /** For I&M0; the MAC address by default. */
+  serialNumber?: string;
+  /** Announce the device with DCP Hello when it starts and when its link comes up. */
+  hello?: boolean;
+  /** Refuse every DCP Set that would change the name or the address, and every reset. */
+  readOnlyDcp?: boolean;
+  /** MAC and IP addresses. Nobody else may connect, or write records. */
+  allowedControllers?: string[];
+  /** What invalid outputs read as, unless a submodule has its own `safeOutput`. Zero by default. */
+  safeOutputs?: "zero" | "hold";
+  /** Inputs turn bad when the event loop is blocked for this long. 2 s by default. */
+  applicationTimeout?: Duration;
+  /** How much CPU is spent on sending punctually. "balanced" by default. */
+  timing?: TimingOption;
+  /** False turns the agent off. By default `public` may read, and nobody may write. */
+  snmp?: boolean | { readCommunity?: string; writeCommunity?: string };
+  logger?: Logger;
+}
+
+export interface DeviceSubmodule extends SubmoduleInfo {
+  readonly input: ProvidedData;
+  readonly output: ReceivedData;
+  /** What the output reads as while it is invalid: zeros, its last valid data, or substitute bytes. */
+  safeOutput: "zero" | "hold" | Buffer;
+  /** The GSDML's parameters by name, as the controller has written them. */
+  parameters(): Record<string, Value>;
+  readonly diagnoses: readonly Diagnosis[];
+  /** Adds a diagnosis, or updates the one with the same channel, direction and type. */
+  addDiagnosis(diagnosis: Diagnosis): void;
+  removeDiagnosis(diagnosis: Diagnosis): void;
+  /** Resolves to whether the controller acknowledged it: false without a connection, or with a full queue. */
+  processAlarm(data?: Uint8Array, options?: { format?: number }): Promise<boolean>;
+}
+
+export interface Connection {
+  readonly controller: { readonly name: string; readonly mac: string; readonly ip: string };
+  readonly cycleMs: number;
+  readonly watchdogMs: number;
+  /** False while the controller is in STOP. */
+  readonly running: boolean;
+  statistics(): CyclicStatistics;
+}
+
+export interface RecordRequest {
+  submodule: DeviceSubmodule;
+  index: number;
+}
+
+/** A handler has 10 s. It refuses by throwing a RecordError. */
+export interface RecordHandler {
+  read?(request: RecordRequest): Uint8Array | Promise<Uint8Array>;
+  write?(request: RecordRequest & { data: Buffer }): void | Promise<void>;
+}
+
+export interface DeviceEvents {
+  output: [DataEvent<DeviceSubmodule>];
+  connect: [Connection];
+  /** Also for a connection that ended during its start-up. */
+  disconnect: [{ connection: Connection; reason: string; status: number }];
+  /** The watchdog nearly expired. At most one every five seconds for each connection. */
+  nearMiss: [NearMiss & { connection: Connection }];
+  /** A vendor record or parameter record has been written. */
+  record: [RecordRequest & { data: Buffer }];
+  plug: [DeviceSubmodule];
+  pull: [DeviceSubmodule];
+  name: [{ name: string; permanent: boolean }];
+  address: [IpSettings & { permanent: boolean }];
+  /** Something else removed the address from the interface, and the device has added it again. */
+  addressRestored: [{ ip: string }];
+  /** Somebody wants to find this device: blink something for three seconds. */
+  flash: [];
+  reset: [{ mode: "application" | "communication" | "engineering" | "all" | "factory" }];
+  neighbour: [{ port: number; neighbour: Neighbour | undefined }];
+  link: [{ port: number; up: boolean }];
+}
+
+export interface Device extends EventEmitter<DeviceEvents>, AsyncDisposable {
+  readonly mac: string;
+  /** Empty while it has none. */
+  readonly name: string;
+  /** 0.0.0.0 while it has none. */
+  readonly ip: string;
+  /** Those that have finished their start-up. */
+  readonly connections: readonly Connection[];
+  readonly ports: readonly { number: number; mac: string; up: boolean; neighbour: Neighbour | undefined }[];
+  readonly submodules: readonly DeviceSubmodule[];
+  /** Without a subslot: the slot's first submodule that has data. Throws if there is none. */
+  slot(slot: number, subslot?: number): DeviceSubmodule;
+  /** Plugs a module. Without a choice, it puts back what was pulled from the slot. */
+  plug(slot: number, module?: SlotChoice): void;
+  pull(slot: number, subslot?: number): void;
+  /** Serves a vendor's (0 to 0x7fff) or a profile's (0xb000 to 0xbfff) record on every submodule. */
+  handleRecord(index: number, handler: RecordHandler): void;
+  close(): Promise<void>;
+}

@@ -1,0 +1,187 @@
+// What a whole capture says: stations, connections, streams, the share of each protocol, and findings.
+import type { Catalogue } from "../../base/model/catalogue.js";
+import { Direction } from "../../base/wire/blocks/connect.js";
+import { cyclicIdOffset } from "../../base/wire/peek.js";
+import type { RecordedFrame } from "../../formats/capture/reader.js";
+import type { SeenConnection, Step } from "./connections.js";
+import { rounded, type Summary } from "./distribution.js";
+import type { Finding } from "./findings.js";
+import { Observer } from "./observer.js";
+import type { SeenStation } from "./stations.js";
+import { type Stream, timingOf } from "./stream.js";
+import { binWidthFor } from "./timeline.js";
+import { identify } from "./values.js";
+
+export interface ConnectionReport {
+  controller: string;
+  device: string;
+  startup: "advanced" | "legacy";
+  cycleMs?: number;
+  watchdogMs?: number;
+  /** `afterMs` counts from the Connect. */
+  steps: { step: Step; frame: number; afterMs: number }[];
+  submodules: {
+    slot: number;
+    subslot: number;
+    moduleIdent: number;
+    ident: number;
+    name?: string;
+    inputBytes: number;
+    outputBytes: number;
+  }[];
+  end?: { frame: number; timeMs: number; by: string; reason: string };
+}
+
+/** Of the intervals between frames. */
+type Intervals = Record<"meanUs" | "deviationUs" | "minUs" | "p50Us" | "p99Us" | "p999Us" | "maxUs", number>;
+
+export interface StreamReport extends Partial<Intervals> {
+  /** As the frames have them. */
+  source: string;
+  destination: string;
+  /** The stations' own addresses, where the frames show a port's or none. */
+  from: string;
+  to: string;
+  frameId: number;
+  direction?: "input" | "output";
+  dataBytes: number;
+  frames: number;
+  firstMs: number;
+  lastMs: number;
+  /** As agreed, or else as the counter says. */
+  cycleMs: number;
+  watchdogMs?: number;
+  longestGapFrame?: number;
+  counterJumps: number;
+  lostFrames: number;
+  duplicates: number;
+  /** Between the two sightings of a frame. */
+  switchingDelayUs?: Summary;
+  histogram?: { from: number; width: number; counts: number[] };
+  /** Frames in each `binMs` of the capture. */
+  timeline: number[];
+}
+
+export interface Analysis {
+  frames: number;
+  durationMs: number;
+  binMs: number;
+  protocols: { protocol: string; frames: number; bytes: number; share: number }[];
+  stations: SeenStation[];
+  connections: ConnectionReport[];
+  streams: StreamReport[];
+  findings: Finding[];
+}
+
+const HISTOGRAM_BINS = 60;
+
+function intervalsOf({ intervalsUs }: Stream): Intervals | undefined {
+  const summary = intervalsUs.summary();
+  if (!summary) return undefined;
+  const { mean: meanUs, deviation: deviationUs, min: minUs, max: maxUs } = summary;
+  const quantile = intervalsUs.quantiles();
+  return { meanUs, deviationUs, minUs, p50Us: quantile(0.5), p99Us: quantile(0.99), p999Us: quantile(0.999), maxUs };
+}
+
+function streamReport(stream: Stream, durationMs: number): StreamReport {
+  const { source, destination, frameId, dataBytes, frames, intervalsUs, agreement } = stream;
+  const { stepMs, jumps, lost } = stream.rhythm();
+  const intervals = intervalsOf(stream);
+  return {
+    source,
+    destination,
+    ...stream.ends,
+    frameId,
+    direction: agreement && (agreement.iocr.direction === Direction.input ? "input" : "output"),
+    dataBytes,
+    frames,
+    firstMs: rounded(stream.first.timeMs),
+    lastMs: rounded(stream.last.timeMs),
+    cycleMs: stepMs,
+    ...stream.agreed,
+    ...intervals,
+    longestGapFrame: intervals && stream.longestGap.number,
+    counterJumps: jumps,
+    lostFrames: lost,
+    duplicates: stream.copyDelayUs.count,
+    switchingDelayUs: stream.tapDelayUs.summary() ?? stream.copyDelayUs.summary(),
+    histogram: intervals && intervalsUs.histogram(HISTOGRAM_BINS),
+    timeline: stream.timeline.counts(durationMs),
+  };
+}
+
+function connectionReport(connection: SeenConnection, catalogues: readonly Catalogue[]): ConnectionReport {
+  const { controller, device, advanced, iocrs, steps, end } = connection;
+  return {
+    controller,
+    device,
+    startup: advanced ? "advanced" : "legacy",
+    ...(iocrs[0] && timingOf(iocrs[0])),
+    steps: Object.entries(steps)
+      .map(([step, { number, timeMs }]) => ({
+        step: step as Step,
+        frame: number,
+        afterMs: rounded(timeMs - steps.connect!.timeMs),
+      }))
+      .sort((a, b) => a.frame - b.frame),
+    submodules: identify(connection, catalogues).map(
+      ({ slot, subslot, moduleIdent, ident, module, inputLength = 0, outputLength = 0 }) => ({
+        slot,
+        subslot,
+        moduleIdent,
+        ident,
+        name: module?.name,
+        inputBytes: inputLength,
+        outputBytes: outputLength,
+      }),
+    ),
+    end: end && { frame: end.number, timeMs: rounded(end.timeMs), by: end.by, reason: end.reason },
+  };
+}
+
+export class Analyzer {
+  readonly observer = new Observer();
+  readonly #protocols = new Map<string, { frames: number; bytes: number }>();
+  #frames = 0;
+  #endMs = 0;
+
+  constructor(private readonly catalogues: readonly Catalogue[] = []) {}
+
+  add(recorded: RecordedFrame): void {
+    const idOffset = cyclicIdOffset(recorded.data);
+    let protocol = "cyclic";
+    if (idOffset) this.observer.streams.of(recorded, idOffset)?.add(recorded);
+    else {
+      const { frame, rpc } = this.observer.observe(recorded);
+      protocol = rpc ? "rpc" : frame?.protocol === "udp" ? "other" : (frame?.protocol ?? "malformed");
+    }
+    const totals = this.#protocols.get(protocol) ?? { frames: 0, bytes: 0 };
+    if (totals.frames++ === 0) this.#protocols.set(protocol, totals);
+    totals.bytes += recorded.data.length + recorded.cut;
+    this.#frames++;
+    this.#endMs = Math.max(this.#endMs, recorded.timeMs);
+  }
+
+  finish(endMs = this.#endMs): Analysis {
+    const { stations, connections, streams, findings } = this.observer;
+
+    stations.finish(endMs);
+    connections.finish(endMs);
+    for (const stream of streams.all) {
+      stream.judge(findings, endMs);
+      stations.note(stream.first, { mac: stream.ends.from });
+    }
+    return {
+      frames: this.#frames,
+      durationMs: rounded(endMs),
+      binMs: binWidthFor(endMs),
+      protocols: [...this.#protocols]
+        .map(([protocol, totals]) => ({ protocol, ...totals, share: totals.frames / this.#frames }))
+        .sort((a, b) => b.frames - a.frames),
+      stations: stations.all,
+      connections: connections.all.map((connection) => connectionReport(connection, this.catalogues)),
+      streams: streams.all.map((stream) => streamReport(stream, endMs)),
+      findings: findings.list(stations.nameOf),
+    };
+  }
+}

@@ -1,0 +1,57 @@
+// Gives the bytes of a cyclic frame their meaning, from the Connect and the GSDML.
+import { keyOf } from "../../base/model/address.js";
+import type { Catalogue, ModuleType, SubmoduleType } from "../../base/model/catalogue.js";
+import { readItems, type Value } from "../../base/model/data-items.js";
+import { recognise } from "../../base/model/recognition.js";
+import { Direction } from "../../base/wire/blocks/connect.js";
+import { Ioxs } from "../../base/wire/cyclic.js";
+import { type ExpectedSubmodule, fits, type Iocr, lengthIn, placesIn } from "../../protocols/cyclic/layout.js";
+import type { SeenConnection } from "./connections.js";
+
+export interface SubmoduleData {
+  slot: number;
+  subslot: number;
+  module?: string;
+  data?: Buffer;
+  values?: Record<string, Value>;
+  iops?: "good" | "bad";
+  iocs?: "good" | "bad";
+}
+
+type Known = ExpectedSubmodule & { module?: ModuleType; type?: SubmoduleType };
+
+/** The connection's submodules, with what a GSDML for its vendor and device ID knows about them. */
+export function identify(
+  { vendorId, deviceId, submodules }: SeenConnection,
+  catalogues: readonly Catalogue[],
+): Known[] {
+  const types = catalogues
+    .filter((one) => one.vendorId === vendorId && one.deviceId === deviceId)
+    .flatMap((one) => [...one.accessPoints, ...one.modules]);
+  return [...new Set(submodules.map(({ slot }) => slot))].flatMap((slot) => {
+    const inSlot = submodules.filter((one) => one.slot === slot);
+    const found = recognise(types, inSlot, fits);
+    return inSlot.map((one) => ({ ...one, module: found?.type, type: found?.submodules.get(one.subslot) }));
+  });
+}
+
+export function dataReader(
+  connection: SeenConnection,
+  iocr: Iocr,
+  catalogues: readonly Catalogue[],
+): (data: Buffer) => SubmoduleData[] {
+  const places = placesIn(iocr, connection.submodules);
+  const submodules = identify(connection, catalogues);
+  return (frame) =>
+    submodules.flatMap((submodule) => {
+      const { slot, subslot, module, type } = submodule;
+      const place = places.get(keyOf(submodule))!;
+      const status = (at = Infinity): "good" | "bad" | undefined =>
+        at < frame.length ? (frame[at]! & Ioxs.good ? "good" : "bad") : undefined;
+      const [iops, iocs] = [status(place.iops), status(place.iocs)];
+      const data = iops && lengthIn(submodule, iocr.direction) ? frame.subarray(place.data, place.iops) : undefined;
+      const values =
+        data && type && readItems(type[iocr.direction === Direction.input ? "input" : "output"].items, data);
+      return (iops ?? iocs) ? { slot, subslot, module: module?.name, data, values, iops, iocs } : [];
+    });
+}

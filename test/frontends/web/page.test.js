@@ -1,0 +1,163 @@
+import { execSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { chromium } from "playwright-core";
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
+import { bundledGsdml } from "../../../src/formats/gsdml/load.js";
+import { webSettings } from "../../../src/frontends/web/access.js";
+import { serveWeb } from "../../../src/frontends/web/server.js";
+import { tempFile } from "../../support/files.js";
+import { eventually, PROFINET, Program } from "../../support/namespace.js";
+import { needing } from "../../support/needs.js";
+import { closing } from "../../support/veth.js";
+import { newWorld } from "../../support/world.js";
+import { site, urlOf } from "./site.js";
+
+const STILL = {
+  role: "device",
+  devices: [{ name: "a", connections: [], diagnoses: [], submodules: [] }],
+  events: [],
+};
+
+needing("namespaces", "chromium")("the page in Chromium", () => {
+  let browser;
+  beforeAll(
+    async () =>
+      (browser = await chromium.launch({
+        executablePath: execSync("command -v chromium", { encoding: "utf8" }).trim(),
+      })) && undefined,
+  );
+  afterAll(() => browser.close());
+
+  async function open(program) {
+    const url = await urlOf(program);
+    const page = await browser.newPage();
+    const wrong = [];
+    page.on("pageerror", (error) => wrong.push(error.message)).on("dialog", () => wrong.push("a dialog"));
+    page.on("request", (request) => request.url().startsWith(url) || wrong.push(request.url()));
+    onTestFinished(async () => (await page.close(), expect(wrong).toEqual([])));
+    await page.goto(url);
+    const shows = (selector, pattern) =>
+      eventually(async () => expect(await page.locator(selector).first().textContent()).toMatch(pattern));
+    return { page, shows };
+  }
+
+  test("the demo: a token, live values, a setpoint, a diagnosis and a refusal", async () => {
+    const demo = new Program([...PROFINET, "demo", "--http", "0"], {
+      env: { PROFINET_HTTP_TOKEN: "a-long-enough-token" },
+    });
+    const { page, shows } = await open(demo);
+    await page.fill("#token", "a-long-enough-token");
+    await page.keyboard.press("Enter");
+    await shows("#connection", /Connected.*8 ms/);
+    await shows("#timing", /Watchdog margin.* of 480 ms/);
+    await page.locator('[data-slot="2"]').getByLabel("Output 1").click();
+    await eventually(async () =>
+      expect(await page.locator('[data-slot="2"]').getByLabel("Input 1").isChecked()).toBe(true),
+    );
+    for (const [text, selector, pattern] of [
+      ["200,5", "#diagnoses", /1\/1.*temperature/i],
+      ["hot", "#message", /"Setpoint" takes a number/],
+    ]) {
+      await page.getByLabel("Setpoint").fill(text);
+      await page.keyboard.press("Enter");
+      await shows(selector, pattern);
+    }
+    await shows("#events", /diagnosis alarm in 1\/1/);
+    await demo.stop();
+    await page.locator("#offline").waitFor();
+  });
+
+  test("a reader's page has no controls, and nothing on it looks live while the station is paused", async () => {
+    const demo = new Program([...PROFINET, "demo", "--http", "0"], {
+      env: { PROFINET_HTTP_READ_TOKEN: "a-token-that-reads" },
+    });
+    const { page, shows } = await open(demo);
+    await page.fill("#token", "a-token-that-reads");
+    await page.keyboard.press("Enter");
+    await shows("#connection", /Connected/);
+    await page.locator("#read-only").waitFor();
+    expect(await page.locator("main :is(input, button):enabled:visible").count()).toBe(0);
+    demo.child.kill("SIGSTOP");
+    await page.locator("#offline").waitFor();
+    expect(await page.locator("main").textContent()).not.toMatch(/Connected|RUN|valid|No diagnosis|Watchdog margin/);
+    demo.child.kill("SIGCONT");
+    await shows('[data-slot="1"] .input .badge', /valid/);
+  });
+
+  test("a controller's page gives no all-clear for an absent device, and follows a field that has the focus", async () => {
+    const { net, start } = await site();
+    const controller = start("controller", "--name", "dev", "--ip", `${net}.5/24`);
+    const { page, shows } = await open(controller);
+    await shows("#diagnoses", /Unknown while it is not connected/);
+    await shows('[data-slot="1"] .output .badge', /not sent/);
+    const field = page.getByLabel("Setpoint");
+    await field.focus();
+    controller.child.stdin.write(Buffer.from('\ufeff{"slot": 1, "values": {"Setpoint": "21,5"}}\r\n', "utf16le"));
+    await eventually(async () => expect(await field.inputValue()).toBe("21.5"));
+  });
+
+  test("events that arrive later and later are not shown as live", async () => {
+    const { url } = closing(await serveWeb({ context: newWorld().context(), state: () => STILL }, webSettings("0")));
+    const page = await browser.newPage();
+    onTestFinished(() => page.close());
+    await page.goto(url);
+    await page.locator("#device").waitFor();
+    const now = vi.spyOn(Date, "now").mockReturnValue(Date.now());
+    onTestFinished(() => now.mockRestore());
+    await eventually(async () => expect(await page.title()).toMatch(/No answer/));
+  });
+
+  test("a device's page: Flash, validity, and the last abort in words", async () => {
+    const { far, there, net, start } = await site();
+    const { page, shows } = await open(start("device", "--name", "dev", "--no-snmp"));
+    await shows("#connection", /Waiting for a controller/);
+    await shows('[data-slot="1"] .output .badge', /no connection/);
+    await far.profinet("flash", "-i", there, "dev");
+    await page.locator("#led.blinking").waitFor();
+    const controller = far.controller(there, "--name", "dev", "--ip", `${net}.5/24`, "--controller-ip", `${net}.2/24`);
+    await shows('[data-slot="1"] .output .badge', /valid/);
+    await page.locator(".input").getByLabel("Level").fill("0x2a");
+    await page.keyboard.press("Enter");
+    await controller.event("input", ({ values }) => values.Level === 42);
+    await controller.stop("SIGKILL");
+    await shows("#connection", /Last abort.*the watchdog expired/);
+  });
+
+  test("commissioning, with markup in a station's strings", async () => {
+    const markup = "<img src=x onerror=alert(1)>";
+    const gsdml = tempFile(
+      "GSDML-V2.35-x-y-20260101.xml",
+      readFileSync(bundledGsdml(), "utf8").replace(
+        /Soft device|Temperature|Process values/g,
+        markup.replaceAll("<", "&lt;"),
+      ),
+    );
+    const { far, there, net, start } = await site();
+    const device = await far.device(there, "--gsdml", gsdml);
+    const ui = start("ui");
+    const { page, shows } = await open(ui);
+    await shows("#stations", /<img src=x.*unnamed/);
+    for (const [label, text, event] of [
+      ["name", "pump-1", "name"],
+      ["address", `${net}.5/24`, "address"],
+    ]) {
+      await page.locator("#scan:enabled").waitFor();
+      await page.getByLabel(label, { exact: true }).fill(text);
+      await page.keyboard.press("Enter");
+      await device.event(event);
+      await shows("#topology", label === "name" ? /pump-1/ : `${net}.5`);
+    }
+    await page.getByRole("button", { name: "Flash" }).click();
+    await device.event("flash");
+    expect(await page.locator("main img").count()).toBe(0);
+    await ui.stop();
+
+    const rack = await open(
+      start("controller", "--name", "pump-1", "--ip", `${net}.5/24`, "--gsdml", gsdml, "--watchdog", "100"),
+    );
+    await rack.shows('[data-slot="1"]', /Slot 1<img src=x.*Inputsvalid<img src=x/);
+    await rack.page.click("#scan");
+    await rack.shows("#topology", /P1/);
+    expect(await rack.page.locator("main img").count()).toBe(0);
+  });
+});
