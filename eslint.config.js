@@ -7,6 +7,7 @@ import typescript from "typescript-eslint";
 // Top to bottom. A folder may import from the rows below its own, and from nowhere else.
 const layers = [
   ["frontends/cli"],
+  ["frontends/services"],
   ["frontends/web", "frontends/mqtt"],
   ["plant"],
   ["tools/simulator", "tools/doctor"],

@@ -13,7 +13,7 @@ import {
 import { basename, dirname, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { bundledGsdml } from "../../src/formats/gsdml/load.js";
-import { readPlantConfig } from "../../src/frontends/cli/plant-config.js";
+import { readPlantConfig } from "../../src/plant/plant-file.js";
 import { tempFile, tempFolder, writeFrames } from "../support/files.js";
 import { Namespace, PROFINET, ROOT } from "../support/namespace.js";
 import { needing } from "../support/needs.js";

@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { createReadStream } from "node:fs";
 import { stat, writeFile } from "node:fs/promises";
+import { dirname, resolve } from "node:path";
 import { hasCode, invalidArgument, messageOf, ProfinetError } from "./errors.js";
 
 const CAUSES = {
@@ -100,4 +101,9 @@ const DOUBTFUL = new RegExp(`[^\\0-\\x7f${COMMON_TO_CODE_PAGES}]|[À-ÿ]{3}|\\p{
  */
 export function codePageInDoubt(text: string): boolean {
   return DOUBTFUL.test(text);
+}
+
+/** Paths in a configuration file are relative to that file. */
+export function besideFile(file: string, path: string | undefined): string | undefined {
+  return path === undefined ? undefined : resolve(dirname(file), path);
 }

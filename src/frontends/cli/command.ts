@@ -1,12 +1,13 @@
 // What the commands have in common.
 import type { Command } from "commander";
-import { type Context, createContext } from "../../base/platform/context.js";
 import type { Host } from "../../base/platform/host.js";
 import { LinuxHost } from "../../base/platform/linux/host.js";
-import { interfaceNames, openForCommissioning } from "../../base/platform/open.js";
+import { interfaceNames } from "../../base/platform/open.js";
 import { invalidArgument } from "../../base/support/errors.js";
 import { parseInteger } from "../../base/support/quantities.js";
 import { listed } from "../../base/support/text.js";
+import { type ToolOptions, withTool } from "../../plant/tool.js";
+import { Commissioner, type DcpClient } from "../../protocols/dcp/client.js";
 import { createLogger, type LogOptions } from "./logging.js";
 
 export interface NetworkOptions extends LogOptions {
@@ -47,11 +48,10 @@ export function openHost(options: NetworkOptions): Host {
   return new LinuxHost(interfaceOf(options));
 }
 
-export async function withContext<T>(options: NetworkOptions, use: (context: Context) => Promise<T>): Promise<T> {
-  const context = createContext(await openForCommissioning(interfaceOf(options)), createLogger(options));
-  try {
-    return await use(context);
-  } finally {
-    context.lifetime.end();
-  }
+export function toolOptions(options: NetworkOptions): ToolOptions {
+  return { interface: interfaceOf(options), logger: createLogger(options) };
+}
+
+export function withClient<T>(options: NetworkOptions, use: (client: DcpClient) => Promise<T>): Promise<T> {
+  return withTool(toolOptions(options), (context) => use(new Commissioner(context)));
 }

@@ -1,9 +1,9 @@
-// Flags that say what a device is, for both roles.
+// Flags that several commands share.
 import type { Command } from "commander";
-import { dirname, resolve } from "node:path";
 import { invalidArgument } from "../../base/support/errors.js";
+import { withoutUndefined } from "../../base/support/objects.js";
 import { parseInteger } from "../../base/support/quantities.js";
-import { quoted } from "../../base/support/text.js";
+import { quoted, tidied } from "../../base/support/text.js";
 import { collect } from "./command.js";
 
 export interface ModuleFlags {
@@ -52,15 +52,6 @@ export function slotsFrom(flags: readonly string[] | undefined): Record<number, 
   return slots;
 }
 
-export function withoutUndefined<T extends object>(values: T): Partial<T> {
-  return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as Partial<T>;
-}
-
-/** Paths in a configuration file are relative to that file. */
-export function besideFile(file: string, path: string | undefined): string | undefined {
-  return path === undefined ? undefined : resolve(dirname(file), path);
-}
-
 export interface TimingFlags {
   timing?: string;
   priority?: string;
@@ -88,4 +79,16 @@ export function timingFrom(
     ...(typeof base === "string" ? { mode: base } : (base as object)),
     ...withoutUndefined({ mode, priority, core, lockMemory, keepAwake }),
   };
+}
+
+export const TEMPORARY_HELP = "only until the station restarts; clears the stored value";
+
+export const lasting = (temporary?: boolean): string => (temporary ? ", until it restarts" : "");
+
+export const LINK_HELP = "the link between these two nodes (default: the controller's first)";
+
+export function parseLink(text: string): [string, string] {
+  const [one, other, ...more] = tidied(text).split(/ ?[,:] ?/);
+  if (one && other && more.length === 0) return [one, other];
+  throw invalidArgument(`--link ${quoted(text)} is not two nodes, like plc,switch-1`);
 }

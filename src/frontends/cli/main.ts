@@ -11,21 +11,31 @@ import { flushStream, stderr, stdout } from "./streams.js";
 const [DONE, FAILED, WRONG_USAGE] = [0, 1, 2];
 
 /** Only the module of the command that is asked for gets loaded, which shortens the start. */
-const COMMANDS: [names: string[], load: () => Promise<(program: Command) => void>][] = [
-  [["demo"], async () => (await import("./demo/command.js")).addDemoCommand],
-  [["device"], async () => (await import("./device.js")).addDeviceCommand],
-  [["controller"], async () => (await import("./controller.js")).addControllerCommand],
-  [["scan", "get", "set-name", "set-ip", "flash", "reset"], async () => (await import("./dcp.js")).addDcpCommands],
-  [["info", "diagnosis", "read", "write"], async () => (await import("./inspect.js")).addInspectCommands],
-  [["ping"], async () => (await import("./ping.js")).addPingCommand],
-  [["topology"], async () => (await import("./topology.js")).addTopologyCommand],
-  [["gsdml"], async () => (await import("./gsdml.js")).addGsdmlCommands],
-  [["decode", "analyze"], async () => (await import("./captures.js")).addCaptureCommands],
-  [["simulate", "plan"], async () => (await import("./simulate.js")).addSimulationCommands],
-  [["ui"], async () => (await import("./ui.js")).addUiCommand],
-  [["doctor"], async () => (await import("./doctor.js")).addDoctorCommand],
-  [["unit"], async () => (await import("./unit.js")).addUnitCommand],
-];
+const COMMANDS: Record<string, () => Promise<(program: Command) => void>> = {
+  demo: async () => (await import("./commands/demo.js")).addDemoCommand,
+  device: async () => (await import("./commands/device.js")).addDeviceCommand,
+  controller: async () => (await import("./commands/controller.js")).addControllerCommand,
+  scan: async () => (await import("./commands/scan.js")).addScanCommand,
+  get: async () => (await import("./commands/get.js")).addGetCommand,
+  "set-name": async () => (await import("./commands/set-name.js")).addSetNameCommand,
+  "set-ip": async () => (await import("./commands/set-ip.js")).addSetIpCommand,
+  flash: async () => (await import("./commands/flash.js")).addFlashCommand,
+  reset: async () => (await import("./commands/reset.js")).addResetCommand,
+  info: async () => (await import("./commands/info.js")).addInfoCommand,
+  diagnosis: async () => (await import("./commands/diagnosis.js")).addDiagnosisCommand,
+  read: async () => (await import("./commands/read.js")).addReadCommand,
+  write: async () => (await import("./commands/write.js")).addWriteCommand,
+  ping: async () => (await import("./commands/ping.js")).addPingCommand,
+  topology: async () => (await import("./commands/topology.js")).addTopologyCommand,
+  gsdml: async () => (await import("./commands/gsdml.js")).addGsdmlCommand,
+  decode: async () => (await import("./commands/decode.js")).addDecodeCommand,
+  analyze: async () => (await import("./commands/analyze.js")).addAnalyzeCommand,
+  simulate: async () => (await import("./commands/simulate.js")).addSimulateCommand,
+  plan: async () => (await import("./commands/plan.js")).addPlanCommand,
+  ui: async () => (await import("./commands/ui.js")).addUiCommand,
+  doctor: async () => (await import("./commands/doctor.js")).addDoctorCommand,
+  unit: async () => (await import("./commands/unit.js")).addUnitCommand,
+};
 
 function complain(json: boolean, { code, status, message }: ProfinetError): void {
   const line = json
@@ -71,8 +81,8 @@ export async function main(args: string[]): Promise<number> {
     .version(version)
     .exitOverride()
     .configureOutput({ outputError: (text, write) => write(text.split("\n").map(printable).join("\n")) });
-  const asked = COMMANDS.filter(([names]) => names.includes(args[0] ?? ""));
-  for (const [, load] of asked.length > 0 ? asked : COMMANDS) (await load())(program);
+  const asked = Object.entries(COMMANDS).filter(([name]) => name === args[0]);
+  for (const [, load] of asked.length > 0 ? asked : Object.entries(COMMANDS)) (await load())(program);
   return exitStatusOf(args.includes("--json"), () => {
     refusePastedFlags(args);
     return program.parseAsync(args, { from: "user" });

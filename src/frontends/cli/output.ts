@@ -44,3 +44,5 @@ export function formatValues(values: Record<string, unknown>): string {
     .flatMap(([name, value]) => (value === false ? [] : value === true ? name : `${name}=${formatValue(value)}`))
     .join("  ");
 }
+
+export const percent = (share: number): string => `${(100 * share).toFixed(2)}%`;

@@ -3,8 +3,8 @@ import { formatPosition } from "../../base/model/address.js";
 import { formatDuration } from "../../base/support/quantities.js";
 import { printable } from "../../base/support/text.js";
 import type { Controller, RemoteDevice } from "../../roles/controller/api.js";
-import { describeDiagnosis } from "./inspect.js";
 import { formatValues, table } from "./output.js";
+import { describeDiagnosis } from "./stations.js";
 import { stderr, stdout } from "./streams.js";
 
 const REFRESH_MS = 200;

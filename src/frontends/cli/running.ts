@@ -1,4 +1,5 @@
 // Running until told to stop.
+import { ProfinetError } from "../../base/support/errors.js";
 import { parseDurationIn } from "../../base/support/quantities.js";
 import { detachStreams, stderr, stdout } from "./streams.js";
 
@@ -14,7 +15,7 @@ export function stopSignal(): AbortSignal {
   const stop = (): void => {
     // A second signal ends the process at once.
     for (const signal of signals) process.off(signal, stop);
-    controller.abort();
+    controller.abort(new ProfinetError("closed", "interrupted"));
   };
   const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
   for (const signal of signals) process.on(signal, stop);

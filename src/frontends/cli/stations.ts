@@ -1,4 +1,6 @@
-// Stations as tables.
+// Stations as tables, and their diagnoses as lines.
+import { formatPosition } from "../../base/model/address.js";
+import type { ReportedDiagnosis } from "../../base/model/diagnosis.js";
 import { formatIpSettings, NO_ADDRESS } from "../../base/support/address.js";
 import { hex } from "../../base/support/text.js";
 import { ownProblems, type Station, withProblems } from "../../protocols/dcp/station.js";
@@ -33,4 +35,8 @@ export function stationRows(station: Station): Cell[][] {
     ["Role", station.roles.join(", ")],
     ...ownProblems(station).map((problem) => ["Problem", problem.replace("-", " ")]),
   ];
+}
+
+export function describeDiagnosis({ channel, severity, text, ...position }: ReportedDiagnosis): string {
+  return `slot ${formatPosition(position)}${channel === undefined ? "" : ` channel ${channel}`}, ${severity.replace("-", " ")}: ${text}`;
 }

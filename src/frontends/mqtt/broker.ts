@@ -4,8 +4,8 @@ import { createSecureContext, type SecureContext } from "node:tls";
 import { parseIpv4 } from "../../base/support/address.js";
 import { hasCode, invalidArgument, messageOf, ProfinetError } from "../../base/support/errors.js";
 import { decodeText, readUserFile } from "../../base/support/files.js";
+import type { MqttSettings } from "../../plant/mqtt-options.js";
 import type { BrokerAddress } from "./broker-stream.js";
-import type { MqttSettings } from "./options.js";
 
 const MAX_PEM_BYTES = 4 * 2 ** 20;
 

@@ -6,8 +6,8 @@ import { quoted } from "../../base/support/text.js";
 import { parseJson } from "../../base/support/typed-json.js";
 import { checked } from "../../base/support/validation.js";
 import type { LiveView } from "../../plant/live-view.js";
+import type { MqttSettings } from "../../plant/mqtt-options.js";
 import { applyValues, namedValues } from "../../plant/outside-writes.js";
-import type { MqttSettings } from "./options.js";
 import { nameIn, OWN_DEVICE } from "./topics.js";
 
 const MAX_MESSAGE_BYTES = 2 ** 16;

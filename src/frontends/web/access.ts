@@ -7,7 +7,7 @@ import { parseIpv4 } from "../../base/support/address.js";
 import { invalidArgument } from "../../base/support/errors.js";
 import { parseInteger } from "../../base/support/quantities.js";
 import { quoted, tidied } from "../../base/support/text.js";
-import type { HttpOptions } from "./options.js";
+import type { HttpOptions } from "../../plant/service-options.js";
 
 type Access = Omit<HttpOptions, "listen">;
 

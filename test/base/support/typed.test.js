@@ -8,9 +8,9 @@ import {
   parseInteger,
   parseRate,
 } from "../../../src/base/support/quantities.js";
-import { readDeviceConfig } from "../../../src/frontends/cli/device-config.js";
-import { readPlantConfig } from "../../../src/frontends/cli/plant-config.js";
 import { parseSeconds } from "../../../src/frontends/cli/running.js";
+import { readDeviceConfig } from "../../../src/plant/device-file.js";
+import { readPlantConfig } from "../../../src/plant/plant-file.js";
 import { deviceSettings } from "../../../src/roles/device/options.js";
 import { loadScenario } from "../../../src/tools/simulator/scenario.js";
 import { tempFile } from "../../support/files.js";

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { checkGsdml } from "../../../src/formats/gsdml/check.js";
 import { generateGsdml } from "../../../src/formats/gsdml/generate.js";
 import { catalogueIn, parseGsdml } from "../../../src/formats/gsdml/load.js";
-import { readDeviceConfig } from "../../../src/frontends/cli/device-config.js";
+import { readDeviceConfig } from "../../../src/plant/device-file.js";
 import { hex, tempFile } from "../../support/files.js";
 import { newWorld } from "../../support/world.js";
 

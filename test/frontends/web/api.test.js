@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { request } from "node:http";
 import { connect } from "node:net";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { webFrom } from "../../../src/frontends/cli/services.js";
+import { webFrom } from "../../../src/frontends/cli/service-flags.js";
 import { webSettings } from "../../../src/frontends/web/access.js";
 import { metricsOf } from "../../../src/frontends/web/metrics.js";
 import { serveWeb } from "../../../src/frontends/web/server.js";

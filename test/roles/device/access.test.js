@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { toJson } from "../../../src/base/support/json.js";
 import { rateLimited } from "../../../src/base/support/logger.js";
+import { topologyGraphviz, topologyTree } from "../../../src/frontends/cli/commands/topology.js";
 import { stationTable } from "../../../src/frontends/cli/stations.js";
-import { topologyGraphviz, topologyTree } from "../../../src/frontends/cli/topology.js";
 import { RecordClient } from "../../../src/roles/controller/records.js";
 import { hex } from "../../support/files.js";
 import { ScriptedPlc } from "../../support/scripted-plc.js";

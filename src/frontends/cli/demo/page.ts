@@ -7,10 +7,10 @@ import { LiveView } from "../../../plant/live-view.js";
 import { SoftController } from "../../../roles/controller/controller.js";
 import { controllerSettings } from "../../../roles/controller/options.js";
 import type { Device } from "../../../roles/device/api.js";
+import { servePage } from "../../services/services.js";
 import type { WebSettings } from "../../web/access.js";
 import { print } from "../output.js";
 import { runUntil } from "../running.js";
-import { servePage } from "../services.js";
 import { CONTROLLER_IP, DEVICE_IP, startOven, WATCHDOG_CYCLES } from "./story.js";
 
 const SLOTS = { 1: "process", 2: "dio-8", 3: "ai-4", 4: "ao-4", 5: "di-8" };

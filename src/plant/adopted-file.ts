@@ -1,10 +1,10 @@
 // `device --adopt --save`: what the device has learnt, as a configuration that runs it again.
 import { readFile, rename, writeFile } from "node:fs/promises";
 import { Document, visit } from "yaml";
-import { SerialQueue } from "../../base/support/async.js";
-import { invalidArgument, messageOf } from "../../base/support/errors.js";
-import type { Logger } from "../../base/support/logger.js";
-import type { SoftDevice } from "../../roles/device/device.js";
+import { SerialQueue } from "../base/support/async.js";
+import { invalidArgument, messageOf } from "../base/support/errors.js";
+import type { Logger } from "../base/support/logger.js";
+import type { SoftDevice } from "../roles/device/device.js";
 
 const HEADER = "# What an adopting device has learnt from its controller. Run it with: profinet device --config";
 

@@ -1,13 +1,13 @@
 import type { Command } from "commander";
-import { parseIpSettings } from "../../base/support/address.js";
-import { invalidArgument } from "../../base/support/errors.js";
-import { formatDuration } from "../../base/support/quantities.js";
-import { runChecks } from "../../tools/doctor/checks.js";
-import { gatherFacts } from "../../tools/doctor/facts.js";
-import { measureLatency, recommend } from "../../tools/doctor/latency.js";
-import { Failed, interfaceOf, networkCommand, type NetworkOptions } from "./command.js";
-import { print, table } from "./output.js";
-import { parseSeconds } from "./running.js";
+import { parseIpSettings } from "../../../base/support/address.js";
+import { invalidArgument } from "../../../base/support/errors.js";
+import { formatDuration } from "../../../base/support/quantities.js";
+import { runChecks } from "../../../tools/doctor/checks.js";
+import { gatherFacts } from "../../../tools/doctor/facts.js";
+import { measureLatency, recommend } from "../../../tools/doctor/latency.js";
+import { Failed, interfaceOf, networkCommand, type NetworkOptions } from "../command.js";
+import { print, table } from "../output.js";
+import { parseSeconds } from "../running.js";
 
 const [DEFAULT_MS, MAX_MS] = [3000, 600_000];
 

@@ -1,19 +1,14 @@
 // A controller's configuration file: the controller itself, and its devices.
 import { z } from "zod";
-import { SlotError } from "../../base/model/configuration.js";
-import { ProfinetError } from "../../base/support/errors.js";
-import { settings } from "../../base/support/validation.js";
-import { readYamlFile } from "../../base/support/yaml-file.js";
-import { Planner, requireDistinct } from "../../roles/controller/controller.js";
-import {
-  type ControllerSettings,
-  controllerShape,
-  remoteSettings,
-  timingShape,
-} from "../../roles/controller/options.js";
-import { type Plan, SettingError } from "../../roles/controller/plan.js";
-import { besideFile } from "./flags.js";
-import { type ServicesInFile, servicesShape } from "./services.js";
+import { SlotError } from "../base/model/configuration.js";
+import { ProfinetError } from "../base/support/errors.js";
+import { besideFile } from "../base/support/files.js";
+import { settings } from "../base/support/validation.js";
+import { readYamlFile } from "../base/support/yaml-file.js";
+import { Planner, requireDistinct } from "../roles/controller/controller.js";
+import { type ControllerSettings, controllerShape, remoteSettings, timingShape } from "../roles/controller/options.js";
+import { type Plan, SettingError } from "../roles/controller/plan.js";
+import { servicesIn, type ServicesInFile, servicesShape } from "./service-options.js";
 
 export interface Plant extends ServicesInFile {
   controller: ControllerSettings;
@@ -51,5 +46,5 @@ export async function readPlantConfig(path: string): Promise<Plant> {
       throw file.error(["devices", index, ...key], `${device.name}: ${error.message}`);
     }
   }
-  return { controller, plans, mqtt, http };
+  return { controller, plans, ...servicesIn(path, { mqtt, http }) };
 }

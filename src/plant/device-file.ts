@@ -1,11 +1,12 @@
 // A device's configuration file: its settings and, if it has `modules`, the description of the device itself.
 import { z } from "zod";
-import { settings } from "../../base/support/validation.js";
-import { readYamlFile, type YamlFile } from "../../base/support/yaml-file.js";
-import { type Description, description } from "../../formats/gsdml/description.js";
-import { deviceShape } from "../../roles/device/options.js";
-import { besideFile, withoutUndefined } from "./flags.js";
-import { type ServicesInFile, servicesShape } from "./services.js";
+import { besideFile } from "../base/support/files.js";
+import { withoutUndefined } from "../base/support/objects.js";
+import { settings } from "../base/support/validation.js";
+import { readYamlFile, type YamlFile } from "../base/support/yaml-file.js";
+import { type Description, description } from "../formats/gsdml/description.js";
+import { deviceShape } from "../roles/device/options.js";
+import { servicesIn, type ServicesInFile, servicesShape } from "./service-options.js";
 
 export interface DeviceConfig extends ServicesInFile {
   file: YamlFile;
@@ -41,8 +42,7 @@ export async function readDeviceConfig(path: string): Promise<DeviceConfig> {
     },
     files: [gsdml, mqtt?.ca, mqtt?.cert, mqtt?.key].flatMap((one) => besideFile(path, one) ?? []),
     echo,
-    mqtt,
-    http,
+    ...servicesIn(path, { mqtt, http }),
     description: describes ? file.check(z.preprocess(() => part(description.shape), description)) : undefined,
   };
 }

@@ -1,35 +1,21 @@
 import type { Command } from "commander";
-import { homedir } from "node:os";
-import { join } from "node:path";
-import { SlotError } from "../../base/model/configuration.js";
-import { fileStore } from "../../base/platform/store.js";
-import { invalidArgument } from "../../base/support/errors.js";
-import type { Logger } from "../../base/support/logger.js";
-import { checked } from "../../base/support/validation.js";
-import { catalogueOf } from "../../formats/gsdml/generate.js";
-import { LiveView } from "../../plant/live-view.js";
-import { applyRequest } from "../../plant/outside-writes.js";
-import type { Device, DeviceSubmodule } from "../../roles/device/api.js";
-import type { SoftDevice } from "../../roles/device/device.js";
-import { deviceSettings } from "../../roles/device/options.js";
-import { startDeviceOn } from "../../roles/device/start.js";
-import { requireReplaceable, saveOnConnect } from "./adopted-config.js";
-import { collect, interfaceOf, networkCommand, openHost } from "./command.js";
-import { type DeviceConfig, readDeviceConfig } from "./device-config.js";
-import { EventPrinter } from "./event-printer.js";
-import {
-  addModuleFlags,
-  addTimingFlags,
-  type ModuleFlags,
-  slotsFrom,
-  type TimingFlags,
-  timingFrom,
-  withoutUndefined,
-} from "./flags.js";
-import { createLogger } from "./logging.js";
-import { parseSeconds, runUntil, withStopSignal } from "./running.js";
-import { addServiceFlags, type ServiceFlags, withServices } from "./services.js";
-import { readJsonLines } from "./stdin-lines.js";
+import { invalidArgument } from "../../../base/support/errors.js";
+import type { Logger } from "../../../base/support/logger.js";
+import { withoutUndefined } from "../../../base/support/objects.js";
+import { requireReplaceable, saveOnConnect } from "../../../plant/adopted-file.js";
+import { type DeviceConfig, readDeviceConfig } from "../../../plant/device-file.js";
+import { LiveView } from "../../../plant/live-view.js";
+import { applyRequest } from "../../../plant/outside-writes.js";
+import { echoOutputs, startConfiguredDevice } from "../../../plant/running-device.js";
+import type { Device } from "../../../roles/device/api.js";
+import type { SoftDevice } from "../../../roles/device/device.js";
+import { collect, interfaceOf, networkCommand, openHost } from "../command.js";
+import { EventPrinter } from "../event-printer.js";
+import { addModuleFlags, addTimingFlags, type ModuleFlags, slotsFrom, type TimingFlags, timingFrom } from "../flags.js";
+import { createLogger } from "../logging.js";
+import { parseSeconds, runUntil, withStopSignal } from "../running.js";
+import { addServiceFlags, type ServiceFlags, withServices } from "../service-flags.js";
+import { readJsonLines } from "../stdin-lines.js";
 
 interface DeviceFlags extends ServiceFlags, ModuleFlags, TimingFlags {
   config?: string;
@@ -48,22 +34,6 @@ interface DeviceFlags extends ServiceFlags, ModuleFlags, TimingFlags {
   applicationTimeout?: string;
   snmp: boolean;
   seconds?: number;
-}
-
-/** A submodule that has only outputs feeds one that has only inputs: the first the first, and so on. */
-function echoPartner(device: Device, source: DeviceSubmodule): DeviceSubmodule | undefined {
-  if (source.input.length > 0) return source;
-  const sources = device.submodules.filter(({ input, output }) => output.length > 0 && input.length === 0);
-  return device.submodules.filter(({ input, output }) => input.length > 0 && output.length === 0)[
-    sources.indexOf(source)
-  ];
-}
-
-function echoOutputs(device: Device): void {
-  device.on("output", ({ submodule, data }) => {
-    const input = echoPartner(device, submodule)?.input;
-    input?.write(data.subarray(0, input.length));
-  });
 }
 
 function printEvents(device: Device, printer: EventPrinter): void {
@@ -91,37 +61,18 @@ function printEvents(device: Device, printer: EventPrinter): void {
   }
 }
 
-/** Each interface is a device of its own, and its MAC outlasts a change of its name. */
-function defaultStateDir(mac: string): string {
-  return join(process.env.XDG_STATE_HOME || join(homedir(), ".local/state"), "profinet-io", mac.replaceAll(":", ""));
-}
-
-async function start(flags: DeviceFlags, config: DeviceConfig | undefined, logger: Logger): Promise<SoftDevice> {
+function start(flags: DeviceFlags, config: DeviceConfig | undefined, logger: Logger): Promise<SoftDevice> {
   const { gsdml, dap, adopt, vendorId, deviceId, name, ip, stateDir, hello, safeOutputs, applicationTimeout } = flags;
   const given = { gsdml, dap, adopt, vendorId, deviceId, name, ip, stateDir, hello, safeOutputs, applicationTimeout };
-  const options = checked(deviceSettings, {
-    ...config?.options,
+  const overrides = withoutUndefined({
+    ...given,
     timing: timingFrom(flags, config?.options.timing),
-    ...withoutUndefined({
-      ...given,
-      readOnlyDcp: flags.readOnlyDcp,
-      allowedControllers: flags.allow,
-      slots: slotsFrom(flags.slot),
-      snmp: flags.snmp ? undefined : false,
-    }),
+    readOnlyDcp: flags.readOnlyDcp,
+    allowedControllers: flags.allow,
+    slots: slotsFrom(flags.slot),
+    snmp: flags.snmp ? undefined : false,
   });
-  const catalogue = config?.description && !gsdml ? catalogueOf(config.description) : undefined;
-  try {
-    return await startDeviceOn(() => openHost(flags), options, {
-      logger,
-      catalogue,
-      store: (mac) => fileStore(options.stateDir ?? defaultStateDir(mac)),
-    });
-  } catch (error) {
-    throw error instanceof SlotError && config && !flags.slot
-      ? config.file.error(["slots", error.slot], error.message)
-      : error;
-  }
+  return startConfiguredDevice(() => openHost(flags), config, overrides, logger);
 }
 
 async function run(flags: DeviceFlags, stopped: AbortSignal): Promise<void> {

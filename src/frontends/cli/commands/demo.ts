@@ -1,13 +1,14 @@
 import type { Command } from "commander";
 import { systemClock } from "../../../base/platform/clock.js";
 import { MemoryWire } from "../../../base/platform/memory/wire.js";
+import { webFrom } from "../../services/services.js";
 import { command, Failed } from "../command.js";
+import { obstacle, runInNamespaces } from "../demo/namespaces.js";
+import { showPage } from "../demo/page.js";
+import { type DemoOptions, startOven, tellStory } from "../demo/story.js";
 import { print } from "../output.js";
 import { parseSeconds, withStopSignal } from "../running.js";
-import { addHttpFlags, type HttpFlags, webFrom } from "../services.js";
-import { obstacle, runInNamespaces } from "./namespaces.js";
-import { showPage } from "./page.js";
-import { type DemoOptions, startOven, tellStory } from "./story.js";
+import { addHttpFlags, type HttpFlags, httpFrom } from "../service-flags.js";
 
 const DEFAULT_MS = 3000;
 
@@ -24,7 +25,7 @@ async function runInMemory(options: DemoOptions, stopped: AbortSignal): Promise<
 type DemoFlags = Partial<DemoOptions> & HttpFlags;
 
 async function run(flags: DemoFlags, stopped: AbortSignal): Promise<void> {
-  const web = webFrom(flags);
+  const web = webFrom(httpFrom(flags));
   if (web) return showPage(web, flags, stopped);
   const { json, seconds = DEFAULT_MS } = flags;
   const reason = await obstacle();

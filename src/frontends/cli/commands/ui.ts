@@ -1,15 +1,17 @@
 import type { Command } from "commander";
-import { LiveView } from "../../plant/live-view.js";
-import { networkCommand, type NetworkOptions, withContext } from "./command.js";
-import { print } from "./output.js";
-import { parseSeconds, runUntil, withStopSignal } from "./running.js";
-import { addHttpFlags, type HttpFlags, servePage, webFrom } from "./services.js";
+import { LiveView } from "../../../plant/live-view.js";
+import { withTool } from "../../../plant/tool.js";
+import { servePage, webFrom } from "../../services/services.js";
+import { networkCommand, type NetworkOptions, toolOptions } from "../command.js";
+import { print } from "../output.js";
+import { parseSeconds, runUntil, withStopSignal } from "../running.js";
+import { addHttpFlags, type HttpFlags, httpFrom } from "../service-flags.js";
 
 type UiFlags = NetworkOptions & HttpFlags & { seconds?: number };
 
 async function run(flags: UiFlags, stopped: AbortSignal): Promise<void> {
-  const web = webFrom(flags)!;
-  await withContext(flags, async (context) => {
+  const web = webFrom(httpFrom(flags))!;
+  await withTool(toolOptions(flags), async (context) => {
     const server = await servePage(new LiveView(context), web);
     print(flags.json, { url: server.url }, () => [`Open ${server.url}`]);
     await runUntil(stopped, flags.seconds);

@@ -1,22 +1,49 @@
-// `controller --discover`: writes the plant file for the devices that are there.
+// The plant file for the devices that are there.
 import { readdir, stat } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { Document, isMap, isScalar } from "yaml";
-import type { Catalogue } from "../../base/model/catalogue.js";
-import type { Context } from "../../base/platform/context.js";
-import { formatIpSettings, NO_ADDRESS, parseIpSettings } from "../../base/support/address.js";
-import { invalidArgument, messageOf, ProfinetError } from "../../base/support/errors.js";
-import { hex, printable } from "../../base/support/text.js";
-import { loadGsdml } from "../../formats/gsdml/load.js";
-import { Commissioner } from "../../protocols/dcp/client.js";
-import { OwnAddress, requireFree } from "../../protocols/dcp/own-address.js";
-import type { Station } from "../../protocols/dcp/station.js";
-import { discover, type Discovery, slotChoicesOf } from "../../roles/controller/discover.js";
-import { Inspector } from "../../roles/controller/inspector.js";
-import { withContext } from "./command.js";
-import type { ControllerFlags } from "./controller.js";
-import { print } from "./output.js";
-import { stopSignal } from "./running.js";
+import type { Catalogue } from "../base/model/catalogue.js";
+import type { SlotChoice } from "../base/model/configuration.js";
+import type { Context } from "../base/platform/context.js";
+import { formatIpSettings, NO_ADDRESS, parseIpSettings } from "../base/support/address.js";
+import { invalidArgument, messageOf, ProfinetError } from "../base/support/errors.js";
+import { hex, printable } from "../base/support/text.js";
+import { loadGsdml } from "../formats/gsdml/load.js";
+import { Commissioner } from "../protocols/dcp/client.js";
+import { OwnAddress, requireFree } from "../protocols/dcp/own-address.js";
+import type { Station } from "../protocols/dcp/station.js";
+import { discover, type Discovery, slotChoicesOf } from "../roles/controller/discover.js";
+import { Inspector } from "../roles/controller/inspector.js";
+import { type ToolOptions, withTool } from "./tool.js";
+
+export interface DiscoveryOptions extends ToolOptions {
+  /** Only the device with this name. */
+  name?: string;
+  /** With `name`: the address to give it first, until it restarts. */
+  ip?: string;
+  /** A GSDML file, or a folder of them. The bundled one is always known. */
+  gsdml?: string;
+  /** An address to add to the interface meanwhile. */
+  controllerIp?: string;
+}
+
+/** What `add` and `connect` take. */
+export interface DiscoveredDevice {
+  name: string;
+  ip: string;
+  gateway?: string;
+  gsdml?: string;
+  dap: string;
+  slots: Record<number, SlotChoice>;
+}
+
+export interface DiscoveredPlant {
+  devices: DiscoveredDevice[];
+  /** The same as a plant file, with the modules' names and the notes as comments. */
+  yaml: string;
+  /** What had to be left out. */
+  notes: string[];
+}
 
 interface Description {
   /** Undefined for the bundled file. */
@@ -25,7 +52,7 @@ interface Description {
 }
 
 interface Found {
-  entry: object;
+  entry: DiscoveredDevice;
   discovery: Discovery;
 }
 
@@ -82,7 +109,7 @@ async function inspect(context: Context, station: Station, descriptions: readonl
   };
 }
 
-function toYaml(found: readonly Found[]): string[] {
+function toYaml(found: readonly Found[]): string {
   const document = new Document({ devices: found.map(({ entry }) => entry) });
   found.forEach(({ discovery }, at) => {
     const slots = document.getIn(["devices", at, "slots"]);
@@ -95,17 +122,15 @@ function toYaml(found: readonly Found[]): string[] {
       if (isScalar(id)) id.comment = ` ${printable(discovery.slots[index]!.module.name)}`;
     });
   });
-  return document.toString({ lineWidth: 0 }).trimEnd().split("\n");
+  return document.toString({ lineWidth: 0 });
 }
 
-export async function runDiscovery(flags: ControllerFlags): Promise<void> {
-  const { name, ip, controllerIp } = flags;
-  if (ip !== undefined && name === undefined) throw invalidArgument("--ip needs --name");
-  const stopped = stopSignal();
-  const found = await withContext(flags, async (context) => {
-    // So that Ctrl-C does not leave our address behind.
-    stopped.addEventListener("abort", () => context.lifetime.end(new ProfinetError("closed", "interrupted")));
-    const descriptions = await loadDescriptions(flags.gsdml, context);
+export async function discoverDevices(options: DiscoveryOptions): Promise<DiscoveredPlant> {
+  const { name, ip, controllerIp } = options;
+  if (ip !== undefined && name === undefined) throw invalidArgument("ip needs name");
+  const leftOut: string[] = [];
+  const found = await withTool(options, async (context) => {
+    const descriptions = await loadDescriptions(options.gsdml, context);
     if (controllerIp !== undefined) {
       const settings = parseIpSettings(controllerIp);
       context.host.moveIn("controller");
@@ -123,12 +148,14 @@ export async function runDiscovery(flags: ControllerFlags): Promise<void> {
       try {
         results.push(await inspect(context, station, descriptions));
       } catch (error) {
-        if (!(error instanceof ProfinetError) || stopped.aborted) throw error;
+        if (!(error instanceof ProfinetError) || context.lifetime.ended) throw error;
+        leftOut.push(`${station.mac} is left out: ${error.message}`);
         context.log.warn({ mac: station.mac }, `left a device out: ${error.message}`);
       }
     }
     return results;
   });
   if (found.length === 0) throw new ProfinetError("not-found", "found no device whose modules could be read");
-  print(flags.json, { devices: found.map(({ entry }) => entry) }, () => toYaml(found));
+  const notes = found.flatMap(({ entry, discovery }) => discovery.notes.map((note) => `${entry.name}: ${note}`));
+  return { devices: found.map(({ entry }) => entry), yaml: toYaml(found), notes: [...notes, ...leftOut] };
 }

@@ -1,37 +1,30 @@
 import { type Command, Option } from "commander";
 import { z } from "zod";
-import { createContext } from "../../base/platform/context.js";
-import { invalidArgument, ProfinetError } from "../../base/support/errors.js";
-import type { Logger } from "../../base/support/logger.js";
-import { listed } from "../../base/support/text.js";
-import { checked, settings } from "../../base/support/validation.js";
-import { LiveView } from "../../plant/live-view.js";
-import { applyRequest } from "../../plant/outside-writes.js";
-import type { RemoteDevice } from "../../roles/controller/api.js";
-import { Planner, SoftController } from "../../roles/controller/controller.js";
-import { controllerSettings, remoteSettings } from "../../roles/controller/options.js";
-import { interfaceOf, networkCommand, openHost } from "./command.js";
-import { runDiscovery } from "./discover.js";
-import { EventPrinter } from "./event-printer.js";
-import {
-  addModuleFlags,
-  addTimingFlags,
-  type ModuleFlags,
-  slotsFrom,
-  type TimingFlags,
-  timingFrom,
-  withoutUndefined,
-} from "./flags.js";
-import { describeDiagnosis } from "./inspect.js";
-import { createLogger } from "./logging.js";
-import { printLines } from "./output.js";
-import { type Plant, readPlantConfig } from "./plant-config.js";
-import { deviceTable, LiveTable } from "./plant-table.js";
-import { parseSeconds, runUntil, withStopSignal } from "./running.js";
-import { addServiceFlags, type ServiceFlags, withServices } from "./services.js";
-import { readJsonLines } from "./stdin-lines.js";
+import { invalidArgument, ProfinetError } from "../../../base/support/errors.js";
+import type { Logger } from "../../../base/support/logger.js";
+import { withoutUndefined } from "../../../base/support/objects.js";
+import { listed } from "../../../base/support/text.js";
+import { checked, settings } from "../../../base/support/validation.js";
+import { discoverDevices } from "../../../plant/discovery.js";
+import { LiveView } from "../../../plant/live-view.js";
+import { applyRequest } from "../../../plant/outside-writes.js";
+import { type Plant, readPlantConfig } from "../../../plant/plant-file.js";
+import { runPlant } from "../../../plant/running-plant.js";
+import type { RemoteDevice } from "../../../roles/controller/api.js";
+import { Planner, type SoftController } from "../../../roles/controller/controller.js";
+import { controllerSettings, remoteSettings } from "../../../roles/controller/options.js";
+import { interfaceOf, networkCommand, openHost, toolOptions } from "../command.js";
+import { EventPrinter } from "../event-printer.js";
+import { addModuleFlags, addTimingFlags, type ModuleFlags, slotsFrom, type TimingFlags, timingFrom } from "../flags.js";
+import { createLogger } from "../logging.js";
+import { print, printLines } from "../output.js";
+import { deviceTable, LiveTable } from "../plant-table.js";
+import { parseSeconds, runUntil, stopSignal, withStopSignal } from "../running.js";
+import { addServiceFlags, type ServiceFlags, withServices } from "../service-flags.js";
+import { describeDiagnosis } from "../stations.js";
+import { readJsonLines } from "../stdin-lines.js";
 
-export interface ControllerFlags extends ServiceFlags, ModuleFlags, TimingFlags {
+interface ControllerFlags extends ServiceFlags, ModuleFlags, TimingFlags {
   config?: string;
   name?: string;
   ip?: string;
@@ -100,9 +93,9 @@ async function run(flags: ControllerFlags, stopped: AbortSignal): Promise<void> 
   const logger = createLogger(flags, live && process.stderr.isTTY ? (line) => live.log(line) : undefined);
   const printer = new EventPrinter(Boolean(flags.json), logger);
   await withServices(flags, plant, logger, async (serve) => {
-    const controller = await SoftController.start(createContext(openHost(flags), logger), plant.controller);
+    const controller = await runPlant(openHost(flags), plant, logger);
     try {
-      for (const plan of plant.plans) report(await controller.addPlanned(plan), printer, controller.context.log, !live);
+      for (const remote of controller.devices) report(remote, printer, controller.context.log, !live);
       const view = LiveView.ofController(controller);
       await serve(view);
       const stopReading = flags.json
@@ -126,6 +119,21 @@ async function run(flags: ControllerFlags, stopped: AbortSignal): Promise<void> 
       printer.close();
     }
   });
+}
+
+async function runDiscovery(flags: ControllerFlags): Promise<void> {
+  const { name, ip, gsdml, controllerIp } = flags;
+  if (ip !== undefined && name === undefined) throw invalidArgument("--ip needs --name");
+  // With the signal, Ctrl-C does not leave our address behind.
+  const { devices, yaml } = await discoverDevices({
+    ...toolOptions(flags),
+    signal: stopSignal(),
+    name,
+    ip,
+    gsdml,
+    controllerIp,
+  });
+  print(flags.json, { devices }, () => yaml.trimEnd().split("\n"));
 }
 
 export function addControllerCommand(program: Command): void {

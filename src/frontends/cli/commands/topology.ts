@@ -1,9 +1,10 @@
 import { type Command, Option } from "commander";
-import { NO_ADDRESS } from "../../base/support/address.js";
-import { printable } from "../../base/support/text.js";
-import { readTopology, type Topology } from "../../roles/controller/topology.js";
-import { networkCommand, type NetworkOptions, withContext } from "./command.js";
-import { print } from "./output.js";
+import { NO_ADDRESS } from "../../../base/support/address.js";
+import { printable } from "../../../base/support/text.js";
+import { readTopology } from "../../../plant/inspection.js";
+import { type Topology } from "../../../roles/controller/topology.js";
+import { networkCommand, type NetworkOptions, toolOptions } from "../command.js";
+import { print } from "../output.js";
 
 function idsOf({ stations, links }: Topology): string[] {
   return [...new Set([...stations.map(({ id }) => id), ...links.map(({ to }) => to.station)])];
@@ -65,7 +66,7 @@ export function addTopologyCommand(program: Command): void {
   networkCommand(program, "topology", "show who is cabled to whom")
     .addOption(new Option("--graphviz", "print a graph for dot").conflicts("json"))
     .action(async (options: NetworkOptions & { graphviz?: boolean }) => {
-      const topology = await withContext(options, readTopology);
+      const topology = await readTopology(toolOptions(options));
       const tree = (): string[] => (topology.stations.length > 0 ? topologyTree(topology) : ["No station answered"]);
       print(options.json, topology, options.graphviz ? () => topologyGraphviz(topology) : tree);
     });

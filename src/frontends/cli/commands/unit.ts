@@ -1,16 +1,16 @@
 // `unit`: the device's flags, made to work for a service that has another folder and another user.
 import { Command, CommanderError, type Option } from "commander";
 import { dirname, isAbsolute, resolve } from "node:path";
-import { invalidArgument } from "../../base/support/errors.js";
-import { inPackage } from "../../base/support/package.js";
-import { quoted } from "../../base/support/text.js";
-import { accountOf, exists, isHidden, mayWriteIn, readFault } from "../../tools/doctor/unit-files.js";
-import { stateFolderOf, systemdUnit } from "../../tools/doctor/unit.js";
-import { interfaceOf, networkCommand, type NetworkOptions } from "./command.js";
-import { readDeviceConfig } from "./device-config.js";
+import { invalidArgument } from "../../../base/support/errors.js";
+import { inPackage } from "../../../base/support/package.js";
+import { quoted } from "../../../base/support/text.js";
+import { readDeviceConfig } from "../../../plant/device-file.js";
+import { accountOf, exists, isHidden, mayWriteIn, readFault } from "../../../tools/doctor/unit-files.js";
+import { stateFolderOf, systemdUnit } from "../../../tools/doctor/unit.js";
+import { interfaceOf, networkCommand, type NetworkOptions } from "../command.js";
+import { createLogger } from "../logging.js";
+import { print } from "../output.js";
 import { addDeviceCommand } from "./device.js";
-import { createLogger } from "./logging.js";
-import { print } from "./output.js";
 
 type UnitFlags = NetworkOptions & { config?: string; user?: string };
 

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { invalidArgument } from "../../base/support/errors.js";
-import { quoted, tidied } from "../../base/support/text.js";
-import { parsedBy, scalarText, settings } from "../../base/support/validation.js";
-import { placeShape } from "../../plant/outside-writes.js";
+import { invalidArgument } from "../base/support/errors.js";
+import { quoted, tidied } from "../base/support/text.js";
+import { parsedBy, scalarText, settings } from "../base/support/validation.js";
+import { placeShape } from "./outside-writes.js";
 
 function decodes(text: string): boolean {
   try {

@@ -1,0 +1,9 @@
+import type { Command } from "commander";
+import { addGsdmlCheckCommand } from "./gsdml-check.js";
+import { addGsdmlGenerateCommand } from "./gsdml-generate.js";
+import { addGsdmlShowCommand } from "./gsdml-show.js";
+
+export function addGsdmlCommand(program: Command): void {
+  const gsdml = program.command("gsdml").description("look into, check and generate device descriptions");
+  for (const add of [addGsdmlShowCommand, addGsdmlCheckCommand, addGsdmlGenerateCommand]) add(gsdml);
+}

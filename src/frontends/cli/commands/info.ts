@@ -1,0 +1,65 @@
+import type { Command } from "commander";
+import { formatPosition } from "../../../base/model/address.js";
+import { hex } from "../../../base/support/text.js";
+import { readInfo } from "../../../plant/inspection.js";
+import { aliasOf } from "../../../protocols/lldp/neighbour.js";
+import { type PortState } from "../../../roles/controller/inspector.js";
+import { describedCommand, type DescribedFlags, inspectOptions } from "../inspect-flags.js";
+import { type Cell, print, table } from "../output.js";
+import { stationRows } from "../stations.js";
+
+const MAU_WORDS: Record<number, string> = {
+  10: "10 Mbit/s half duplex",
+  11: "10 Mbit/s",
+  15: "100 Mbit/s half duplex",
+  16: "100 Mbit/s",
+  29: "1 Gbit/s half duplex",
+  30: "1 Gbit/s",
+};
+
+function portRow({ name, up, mauType, neighbour }: PortState): Cell[] {
+  return [
+    name,
+    up ? `up, ${MAU_WORDS[mauType] ?? `MAU type ${mauType}`}` : "down",
+    neighbour ? aliasOf(neighbour) : "-",
+  ];
+}
+
+export function addInfoCommand(program: Command): void {
+  describedCommand(program, "info", "show a device's identity, modules, ports and neighbours").action(
+    async (target: string, options: DescribedFlags) => {
+      const info = await readInfo(inspectOptions(target, options));
+      const { orderId, serialNumber, hardwareRevision, softwareRevision, ...tags } = info.identity ?? {};
+      const { function: purpose, location, installationDate, descriptor } = tags as Record<string, Cell>;
+      const identity = {
+        "Order number": orderId,
+        "Serial number": serialNumber,
+        Hardware: hardwareRevision,
+        Software: softwareRevision,
+      };
+      const rows = Object.entries({
+        ...identity,
+        Function: purpose,
+        Location: location,
+        Installed: installationDate,
+        Description: descriptor,
+      });
+      print(options.json, info, () => [
+        ...table([...stationRows(info), ...rows.filter(([, value]) => value !== undefined && value !== "")]),
+        "",
+        ...table([
+          ["SLOT", "API", "MODULE", "SUBMODULE", "NAME"],
+          ...info.submodules.map((one) => [
+            formatPosition(one),
+            one.api,
+            hex(one.moduleIdent, 8),
+            hex(one.submoduleIdent, 8),
+            one.name ?? one.moduleName,
+          ]),
+        ]),
+        "",
+        ...table([["PORT", "LINK", "NEIGHBOUR"], ...info.ports.map(portRow)]),
+      ]);
+    },
+  );
+}

@@ -1,0 +1,78 @@
+// What runs beside a device or a controller: the live page and MQTT.
+import { z } from "zod";
+import { checked } from "../../base/support/validation.js";
+import type { LiveView } from "../../plant/live-view.js";
+import { mqttSettings } from "../../plant/mqtt-options.js";
+import type { HttpOptions, ServicesInFile } from "../../plant/service-options.js";
+import type { Broker } from "../mqtt/broker.js";
+import { type WebSettings, webSettings } from "../web/access.js";
+
+/** What goes before the environment, as that goes before the file. */
+export interface ServiceOverrides {
+  http?: HttpOptions;
+  mqtt?: { url?: string; user?: string; ca?: string; cert?: string; key?: string; writes?: object[] };
+}
+
+const fromEnvironment = (name: string): string | undefined => process.env[name] || undefined;
+
+export function webFrom(given: HttpOptions = {}, inFile: HttpOptions = {}): WebSettings | undefined {
+  const listen = given.listen ?? inFile.listen;
+  if (listen === undefined) return undefined;
+  return webSettings(listen, {
+    token: given.token ?? fromEnvironment("PROFINET_HTTP_TOKEN") ?? inFile.token,
+    readToken: given.readToken ?? fromEnvironment("PROFINET_HTTP_READ_TOKEN") ?? inFile.readToken,
+    readOnly: given.readOnly ?? inFile.readOnly,
+  });
+}
+
+/** Loaded only when it is wanted, which saves a device some memory. */
+export async function servePage(
+  view: LiveView,
+  settings: WebSettings,
+): Promise<{ url: string; close(): Promise<void> }> {
+  const server = await (await import("../web/server.js")).serveWeb(view, settings);
+  view.context.log.info({ url: server.url }, "the live page is ready");
+  return server;
+}
+
+async function brokerFor(
+  given: ServiceOverrides["mqtt"] = {},
+  inFile: ServicesInFile["mqtt"] = {},
+): Promise<Broker | undefined> {
+  const url = given.url ?? inFile.url?.href;
+  if (url === undefined) return undefined;
+  const merged = {
+    url,
+    ca: given.ca ?? inFile.ca,
+    cert: given.cert ?? inFile.cert,
+    key: given.key ?? inFile.key,
+    user: given.user ?? inFile.user,
+    password: fromEnvironment("PROFINET_MQTT_PASSWORD") ?? inFile.password,
+    writes: [...(inFile.writes ?? []), ...(given.writes ?? [])],
+  };
+  const { mqtt } = checked(z.object({ mqtt: mqttSettings }), { mqtt: merged });
+  return (await import("../mqtt/broker.js")).brokerFrom(mqtt);
+}
+
+export interface Services {
+  serve(view: LiveView): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** Checks the settings, before there is a station to serve. */
+export async function prepareServices(inFile: ServicesInFile = {}, given: ServiceOverrides = {}): Promise<Services> {
+  const [web, broker] = [webFrom(given.http, inFile.http), await brokerFor(given.mqtt, inFile.mqtt)];
+  // Loading it takes a while, which is better spent before there is a connection.
+  const mqtt = broker && (await import("../mqtt/bridge.js"));
+  const ends: (() => Promise<void>)[] = [];
+  return {
+    async serve(view) {
+      const server = web && (await servePage(view, web));
+      if (server) ends.push(() => server.close());
+      if (mqtt) ends.push(mqtt.bridgeToMqtt(view, broker));
+    },
+    async close() {
+      for (const end of ends.splice(0).reverse()) await end();
+    },
+  };
+}

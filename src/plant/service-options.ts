@@ -1,0 +1,27 @@
+// The keys for the live page and MQTT, which the files of both roles have.
+import { z } from "zod";
+import { besideFile } from "../base/support/files.js";
+import { scalarText, settings } from "../base/support/validation.js";
+import { mqttInFile, type MqttSettings } from "./mqtt-options.js";
+
+const http = settings({
+  listen: scalarText.optional(),
+  token: scalarText.optional(),
+  readToken: scalarText.optional(),
+  readOnly: z.boolean().optional(),
+});
+
+export type HttpOptions = z.output<typeof http>;
+
+export const servicesShape = { mqtt: mqttInFile, http: http.optional() };
+
+export interface ServicesInFile {
+  mqtt?: Partial<MqttSettings>;
+  http?: HttpOptions;
+}
+
+/** With whole paths. */
+export function servicesIn(file: string, { mqtt, http }: ServicesInFile): ServicesInFile {
+  const [ca, cert, key] = [mqtt?.ca, mqtt?.cert, mqtt?.key].map((path) => besideFile(file, path));
+  return { mqtt: mqtt && { ...mqtt, ca, cert, key }, http };
+}

@@ -1,0 +1,28 @@
+// One job on the network, by a station that has no cyclic data and lasts as long as the job.
+import { type Context, createContext } from "../base/platform/context.js";
+import { openForCommissioning } from "../base/platform/open.js";
+import type { Abortable } from "../base/support/async.js";
+import { asError } from "../base/support/errors.js";
+import type { Logger } from "../base/support/logger.js";
+
+export interface ToolOptions extends Abortable {
+  interface: string;
+  logger?: Logger;
+}
+
+export async function withTool<T>(options: ToolOptions, use: (context: Context) => Promise<T>): Promise<T> {
+  const { signal } = options;
+  signal?.throwIfAborted();
+  const context = createContext(await openForCommissioning(options.interface), options.logger);
+  const abort = (): void => context.lifetime.end(asError(signal!.reason));
+  signal?.addEventListener("abort", abort);
+  try {
+    signal?.throwIfAborted();
+    return await use(context);
+  } catch (error) {
+    throw signal?.aborted ? asError(signal.reason) : error;
+  } finally {
+    signal?.removeEventListener("abort", abort);
+    context.lifetime.end();
+  }
+}
