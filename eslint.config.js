@@ -10,7 +10,7 @@ const layers = [
   ["frontends/services"],
   ["frontends/web", "frontends/mqtt"],
   ["plant"],
-  ["tools/simulator", "tools/doctor"],
+  ["tools/simulator", "tools/doctor", "tools/test-network"],
   ["tools/analysis", "roles/device", "roles/controller"],
   ["dcp", "lldp", "rpc", "alarm", "cyclic", "snmp"].map((name) => `protocols/${name}`),
   ["formats/gsdml", "formats/capture"],

@@ -1,24 +1,122 @@
 /// <reference types="node" preserve="true" />
 // The whole public surface. What is exported here stays.
+export { ProfinetError } from "./base/support/errors.js";
 export { replayCapture } from "./formats/capture/loopback.js";
-export { startController } from "./roles/controller/start.js";
+export { defineDevice, readGsdml } from "./formats/gsdml/described.js";
+export { startPlant } from "./frontends/services/start-plant.js";
+export { analyzeCapture } from "./plant/capture-analysis.js";
+export { discoverDevices } from "./plant/discovery.js";
+export { readDiagnosis, readInfo, readTopology } from "./plant/inspection.js";
 export { openDcpClient } from "./protocols/dcp/open.js";
+export { startController } from "./roles/controller/start.js";
 export { RecordError } from "./roles/device/records/access.js";
 export { startDevice } from "./roles/device/start.js";
 export { simulate } from "./tools/simulator/simulate.js";
-export { ProfinetError } from "./base/support/errors.js";
 
+export type { SubmoduleAddress } from "./base/model/address.js";
+export type { Named, StartupMode } from "./base/model/catalogue.js";
+export type { SlotChoice, SubslotChoice } from "./base/model/configuration.js";
+export type { DataItem, DataType, DataTypeNames, Value, ValueOfType } from "./base/model/data-items.js";
+export type { Diagnosis, ReportedDiagnosis, Severity } from "./base/model/diagnosis.js";
+export type { DifferenceKind } from "./base/model/difference.js";
+export type { Identity } from "./base/model/identity.js";
+export type { InvalidReason, ProcessData, ProvidedData, ReceivedData } from "./base/model/process-data.js";
+export type { DataEvent, SubmoduleInfo } from "./base/model/submodule.js";
+export type {
+  ChosenId,
+  DataAt,
+  DataTypes,
+  Described,
+  DeviceDescription,
+  DeviceTypes,
+  KnownParameters,
+  Member,
+  ModuleIds,
+  ModuleTypes,
+  ParameterChoices,
+  RackOf,
+  SlotChoices,
+  SlotNumber,
+  SlotTypes,
+  TypedModuleChoice,
+  WithSubmodules,
+} from "./base/model/typing.js";
+export type { CyclicStatistics, NearMiss, Timing } from "./base/platform/engine.js";
+export type { Loopback } from "./base/platform/open.js";
+export type { IpSettings } from "./base/support/address.js";
+export type { Abortable } from "./base/support/async.js";
+export type { ErrorCode } from "./base/support/errors.js";
+export type { Logger } from "./base/support/logger.js";
+export type { Duration } from "./base/support/quantities.js";
+export type { AlarmKind } from "./base/wire/blocks/alarms.js";
+export type { RecordErrorReason } from "./base/wire/status.js";
+export type { ReplayResult } from "./formats/capture/replay.js";
+export type {
+  Below,
+  DataOf,
+  DeviceDefinition,
+  ItemDefinition,
+  ModuleDefinition,
+  NamedDefinition,
+  ParameterDefinition,
+  ParameterType,
+  Places,
+  SubmoduleDefinition,
+  TypesOf,
+  ValueOfItem,
+  ValuesOf,
+} from "./formats/gsdml/definition.js";
+export type { DefinedDevice, GsdmlFile } from "./formats/gsdml/described.js";
+export type {
+  GsdmlListing,
+  ListedAccessPoint,
+  ListedModule,
+  ListedParameter,
+  ListedPlaces,
+  ListedSubmodule,
+} from "./formats/gsdml/listing.js";
+export type { PlantOptions } from "./frontends/services/start-plant.js";
+export type { AnalyzeOptions, CaptureAnalysis } from "./plant/capture-analysis.js";
+export type { DiscoveredDevice, DiscoveredPlant, DiscoveryOptions } from "./plant/discovery.js";
+export type { DeviceInfo, InspectOptions } from "./plant/inspection.js";
+export type { ToolOptions } from "./plant/tool.js";
+export type { Alarm } from "./protocols/alarm/notification.js";
+export type { TimingOption } from "./protocols/cyclic/service.js";
+export type { DcpClient, ResetKind, ScanOptions, SetOptions } from "./protocols/dcp/client.js";
+export type { Station, StationRole } from "./protocols/dcp/station.js";
+export type { Neighbour } from "./protocols/lldp/neighbour.js";
 export type {
   Controller,
   ControllerOptions,
+  ModuleDifference,
+  RecordAddress,
   RemoteDevice,
+  RemoteEvents,
   RemoteOptions,
   RemoteSubmodule,
 } from "./roles/controller/api.js";
-export type { DcpClient } from "./protocols/dcp/client.js";
-export type { Station } from "./protocols/dcp/station.js";
-export type { Connection, Device, DeviceOptions, DeviceSubmodule } from "./roles/device/api.js";
-export type { Value } from "./base/model/data-items.js";
-export type { Diagnosis } from "./base/model/diagnosis.js";
-export type { SimulationResult } from "./tools/simulator/simulate.js";
-export type { Alarm } from "./protocols/alarm/notification.js";
+export type { Maintenance, PluggedSubmodule, PortState } from "./roles/controller/inspector.js";
+export type { LinkEnd, Topology, TopologyStation } from "./roles/controller/topology.js";
+export type {
+  Connection,
+  Device,
+  DeviceEvents,
+  DeviceOptions,
+  DeviceSubmodule,
+  RecordHandler,
+  RecordRequest,
+} from "./roles/device/api.js";
+export type { Analysis, ConnectionReport, Intervals, StreamReport } from "./tools/analysis/analyzer.js";
+export type { StartupStep } from "./tools/analysis/connections.js";
+export type { ValueSummary } from "./tools/analysis/distribution.js";
+export type { Finding, FindingKind } from "./tools/analysis/findings.js";
+export type { SeenStation } from "./tools/analysis/stations.js";
+export type { Comparison, Departure } from "./tools/simulator/compare.js";
+export type {
+  ScenarioEvent,
+  ScenarioInput,
+  ScenarioJitter,
+  ScenarioNode,
+  ScenarioTraffic,
+} from "./tools/simulator/scenario-input.js";
+export type { SimulationOptions, SimulationResult } from "./tools/simulator/simulate.js";

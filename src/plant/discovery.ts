@@ -2,19 +2,22 @@
 import { readdir, stat } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { Document, isMap, isScalar } from "yaml";
+import { z } from "zod";
 import type { Catalogue } from "../base/model/catalogue.js";
 import type { SlotChoice } from "../base/model/configuration.js";
+import { paused } from "../base/platform/clock.js";
 import type { Context } from "../base/platform/context.js";
 import { formatIpSettings, NO_ADDRESS, parseIpSettings } from "../base/support/address.js";
 import { invalidArgument, messageOf, ProfinetError } from "../base/support/errors.js";
 import { hex, printable } from "../base/support/text.js";
+import { checked, settings } from "../base/support/validation.js";
 import { loadGsdml } from "../formats/gsdml/load.js";
 import { Commissioner } from "../protocols/dcp/client.js";
 import { OwnAddress, requireFree } from "../protocols/dcp/own-address.js";
 import type { Station } from "../protocols/dcp/station.js";
 import { discover, type Discovery, slotChoicesOf } from "../roles/controller/discover.js";
 import { Inspector } from "../roles/controller/inspector.js";
-import { type ToolOptions, withTool } from "./tool.js";
+import { type ToolOptions, toolShape, withTool } from "./tool.js";
 
 export interface DiscoveryOptions extends ToolOptions {
   /** Only the device with this name. */
@@ -26,6 +29,9 @@ export interface DiscoveryOptions extends ToolOptions {
   /** An address to add to the interface meanwhile. */
   controllerIp?: string;
 }
+
+const text = z.string().optional();
+const discoveryOptions = settings({ ...toolShape, name: text, ip: text, gsdml: text, controllerIp: text });
 
 /** What `add` and `connect` take. */
 export interface DiscoveredDevice {
@@ -125,12 +131,13 @@ function toYaml(found: readonly Found[]): string {
   return document.toString({ lineWidth: 0 });
 }
 
+/** Reads the plugged modules of one device, or of all. */
 export async function discoverDevices(options: DiscoveryOptions): Promise<DiscoveredPlant> {
-  const { name, ip, controllerIp } = options;
+  const { name, ip, controllerIp } = checked(discoveryOptions, options);
   if (ip !== undefined && name === undefined) throw invalidArgument("ip needs name");
   const leftOut: string[] = [];
   const found = await withTool(options, async (context) => {
-    const descriptions = await loadDescriptions(options.gsdml, context);
+    const descriptions = await paused(context.clock, loadDescriptions(options.gsdml, context));
     if (controllerIp !== undefined) {
       const settings = parseIpSettings(controllerIp);
       context.host.moveIn("controller");

@@ -1,14 +1,19 @@
 // Looking into devices, as an engineering tool does.
+import { z } from "zod";
 import type { Catalogue } from "../base/model/catalogue.js";
 import type { ReportedDiagnosis } from "../base/model/diagnosis.js";
 import type { Identity } from "../base/model/identity.js";
+import type { DeviceDescription } from "../base/model/typing.js";
+import { outsideTime } from "../base/platform/open.js";
+import { checked, settings } from "../base/support/validation.js";
+import { descriptionOption } from "../formats/gsdml/described.js";
 import { loadGsdml } from "../formats/gsdml/load.js";
 import { Commissioner } from "../protocols/dcp/client.js";
 import type { Station } from "../protocols/dcp/station.js";
 import type { Maintenance } from "../roles/controller/inspector.js";
 import { Inspector, type PluggedSubmodule, type PortState } from "../roles/controller/inspector.js";
 import { readTopology as surveyTopology, type Topology } from "../roles/controller/topology.js";
-import { type ToolOptions, withTool } from "./tool.js";
+import { type ToolOptions, toolShape, withTool } from "./tool.js";
 
 export interface InspectOptions extends ToolOptions {
   /** A MAC address, a station name or an IP address. */
@@ -16,7 +21,17 @@ export interface InspectOptions extends ToolOptions {
   /** The file to take names and texts from, and their language. */
   gsdml?: string;
   language?: string;
+  /** In place of those two. */
+  description?: DeviceDescription;
 }
+
+const inspectOptions = settings({
+  ...toolShape,
+  target: z.string("must be a MAC address, a station name or an IP address"),
+  gsdml: z.string().optional(),
+  language: z.string().optional(),
+  description: descriptionOption.optional(),
+});
 
 export interface DeviceInfo extends Station {
   identity: (Identity & Maintenance) | undefined;
@@ -36,13 +51,13 @@ export function inspect<T>(
 }
 
 /** Without a GSDML, the bundled file serves for the devices that it describes. */
-async function catalogueChooser({
-  gsdml,
-  language,
-}: InspectOptions): Promise<(station: Station) => Catalogue | undefined> {
-  const catalogue = await loadGsdml(gsdml, language);
+async function catalogueChooser(options: InspectOptions): Promise<(station: Station) => Catalogue | undefined> {
+  const { gsdml, language, description } = checked(inspectOptions, options);
+  const catalogue = description ?? (await outsideTime(options.interface, loadGsdml(gsdml, language)));
   return ({ vendorId, deviceId }) =>
-    gsdml || (vendorId === catalogue.vendorId && deviceId === catalogue.deviceId) ? catalogue : undefined;
+    gsdml || description || (vendorId === catalogue.vendorId && deviceId === catalogue.deviceId)
+      ? catalogue
+      : undefined;
 }
 
 function withNames(submodule: PluggedSubmodule, catalogue: Catalogue | undefined): DeviceInfo["submodules"][number] {
@@ -76,6 +91,6 @@ export async function readDiagnosis(options: InspectOptions): Promise<ReportedDi
 }
 
 /** Who is cabled to whom. */
-export function readTopology(options: ToolOptions): Promise<Topology> {
-  return withTool(options, surveyTopology);
+export async function readTopology(options: ToolOptions): Promise<Topology> {
+  return withTool(checked(settings(toolShape), options), surveyTopology);
 }

@@ -1,14 +1,20 @@
 // One job on the network, by a station that has no cyclic data and lasts as long as the job.
+import { z } from "zod";
+import { awaited } from "../base/platform/clock.js";
 import { type Context, createContext } from "../base/platform/context.js";
-import { openForCommissioning } from "../base/platform/open.js";
+import { adopted, interfaceOption, type Loopback, openForCommissioning } from "../base/platform/open.js";
 import type { Abortable } from "../base/support/async.js";
 import { asError } from "../base/support/errors.js";
 import type { Logger } from "../base/support/logger.js";
+import { loggerOption } from "../base/support/validation.js";
 
 export interface ToolOptions extends Abortable {
-  interface: string;
+  interface: string | Loopback;
   logger?: Logger;
 }
+
+export const signalOption = z.instanceof(AbortSignal, { error: "must be an AbortSignal" }).optional();
+export const toolShape = { interface: interfaceOption, logger: loggerOption.optional(), signal: signalOption };
 
 export async function withTool<T>(options: ToolOptions, use: (context: Context) => Promise<T>): Promise<T> {
   const { signal } = options;
@@ -18,7 +24,8 @@ export async function withTool<T>(options: ToolOptions, use: (context: Context) 
   signal?.addEventListener("abort", abort);
   try {
     signal?.throwIfAborted();
-    return await use(context);
+    adopted(options.interface, { close: () => Promise.resolve(context.lifetime.end()) });
+    return await awaited(context.clock, use(context));
   } catch (error) {
     throw signal?.aborted ? asError(signal.reason) : error;
   } finally {

@@ -100,6 +100,8 @@ export function matching<Type extends Named>(types: readonly Type[], word: strin
     ({ ident }) => ident === number,
     ({ id, orderNumber, name }) =>
       word.trim() !== "" && [id, orderNumber, name].map(comparable).includes(comparable(word)),
+    // A generated file puts the module's ID before a submodule's.
+    ({ id }) => word !== "" && id.endsWith(`/${word}`),
   ];
   return tests.map((test) => types.filter(test)).find((found) => found.length > 0) ?? [];
 }

@@ -72,7 +72,7 @@ function inSlot<T>(slot: number, resolve: () => T): T {
 }
 
 /** What is there without being chosen. As soon as the user chooses anything, defaults give way. */
-function standing<Type>(placements: readonly Placement<Type>[], withDefaults: boolean): Map<number, Type> {
+export function standing<Type>(placements: readonly Placement<Type>[], withDefaults: boolean): Map<number, Type> {
   const kinds = withDefaults ? (["byDefault", "fixed"] as const) : (["fixed"] as const);
   return new Map(
     kinds.flatMap((kind) =>

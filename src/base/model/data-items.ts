@@ -25,6 +25,38 @@ export interface DataLayout {
 
 type Family = "signed" | "unsigned" | "float" | "boolean" | "text" | "utf8" | "bytes";
 
+/** GSDML's data types by what they are in a program. Those that are not numbers, truth values or text are bytes. */
+// prettier-ignore
+export interface DataTypeNames {
+  number:
+    | `${"Integer" | "Unsigned"}${8 | 16 | 32}` | "Float32" | "Float64" | "BitArea" | "Unsigned8_S" | "Unsigned16_S" | "Integer16_S"
+    | "N2" | "N4" | "X2" | "X4" | "E2" | "C4" | "V2" | "L2" | "R2" | "T2" | "T4" | "D2" | "Unipolar2.16";
+  bigint: "Integer64" | "Unsigned64";
+  boolean: "Boolean" | "Bit";
+  string: "VisibleString" | "UnicodeString8";
+  bytes:
+    | "OctetString" | "OctetString_S" | "61131_STRING" | "61131_WSTRING" | "Date" | "NetworkTime" | "NetworkTimeDifference"
+    | `${"TimeOfDay" | "TimeDifference"} ${"with" | "without"} date indication`
+    | "TimeStamp" | "TimeStampDifference" | "TimeStampDifferenceShort" | "Float32+Status8" | "Float32+Unsigned8"
+    | "Unsigned8+Unsigned8" | "OctetString2+Unsigned8" | "F_MessageTrailer4Byte" | "F_MessageTrailer5Byte";
+}
+
+export type DataType = DataTypeNames[keyof DataTypeNames];
+
+// prettier-ignore
+export type ValueOfType<Type> =
+  Type extends DataTypeNames["number"] ? number :
+  Type extends DataTypeNames["bigint"] ? bigint :
+  Type extends DataTypeNames["boolean"] ? boolean :
+  Type extends DataTypeNames["string"] ? string : Buffer;
+
+/** It ties the table below to the names above. */
+type TypeTable = Record<DataTypeNames["number"], ["signed" | "unsigned", 1 | 2 | 4] | ["float", 4 | 8]> &
+  Record<DataTypeNames["bigint"], ["signed" | "unsigned", 8]> &
+  Record<DataTypeNames["boolean"], ["boolean", 1]> &
+  Record<DataTypeNames["string"], ["text" | "utf8"]> &
+  Record<DataTypeNames["bytes"], ["bytes", number?]>;
+
 /** Types without a length take it from the item. */
 // prettier-ignore
 const TYPES = new Map<string, [Family, number?]>(Object.entries({
@@ -45,12 +77,20 @@ const TYPES = new Map<string, [Family, number?]>(Object.entries({
   TimeStamp: ["bytes", 12], TimeStampDifference: ["bytes", 12], TimeStampDifferenceShort: ["bytes", 8],
   "Float32+Status8": ["bytes", 5], "Float32+Unsigned8": ["bytes", 5], "Unsigned8+Unsigned8": ["bytes", 2],
   "OctetString2+Unsigned8": ["bytes", 3], F_MessageTrailer4Byte: ["bytes", 4], F_MessageTrailer5Byte: ["bytes", 5],
-}));
+} satisfies TypeTable));
 
 function typeOf(type: string): [Family, number?] {
   const known = TYPES.get(type);
   if (known) return known;
   throw invalidArgument(`unknown data type ${quoted(type)}; ${suggestion(type, [...TYPES.keys()])}`);
+}
+
+/** What `readItem` gives for it. */
+export function typeScriptTypeOf(type: string): string {
+  const [family, length] = typeOf(type);
+  const whole = length === 8 ? "bigint" : "number";
+  const names = { signed: whole, unsigned: whole, float: "number", boolean: "boolean", text: "string", utf8: "string" };
+  return family === "bytes" ? "Buffer" : names[family];
 }
 
 export function lengthOfType(type: string, declared: number | undefined): number {

@@ -3,19 +3,19 @@
 import { invalidArgument } from "../support/errors.js";
 import { type DataItem, type DataLayout, findItem, readItem, readItems, type Value, writeItem } from "./data-items.js";
 
-export interface ProcessData {
+export interface ProcessData<Items = Record<string, Value>> {
   readonly length: number;
   readonly items: readonly DataItem[];
   /** A copy of the bytes. */
   read(): Buffer;
-  get(name: string): Value;
-  values(): Record<string, Value>;
+  get<Name extends keyof Items & string>(name: Name): Items[Name];
+  values(): Items;
 }
 
 /** Data that we send. All that is written in one turn of the event loop travels in the same frame. */
-export interface ProvidedData extends ProcessData {
+export interface ProvidedData<Items = Record<string, Value>> extends ProcessData<Items> {
   write(bytes: Uint8Array, offset?: number): void;
-  set(name: string, value: Value): void;
+  set<Name extends keyof Items & string>(name: Name, value: Items[Name]): void;
   /** Set it to false to tell the peer not to use the data (IOPS). */
   valid: boolean;
   /** Whether the peer says that it uses the data (IOCS). */
@@ -25,7 +25,7 @@ export interface ProvidedData extends ProcessData {
 export type InvalidReason = "disconnected" | "starting" | "stopped" | "bad" | "module-difference";
 
 /** Data that the peer sends. While it is invalid, it reads as the safe value. */
-export interface ReceivedData extends ProcessData {
+export interface ReceivedData<Items = Record<string, Value>> extends ProcessData<Items> {
   readonly valid: boolean;
   readonly reason: InvalidReason | undefined;
 }

@@ -11,7 +11,14 @@ export interface TimerOptions {
 
 export const SYNCHRONOUS: TimerOptions = { synchronous: true };
 
+/** Of a clock whose time passes only while a user waits. */
+export interface Pacing {
+  awaited<T>(call: Promise<T>): Promise<T>;
+  paused<T>(work: Promise<T>, realLimitMs?: number): Promise<T>;
+}
+
 export interface Clock {
+  readonly pacing?: Pacing;
   /** Milliseconds that never step back. */
   now(): number;
   /** The name lets a test say which timer was left behind. */
@@ -32,6 +39,16 @@ export const systemClock: Clock = {
     };
   },
 };
+
+/** For every public call that needs time to pass: on a test network, time runs until it has settled. */
+export function awaited<T>({ pacing }: Clock, call: Promise<T>): Promise<T> {
+  return pacing?.awaited(call) ?? call;
+}
+
+/** For work in real time, such as a file's: on a test network, time stands still until it is done. */
+export function paused<T>({ pacing }: Clock, work: Promise<T>, realLimitMs?: number): Promise<T> {
+  return pacing?.paused(work, realLimitMs) ?? work;
+}
 
 /** One timer that is set again and again. */
 export class Countdown {

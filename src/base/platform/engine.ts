@@ -69,10 +69,10 @@ export interface CyclicRelation {
   close(): void;
 }
 
-export const TIMING_MODES = ["economy", "balanced", "strict"] as const;
+export const TIMING_MODES = ["economy", "balanced", "strict"] as const satisfies Timing["mode"][];
 
 export interface Timing {
-  mode: (typeof TIMING_MODES)[number];
+  mode: "economy" | "balanced" | "strict";
   /** SCHED_FIFO, 1 to 99; or 0 for none. */
   priority: number;
   /** Keep the engine's thread on this core. */

@@ -1,14 +1,14 @@
 import { rateLimit } from "./rate-limit.js";
 
-type Log = (details: object, message: string) => void;
-
 /** The part of pino's interface that the stack uses. */
 export interface Logger {
-  debug: Log;
-  info: Log;
-  warn: Log;
-  error: Log;
+  debug: (details: object, message: string) => void;
+  info: (details: object, message: string) => void;
+  warn: (details: object, message: string) => void;
+  error: (details: object, message: string) => void;
 }
+
+type Log = Logger["info"];
 
 const ignore: Log = () => {};
 export const silentLogger: Logger = { debug: ignore, info: ignore, warn: ignore, error: ignore };

@@ -14,6 +14,11 @@ export const Service = {
 const [RECORD_CODES, PNIO_CODES] = [0x80, 0x81];
 const [CALL_FAULT, ABORT] = [0x40, 0xfd];
 
+// prettier-ignore
+export type RecordErrorReason =
+  "readFailed" | "writeFailed" | "moduleFailure" | "busy" | "notSupported" | "index" | "length" | "slot" | "api"
+  | "state" | "denied" | "range" | "parameter" | "resourceBusy" | "resourceUnavailable";
+
 export const RecordFault = {
   readFailed: 0xa0,
   writeFailed: 0xa1,
@@ -30,7 +35,7 @@ export const RecordFault = {
   parameter: 0xb8,
   resourceBusy: 0xc2,
   resourceUnavailable: 0xc3,
-} as const;
+} as const satisfies Record<RecordErrorReason, number>;
 
 export const CallFault = {
   length: 0,

@@ -30,7 +30,8 @@ export async function replayCapture(
   if (!own) throw invalidArgument(`${quoted(mac)} sends nothing in ${path}. These do: ${listed(senders)}`);
   const clock = new VirtualClock();
   const wire = new MemoryWire(clock);
-  const station = await start(loopbackFor(wire.attach({ mac: own })));
+  const host = wire.attach({ mac: own });
+  const station = await start(loopbackFor(own, { clock, open: () => host }));
   try {
     return await clock.run(replay(wire, own, frames), Infinity);
   } finally {

@@ -2,7 +2,6 @@
 import type { Command } from "commander";
 import { stat } from "node:fs/promises";
 import { collect, command } from "./command.js";
-import { createLogger } from "./logging.js";
 
 export interface CaptureFlags {
   json?: boolean;
@@ -19,9 +18,4 @@ export function captureCommand(program: Command, name: string, summary: string):
 export async function readingWords(path: string): Promise<(bytes: number) => string> {
   const size = (await stat(path).catch(() => undefined))?.size;
   return (bytes) => `read ${Math.round(bytes / 1e6)} MB${size ? ` (${Math.round((100 * bytes) / size)}%)` : ""}`;
-}
-
-export function warn(flags: CaptureFlags, warnings: readonly string[]): void {
-  const log = createLogger(flags);
-  for (const warning of warnings) log.warn({}, warning);
 }

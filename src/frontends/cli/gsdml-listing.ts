@@ -1,100 +1,14 @@
 // A catalogue as `gsdml show` prints it.
 import { formatSubslot } from "../../base/model/address.js";
-import type {
-  AccessPoint,
-  Catalogue,
-  ModuleType,
-  Named,
-  Placement,
-  SubmoduleType,
-} from "../../base/model/catalogue.js";
+import type { AccessPoint, Catalogue, ModuleType, Named, Placement } from "../../base/model/catalogue.js";
 import { type DataItem, readItem } from "../../base/model/data-items.js";
 import type { Parameter } from "../../base/model/parameters.js";
-import { formatRanges, inRanges, membersOf } from "../../base/model/ranges.js";
+import { formatRanges } from "../../base/model/ranges.js";
 import { formatDuration } from "../../base/support/quantities.js";
 import { hex, listed } from "../../base/support/text.js";
 import { TICK_MS } from "../../base/wire/cyclic.js";
+import { bytesOf, choicesOf, isSafety } from "../../formats/gsdml/listing.js";
 import { type Cell, formatValue, table } from "./output.js";
-
-const naming = ({ id, ident, name, orderNumber, info }: Named): Named => ({ id, ident, name, orderNumber, info });
-
-const places = ({ allowed, byDefault, fixed }: Placement<unknown>): object => ({
-  allowedIn: formatRanges(allowed),
-  defaultIn: formatRanges(byDefault),
-  fixedIn: formatRanges(fixed),
-});
-
-function choicesOf({ labels, allowed }: Parameter): [number, string][] {
-  return [...(labels ?? [])].filter(([value]) => !allowed || inRanges(allowed, value));
-}
-
-/** Of the submodules that it has without a choice. */
-function bytesOf({ submodules }: ModuleType, direction: "input" | "output"): number {
-  return submodules.reduce(
-    (sum, { type, fixed, byDefault }) => sum + membersOf([...fixed, ...byDefault]).length * type[direction].length,
-    0,
-  );
-}
-
-const isSafety = ({ submodules }: ModuleType): boolean =>
-  submodules.some(({ type, fixed, byDefault }) => type.profisafe && fixed.length + byDefault.length > 0);
-
-function submoduleJson(placement: Placement<SubmoduleType>): object {
-  const { api, profisafe, input, output, records } = placement.type;
-  return {
-    ...naming(placement.type),
-    ...places(placement),
-    api,
-    profisafe,
-    inputs: input.items,
-    outputs: output.items,
-    records: records.map(({ index, name, defaults, parameters }) => ({
-      index,
-      name,
-      defaults,
-      parameters: parameters.map((parameter) => {
-        const { labels, allowed, ...rest } = parameter;
-        return {
-          ...rest,
-          default: readItem(parameter, defaults),
-          allowed: allowed && formatRanges(allowed),
-          choices: labels && Object.fromEntries(choicesOf(parameter)),
-        };
-      }),
-    })),
-  };
-}
-
-function moduleJson(module: ModuleType): object {
-  const [inputBytes, outputBytes] = [bytesOf(module, "input"), bytesOf(module, "output")];
-  return {
-    ...naming(module),
-    inputBytes,
-    outputBytes,
-    profisafe: isSafety(module),
-    submodules: module.submodules.map(submoduleJson),
-  };
-}
-
-export function catalogueJson(
-  catalogue: Catalogue,
-  accessPoints: readonly AccessPoint[],
-  modules: readonly ModuleType[],
-): object {
-  const { vendorId, deviceId, vendorName, family, info, languages } = catalogue;
-  return {
-    ...{ vendorId, deviceId, vendorName, family, info, languages },
-    accessPoints: accessPoints.map((one) => ({
-      ...moduleJson(one),
-      slot: one.slot,
-      minCycleMs: one.minIntervalTicks * TICK_MS,
-      rtClasses: one.rtClasses,
-      startupModes: one.startupModes,
-      modules: one.modules.map((placement) => ({ id: placement.type.id, ...places(placement) })),
-    })),
-    modules: modules.map(moduleJson),
-  };
-}
 
 export function overview(
   catalogue: Catalogue,

@@ -37,3 +37,8 @@ export function createLogger({ json, verbose }: LogOptions, sink?: (line: string
   };
   return pino({ level: verbose ? "debug" : "info", base: undefined }, { write });
 }
+
+export function warn(flags: LogOptions, warnings: readonly string[]): void {
+  const log = createLogger(flags);
+  for (const warning of warnings) log.warn({}, warning);
+}

@@ -4,14 +4,14 @@ import type { Catalogue } from "../../base/model/catalogue.js";
 import { fromItems, report, type ReportedDiagnosis } from "../../base/model/diagnosis.js";
 import { nameIn } from "../../base/support/text.js";
 import { block, type BlockOf, encodeBlocks } from "../../base/wire/blocks.js";
-import { AlarmType } from "../../base/wire/blocks/alarms.js";
+import { type AlarmKind, AlarmType } from "../../base/wire/blocks/alarms.js";
 import { items, Specifier } from "../../base/wire/diagnosis.js";
 import { decode, unlessMalformed } from "../../base/wire/schema.js";
 import type { Priority } from "./channel.js";
 
 export interface Alarm {
   /** A number for a type that has no name here. */
-  type: keyof typeof AlarmType | number;
+  type: AlarmKind | number;
   priority: "high" | "low";
   api: number;
   slot: number;

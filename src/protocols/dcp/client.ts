@@ -30,8 +30,8 @@ export interface SetOptions extends Abortable {
   temporary?: boolean;
 }
 
-export const RESET_MODES = ["communication", "application", "engineering", "all", "factory", "legacy"] as const;
-export type ResetKind = (typeof RESET_MODES)[number];
+export type ResetKind = "communication" | "application" | "engineering" | "all" | "factory" | "legacy";
+export const RESET_MODES: ResetKind[] = ["communication", "application", "engineering", "all", "factory", "legacy"];
 
 /** A target is a MAC address in any usual spelling, a station name or an IP address. */
 export interface DcpClient extends AsyncDisposable {

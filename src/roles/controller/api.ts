@@ -6,6 +6,16 @@ import type { DifferenceKind } from "../../base/model/difference.js";
 import type { Identity } from "../../base/model/identity.js";
 import type { ProvidedData, ReceivedData } from "../../base/model/process-data.js";
 import type { DataEvent, SubmoduleInfo } from "../../base/model/submodule.js";
+import type {
+  DataAt,
+  DataTypes,
+  Described,
+  DeviceTypes,
+  RackOf,
+  SlotChoices,
+  SlotNumber,
+  SlotTypes,
+} from "../../base/model/typing.js";
 import type { CyclicStatistics, NearMiss } from "../../base/platform/engine.js";
 import type { Loopback } from "../../base/platform/open.js";
 import type { Abortable } from "../../base/support/async.js";
@@ -58,10 +68,10 @@ export interface RemoteOptions {
   neighbours?: Record<number, string>;
 }
 
-export interface RemoteSubmodule extends SubmoduleInfo {
+export interface RemoteSubmodule<Data extends DataTypes = DataTypes> extends SubmoduleInfo {
   /** Zeros while it is invalid. */
-  readonly input: ReceivedData;
-  readonly output: ProvidedData;
+  readonly input: ReceivedData<Data["inputs"]>;
+  readonly output: ProvidedData<Data["outputs"]>;
 }
 
 export interface ModuleDifference {
@@ -98,7 +108,7 @@ export interface RemoteEvents {
   diagnosis: [readonly ReportedDiagnosis[]];
 }
 
-export interface RemoteDevice extends EventEmitter<RemoteEvents>, AsyncDisposable {
+export interface RemoteDevice<Rack = Record<number, SlotTypes>> extends EventEmitter<RemoteEvents>, AsyncDisposable {
   readonly name: string;
   readonly ip: string;
   readonly cycleMs: number;
@@ -107,7 +117,10 @@ export interface RemoteDevice extends EventEmitter<RemoteEvents>, AsyncDisposabl
   readonly differences: readonly ModuleDifference[];
   readonly diagnoses: readonly ReportedDiagnosis[];
   /** Without a subslot: the slot's first submodule that has data. Throws if there is none. */
-  slot(slot: number, subslot?: number): RemoteSubmodule;
+  slot<Slot extends number, Subslot extends number | undefined = undefined>(
+    slot: SlotNumber<Rack, Slot>,
+    subslot?: Subslot,
+  ): RemoteSubmodule<DataAt<Rack, Slot, Subslot>>;
   /** Of the present connection, or else of the last one. */
   statistics(): CyclicStatistics;
   readRecord(address: RecordAddress, options?: Abortable): Promise<Buffer>;
@@ -124,8 +137,18 @@ export interface Controller extends AsyncDisposable {
   /** True at first. False is STOP: connections stay, but all outputs are zero and marked bad. */
   running: boolean;
   /** Resolves once data flows. It rejects if the device refuses, or is not found within `timeout` (10 s). */
+  connect<Types extends DeviceTypes, const Slots extends SlotChoices<Types> = Record<never, never>>(
+    options: Omit<RemoteOptions, "gsdml" | "language" | "slots"> &
+      Described<Types, Slots> &
+      Abortable & { timeout?: Duration },
+  ): Promise<RemoteDevice<RackOf<Types, Slots>>>;
+  /** The same for a GSDML's path, with loose types. */
   connect(options: RemoteOptions & Abortable & { timeout?: Duration }): Promise<RemoteDevice>;
   /** Resolves once the options are checked, and keeps trying to connect for as long as it takes. */
+  add<Types extends DeviceTypes, const Slots extends SlotChoices<Types> = Record<never, never>>(
+    options: Omit<RemoteOptions, "gsdml" | "language" | "slots"> & Described<Types, Slots>,
+  ): Promise<RemoteDevice<RackOf<Types, Slots>>>;
+  /** The same for a GSDML's path, with loose types. */
   add(options: RemoteOptions): Promise<RemoteDevice>;
   close(): Promise<void>;
 }

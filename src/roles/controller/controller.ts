@@ -1,14 +1,17 @@
 // Puts the controller's parts together.
+import { z } from "zod";
 import type { Catalogue } from "../../base/model/catalogue.js";
+import { awaited, paused } from "../../base/platform/clock.js";
 import type { Context } from "../../base/platform/context.js";
 import { MAX_RELATIONS } from "../../base/platform/engine.js";
 import { type IpSettings, NO_IP_SETTINGS } from "../../base/support/address.js";
 import { type Abortable, waitFor } from "../../base/support/async.js";
-import { ProfinetError } from "../../base/support/errors.js";
+import { invalidArgument, ProfinetError } from "../../base/support/errors.js";
 import { type Duration, formatDuration, parseDuration } from "../../base/support/quantities.js";
 import { quoted } from "../../base/support/text.js";
 import { checked } from "../../base/support/validation.js";
 import { DcpRole } from "../../base/wire/dcp.js";
+import { descriptionOption } from "../../formats/gsdml/described.js";
 import { loadGsdml } from "../../formats/gsdml/load.js";
 import { CyclicService } from "../../protocols/cyclic/service.js";
 import { onHello } from "../../protocols/dcp/hello.js";
@@ -56,6 +59,8 @@ export class SoftController implements Controller {
   readonly name: string;
   readonly #network: Network;
   readonly #devices = new Set<Remote>();
+  /** Ends what runs beside it. */
+  afterClose: (() => Promise<void>) | undefined;
   #running = true;
   #closing: Promise<void> | undefined;
 
@@ -142,7 +147,12 @@ export class SoftController implements Controller {
   }
 
   async add(options: RemoteOptions): Promise<Remote> {
-    return this.addPlanned(await this.planner.plan(checked(remoteSettings, options)));
+    const { description, ...rest } = checked(z.looseObject({ description: descriptionOption.optional() }), options);
+    const settings = checked(remoteSettings, rest);
+    if (!description) return this.addPlanned(await paused(this.context.clock, this.planner.plan(settings)));
+    if ((settings.gsdml ?? settings.language) !== undefined)
+      throw invalidArgument("description says what the device is, so it does not go with gsdml or language");
+    return this.addPlanned({ ...planConnection(description, settings), checksIds: true });
   }
 
   async addPlanned(plan: Plan): Promise<Remote> {
@@ -169,7 +179,7 @@ export class SoftController implements Controller {
     signal?.throwIfAborted();
     const device = await this.add(options);
     try {
-      return await waitFor([signal, this.context.lifetime.signal], (resolve, reject) => {
+      const connecting = waitFor<Remote>([signal, this.context.lifetime.signal], (resolve, reject) => {
         let lastFailure = new ProfinetError(
           "timeout",
           `${quoted(device.name)} did not connect within ${formatDuration(timeoutMs)}`,
@@ -185,6 +195,7 @@ export class SoftController implements Controller {
           device.off("connect", connected).off("failure", failed);
         };
       });
+      return await awaited(this.context.clock, connecting);
     } catch (error) {
       await device.close();
       throw error;
@@ -192,9 +203,10 @@ export class SoftController implements Controller {
   }
 
   close(): Promise<void> {
-    return (this.#closing ??= Promise.all(this.devices.map((device) => device.close())).then(() =>
-      this.context.lifetime.end(),
-    ));
+    return (this.#closing ??= Promise.all(this.devices.map((device) => device.close())).then(() => {
+      this.context.lifetime.end();
+      return this.afterClose?.();
+    }));
   }
 
   [Symbol.asyncDispose](): Promise<void> {

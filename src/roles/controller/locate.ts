@@ -157,10 +157,8 @@ export class Locator {
   async #suitable(found: Station, attempt: Lifetime): Promise<Station> {
     const station = await this.#whole(found, attempt);
     const { mac, vendorId, deviceId } = station;
-    const { catalogue, settings } = this.plan;
-    // The bundled file's IDs are placeholders, which users are meant to override.
-    if (settings.gsdml === undefined || (vendorId === catalogue.vendorId && deviceId === catalogue.deviceId))
-      return station;
+    const { catalogue, checksIds } = this.plan;
+    if (!checksIds || (vendorId === catalogue.vendorId && deviceId === catalogue.deviceId)) return station;
     throw new ProfinetError(
       "conflict",
       `${mac} is vendor ${hex(vendorId)}, device ${hex(deviceId)}, but the GSDML is for vendor ${hex(catalogue.vendorId)}, device ${hex(catalogue.deviceId)}`,

@@ -29,6 +29,8 @@ export interface PlannedSubmodule extends ExpectedSubmodule {
 export interface Plan {
   settings: RemoteSettings;
   catalogue: Catalogue;
+  /** Whether the device must have the catalogue's IDs. The bundled file's are placeholders, meant to be overridden. */
+  checksIds: boolean;
   accessPoint: AccessPoint;
   submodules: PlannedSubmodule[];
   advanced: boolean;
@@ -195,6 +197,7 @@ export function planConnection(catalogue: Catalogue, settings: RemoteSettings): 
   return {
     settings,
     catalogue,
+    checksIds: settings.gsdml !== undefined,
     accessPoint,
     submodules,
     advanced,

@@ -2,7 +2,7 @@
 import { type ReportedDiagnosis, reportedIn } from "../../base/model/diagnosis.js";
 import { type Identity, identityFrom } from "../../base/model/identity.js";
 import { dataEvent, findSubmodule } from "../../base/model/submodule.js";
-import { sleep } from "../../base/platform/clock.js";
+import { awaited, sleep } from "../../base/platform/clock.js";
 import { randomUuid } from "../../base/platform/context.js";
 import { type CyclicStatistics, NO_STATISTICS } from "../../base/platform/engine.js";
 import { type Abortable, waitFor } from "../../base/support/async.js";
@@ -102,12 +102,12 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
   }
 
   async readRecord(address: RecordAddress, { signal }: Abortable = {}): Promise<Buffer> {
-    return this.#records.read(this.#locate(address), signal);
+    return this.#awaited(this.#records.read(this.#locate(address), signal));
   }
 
   async writeRecord(address: RecordAddress, data: Uint8Array, { signal }: Abortable = {}): Promise<void> {
     if (!(data instanceof Uint8Array)) throw invalidArgument("a record's data must be a Buffer or a Uint8Array");
-    return this.#records.write({ ...this.#locate(address), data: Buffer.from(data) }, signal);
+    return this.#awaited(this.#records.write({ ...this.#locate(address), data: Buffer.from(data) }, signal));
   }
 
   async readIdentity(options?: Abortable): Promise<Identity> {
@@ -119,7 +119,7 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
   }
 
   close(): Promise<void> {
-    return (this.#closing ??= this.#shutDown());
+    return (this.#closing ??= this.#awaited(this.#shutDown()));
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -129,6 +129,10 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
   get #records(): RecordClient {
     if (!this.connected) throw new ProfinetError("disconnected", `${this.name} is not connected`);
     return this.#relation!.records;
+  }
+
+  #awaited<T>(call: Promise<T>): Promise<T> {
+    return awaited(this.network.context.clock, call);
   }
 
   #locate(address: RecordAddress): RecordLocation {

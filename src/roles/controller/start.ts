@@ -1,5 +1,5 @@
 import { createContext } from "../../base/platform/context.js";
-import { interfaceOption, openInterface } from "../../base/platform/open.js";
+import { adopted, interfaceOption, openInterface } from "../../base/platform/open.js";
 import { checked, loggerOption, settings } from "../../base/support/validation.js";
 import type { Controller, ControllerOptions } from "./api.js";
 import { SoftController } from "./controller.js";
@@ -10,5 +10,5 @@ const controllerOptions = settings({ ...controllerShape, interface: interfaceOpt
 /** Starts an IO controller without any devices. */
 export async function startController(options: ControllerOptions): Promise<Controller> {
   const { interface: name, logger, ...rest } = checked(controllerOptions, options);
-  return SoftController.start(createContext(openInterface(name), logger), rest);
+  return adopted(name, await SoftController.start(createContext(openInterface(name), logger), rest));
 }

@@ -1,10 +1,10 @@
 // The device as an application sees it.
 import type { EventEmitter } from "node:events";
 import type { SlotChoice } from "../../base/model/configuration.js";
-import type { Value } from "../../base/model/data-items.js";
 import type { Diagnosis } from "../../base/model/diagnosis.js";
 import type { ProvidedData, ReceivedData } from "../../base/model/process-data.js";
 import type { DataEvent, SubmoduleInfo } from "../../base/model/submodule.js";
+import type { DataAt, DataTypes, SlotNumber, SlotTypes } from "../../base/model/typing.js";
 import type { CyclicStatistics, NearMiss } from "../../base/platform/engine.js";
 import type { Loopback } from "../../base/platform/open.js";
 import type { IpSettings } from "../../base/support/address.js";
@@ -14,7 +14,7 @@ import type { TimingOption } from "../../protocols/cyclic/service.js";
 import type { Neighbour } from "../../protocols/lldp/neighbour.js";
 
 export interface DeviceOptions {
-  /** A network interface, or a Linux bridge whose members are the device's ports. */
+  /** A network interface, or a Linux bridge whose members are the device's ports; or a port of a test network. */
   interface: string | Loopback;
   /** Where name, address and I&M data survive a restart. Without it they are kept in memory. */
   stateDir?: string;
@@ -50,13 +50,13 @@ export interface DeviceOptions {
   logger?: Logger;
 }
 
-export interface DeviceSubmodule extends SubmoduleInfo {
-  readonly input: ProvidedData;
-  readonly output: ReceivedData;
+export interface DeviceSubmodule<Data extends DataTypes = DataTypes> extends SubmoduleInfo {
+  readonly input: ProvidedData<Data["inputs"]>;
+  readonly output: ReceivedData<Data["outputs"]>;
   /** What the output reads as while it is invalid: zeros, its last valid data, or substitute bytes. */
   safeOutput: "zero" | "hold" | Buffer;
   /** The GSDML's parameters by name, as the controller has written them. */
-  parameters(): Record<string, Value>;
+  parameters(): Data["parameters"];
   readonly diagnoses: readonly Diagnosis[];
   /** Adds a diagnosis, or updates the one with the same channel, direction and type. */
   addDiagnosis(diagnosis: Diagnosis): void;
@@ -107,7 +107,7 @@ export interface DeviceEvents {
   link: [{ port: number; up: boolean }];
 }
 
-export interface Device extends EventEmitter<DeviceEvents>, AsyncDisposable {
+export interface Device<Rack = Record<number, SlotTypes>> extends EventEmitter<DeviceEvents>, AsyncDisposable {
   readonly mac: string;
   /** Empty while it has none. */
   readonly name: string;
@@ -118,7 +118,10 @@ export interface Device extends EventEmitter<DeviceEvents>, AsyncDisposable {
   readonly ports: readonly { number: number; mac: string; up: boolean; neighbour: Neighbour | undefined }[];
   readonly submodules: readonly DeviceSubmodule[];
   /** Without a subslot: the slot's first submodule that has data. Throws if there is none. */
-  slot(slot: number, subslot?: number): DeviceSubmodule;
+  slot<Slot extends number, Subslot extends number | undefined = undefined>(
+    slot: SlotNumber<Rack, Slot>,
+    subslot?: Subslot,
+  ): DeviceSubmodule<DataAt<Rack, Slot, Subslot>>;
   /** Plugs a module. Without a choice, it puts back what was pulled from the slot. */
   plug(slot: number, module?: SlotChoice): void;
   pull(slot: number, subslot?: number): void;

@@ -2,7 +2,7 @@
 import { formatPosition, keyOf, type Position } from "../../base/model/address.js";
 import type { Diagnosis } from "../../base/model/diagnosis.js";
 import { providesInput } from "../../base/model/submodule.js";
-import { Countdown, sleep } from "../../base/platform/clock.js";
+import { awaited, Countdown, sleep } from "../../base/platform/clock.js";
 import type { Context } from "../../base/platform/context.js";
 import type { NearMiss } from "../../base/platform/engine.js";
 import { messageOf } from "../../base/support/errors.js";
@@ -212,10 +212,11 @@ export class Relation implements Owner {
   }
 
   processAlarm(submodule: Submodule, format: number, data: Buffer): Promise<boolean> {
-    return new Promise((finished) => {
+    const acknowledged = new Promise<boolean>((finished) => {
       const alarm: OutgoingAlarm = { type: "process", submodule, specifier: {}, items: { format, data }, finished };
       if (this.state === "parameterising" || !this.#alarms.enqueue(alarm)) finished(false);
     });
+    return awaited(this.host.context.clock, acknowledged);
   }
 
   abort(reason: number, detail?: string): void {

@@ -3,8 +3,8 @@ import type { Catalogue } from "../../base/model/catalogue.js";
 import { Direction } from "../../base/wire/blocks/connect.js";
 import { cyclicIdOffset } from "../../base/wire/peek.js";
 import type { RecordedFrame } from "../../formats/capture/reader.js";
-import type { SeenConnection, Step } from "./connections.js";
-import { rounded, type Summary } from "./distribution.js";
+import type { SeenConnection, StartupStep } from "./connections.js";
+import { rounded, type ValueSummary } from "./distribution.js";
 import type { Finding } from "./findings.js";
 import { Observer } from "./observer.js";
 import type { SeenStation } from "./stations.js";
@@ -19,7 +19,7 @@ export interface ConnectionReport {
   cycleMs?: number;
   watchdogMs?: number;
   /** `afterMs` counts from the Connect. */
-  steps: { step: Step; frame: number; afterMs: number }[];
+  steps: { step: StartupStep; frame: number; afterMs: number }[];
   submodules: {
     slot: number;
     subslot: number;
@@ -33,7 +33,7 @@ export interface ConnectionReport {
 }
 
 /** Of the intervals between frames. */
-type Intervals = Record<"meanUs" | "deviationUs" | "minUs" | "p50Us" | "p99Us" | "p999Us" | "maxUs", number>;
+export type Intervals = Record<"meanUs" | "deviationUs" | "minUs" | "p50Us" | "p99Us" | "p999Us" | "maxUs", number>;
 
 export interface StreamReport extends Partial<Intervals> {
   /** As the frames have them. */
@@ -56,7 +56,7 @@ export interface StreamReport extends Partial<Intervals> {
   lostFrames: number;
   duplicates: number;
   /** Between the two sightings of a frame. */
-  switchingDelayUs?: Summary;
+  switchingDelayUs?: ValueSummary;
   histogram?: { from: number; width: number; counts: number[] };
   /** Frames in each `binMs` of the capture. */
   timeline: number[];
@@ -119,7 +119,7 @@ function connectionReport(connection: SeenConnection, catalogues: readonly Catal
     ...(iocrs[0] && timingOf(iocrs[0])),
     steps: Object.entries(steps)
       .map(([step, { number, timeMs }]) => ({
-        step: step as Step,
+        step: step as StartupStep,
         frame: number,
         afterMs: rounded(timeMs - steps.connect!.timeMs),
       }))

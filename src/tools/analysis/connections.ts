@@ -17,7 +17,7 @@ import { type Call, callKey, isRecordHeader } from "./calls.js";
 import { describeDifferences } from "./differences.js";
 import type { Findings, Moment } from "./findings.js";
 
-export type Step =
+export type StartupStep =
   | "connect"
   | "accepted"
   | "firstWrite"
@@ -36,7 +36,7 @@ export interface SeenConnection {
   advanced: boolean;
   iocrs: Iocr[];
   submodules: ExpectedSubmodule[];
-  steps: Partial<Record<Step, Moment>>;
+  steps: Partial<Record<StartupStep, Moment>>;
   end?: Moment & { by: string; reason: string };
 }
 

@@ -1,4 +1,4 @@
-export interface Summary {
+export interface ValueSummary {
   count: number;
   mean: number;
   deviation: number;
@@ -22,7 +22,7 @@ export class Moments {
     if (value > this.max) this.max = value;
   }
 
-  summary(): Summary | undefined {
+  summary(): ValueSummary | undefined {
     const { count, mean, min, max } = this;
     const deviation = Math.sqrt(this.#squares / Math.max(count - 1, 1));
     return count > 0

@@ -15,6 +15,27 @@ export interface Finding {
   count: number;
 }
 
+export type FindingKind =
+  | "connect-refused"
+  | "call-refused"
+  | "no-answer"
+  | "start-up-unfinished"
+  | "module-differs"
+  | "abort"
+  | "release"
+  | "diagnosis"
+  | "name-unanswered"
+  | "duplicate-name"
+  | "duplicate-address"
+  | "duplicate-frames"
+  | "set-refused"
+  | "stream-stopped"
+  | "frames-lost"
+  | "wrong-cycle"
+  | "near-miss"
+  | "malformed"
+  | "limit";
+
 const SEVERITIES = {
   "connect-refused": "error",
   "call-refused": "warning",
@@ -35,8 +56,7 @@ const SEVERITIES = {
   "near-miss": "warning",
   malformed: "warning",
   limit: "warning",
-} as const;
-export type FindingKind = keyof typeof SEVERITIES;
+} satisfies Record<FindingKind, Finding["severity"]>;
 
 const MAX_FINDINGS = 1000;
 const MAX_FRAMES = 10;

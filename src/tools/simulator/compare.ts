@@ -9,7 +9,7 @@ import { namer, seconds } from "../analysis/tables.js";
 import { MAX_DURATION_MS, type Scenario } from "./scenario.js";
 import { runScenario, type SimulationOptions } from "./simulate.js";
 
-interface Departure {
+export interface Departure {
   timeMs: number;
   text: string;
 }

@@ -18,6 +18,7 @@ import {
 } from "../../base/support/validation.js";
 import { readYamlFile } from "../../base/support/yaml-file.js";
 import { timingShape } from "../../roles/controller/options.js";
+import type { ScenarioInput } from "./scenario-input.js";
 
 export const MAX_DURATION_MS = 24 * 3600e3;
 const [MAX_NODES, MAX_ENTRIES] = [1024, 4096];
@@ -121,9 +122,8 @@ const schema = settings({
     .max(MAX_NODES),
   traffic: z.array(traffic).max(MAX_ENTRIES).default([]),
   events: z.array(event).max(MAX_ENTRIES).default([]),
-});
+}) satisfies z.ZodType<unknown, ScenarioInput>;
 
-export type ScenarioInput = z.input<typeof schema>;
 export type NodeSettings = z.output<typeof node>;
 export type TrafficSettings = z.output<typeof traffic>;
 export type JitterSettings = z.output<typeof jitter>;

@@ -5,7 +5,8 @@ import { PcapWriter } from "../../formats/capture/writer.js";
 import { Moments, rounded } from "../analysis/distribution.js";
 import { Network } from "./network.js";
 import type { Node } from "./node.js";
-import { loadScenario, type Scenario, type ScenarioInput } from "./scenario.js";
+import type { ScenarioInput } from "./scenario-input.js";
+import { loadScenario, type Scenario } from "./scenario.js";
 import { type SimulatedConnection, startStations } from "./stations.js";
 
 export interface SimulationOptions extends Abortable {

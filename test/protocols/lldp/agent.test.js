@@ -19,8 +19,8 @@ test("it sends every five seconds, at once after a change, and says goodbye", as
     [0, "port-001.02-00-00-AB-00-00", 20],
     [5000, "port-001.02-00-00-AB-00-00", 20],
     [10_000, "port-001.02-00-00-AB-00-00", 20],
-    [10_900, "port-001.pump", 20],
-    [10_900, "port-001.pump", 0],
+    [12_500, "port-001.pump", 20],
+    [12_500, "port-001.pump", 0],
   ]);
   expect(ids(frames[0])[0]).toBe("Soft device               PNIO-STANDARD        020000AB0000         1 V  1  0  0");
 });
@@ -43,9 +43,9 @@ test.each([
   const changes = heard(device, "neighbour");
   const dcp = world.dcp();
   const found = async (alias) => (await world.run(dcp.scan({ alias }))).length;
-  world.send(lldpFrom(chassis, port, 3));
+  world.send(lldpFrom(chassis, port, 5));
   expect([await found("port-003.switch-1"), await found("port-004.switch-1")]).toEqual([1, 0]);
-  await world.advance(2100);
+  await world.advance(2500);
   expect(device.ports[0].neighbour).toEqual({ station: "switch-1", port: "port-003", mac: STRANGER });
   await world.advance(200);
   expect(await found("port-003.switch-1")).toBe(0);

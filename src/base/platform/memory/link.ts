@@ -7,8 +7,8 @@ export class MemoryLink implements Link {
   readonly received = new Topic<[Buffer, number]>();
   readonly sent = new Topic<[Buffer]>();
   state: LinkState = { up: true, speed: 100, fullDuplex: true, autoNegotiation: true };
+  closed = false;
   readonly #counters = { inOctets: 0, outOctets: 0, inFrames: 0, outFrames: 0 };
-  #closed = false;
 
   constructor(
     readonly name: string,
@@ -16,14 +16,14 @@ export class MemoryLink implements Link {
   ) {}
 
   send(frame: Buffer): void {
-    if (!this.state.up || this.#closed) return;
+    if (!this.state.up || this.closed) return;
     this.#counters.outFrames++;
     this.#counters.outOctets += frame.length;
     this.sent.publish(frame);
   }
 
   deliver(frame: Buffer, time: number): void {
-    if (!this.state.up || this.#closed) return;
+    if (!this.state.up || this.closed) return;
     this.#counters.inFrames++;
     this.#counters.inOctets += frame.length;
     this.received.publish(frame, time);
@@ -34,7 +34,7 @@ export class MemoryLink implements Link {
   }
 
   setUp(up: boolean): void {
-    if (up === this.state.up || this.#closed) return;
+    if (up === this.state.up || this.closed) return;
     this.state = { ...this.state, up, speed: up ? 100 : undefined };
     this.stateChanged.publish();
   }
@@ -45,6 +45,6 @@ export class MemoryLink implements Link {
   hearArp(): void {}
 
   close(): void {
-    this.#closed = true;
+    this.closed = true;
   }
 }

@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers";
 import type { Clock, Timer, TimerOptions } from "../clock.js";
 
 interface Entry {
@@ -10,7 +11,7 @@ interface Entry {
 
 const earlier = (a: Entry, b: Entry): boolean => a.time < b.time || (a.time === b.time && a.order < b.order);
 
-/** Lets every promise that can settle do so. */
+/** Lets every promise that can settle do so. A test runner may have replaced the global function with a fake. */
 const settle = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
 
 /** Time that moves only when it is told to. Timers that are due together fire in the order of their creation. */

@@ -2,6 +2,11 @@
 import { bits, padding, rest, struct, u16, u32 } from "../schema.js";
 import { addressFields, layout } from "./layout.js";
 
+// prettier-ignore
+export type AlarmKind =
+  "diagnosis" | "process" | "pull" | "plug" | "status" | "update" | "released" | "plug-wrong"
+  | "return" | "diagnosis-disappears" | "port-change" | "pull-module";
+
 export const AlarmType = {
   diagnosis: 0x01,
   process: 0x02,
@@ -15,7 +20,7 @@ export const AlarmType = {
   "diagnosis-disappears": 0x0c,
   "port-change": 0x0e,
   "pull-module": 0x1f,
-} as const;
+} as const satisfies Record<AlarmKind, number>;
 
 const specifier = bits(u16, {
   sequence: 0x07ff,

@@ -7,9 +7,10 @@ import { htmlReport } from "../../../tools/analysis/report.js";
 import { findingsTable, seconds, type Table, tablesOf } from "../../../tools/analysis/tables.js";
 import { type Comparison } from "../../../tools/simulator/compare.js";
 import { draftScenario } from "../../../tools/simulator/draft.js";
-import { captureCommand, type CaptureFlags, readingWords, warn } from "../capture-flags.js";
+import { captureCommand, type CaptureFlags, readingWords } from "../capture-flags.js";
 import { Failed } from "../command.js";
 import { LINK_HELP, parseLink } from "../flags.js";
+import { warn } from "../logging.js";
 import { print, tableLines } from "../output.js";
 import { Progress } from "../progress.js";
 

@@ -5,9 +5,10 @@ import { printable } from "../../../base/support/text.js";
 import { readCapture } from "../../../formats/capture/reader.js";
 import { cataloguesFor, unusedGsdml } from "../../../plant/capture-analysis.js";
 import { Decoder } from "../../../tools/analysis/decoder.js";
-import { captureCommand, type CaptureFlags, readingWords, warn } from "../capture-flags.js";
+import { captureCommand, type CaptureFlags, readingWords } from "../capture-flags.js";
 import { Failed } from "../command.js";
 import { frameLine } from "../frame-line.js";
+import { warn } from "../logging.js";
 import { Progress } from "../progress.js";
 import { stdout } from "../streams.js";
 

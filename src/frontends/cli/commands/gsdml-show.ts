@@ -1,8 +1,9 @@
 import type { Command } from "commander";
 import { findNamed, matching, type Named } from "../../../base/model/catalogue.js";
+import { listingOf } from "../../../formats/gsdml/listing.js";
 import { bundledGsdml, catalogueIn, openGsdml } from "../../../formats/gsdml/load.js";
 import { command } from "../command.js";
-import { catalogueJson, details, overview } from "../gsdml-listing.js";
+import { details, overview } from "../gsdml-listing.js";
 import { print } from "../output.js";
 
 /** What a word names exactly, or else whatever mentions it. */
@@ -27,7 +28,7 @@ async function show(
   const found = word === undefined ? all : search(all, word);
   const accessPoints = catalogue.accessPoints.filter((one) => found.includes(one));
   const modules = catalogue.modules.filter((one) => found.includes(one));
-  print(json, json && { file: document.source, ...catalogueJson(catalogue, accessPoints, modules) }, () => [
+  print(json, json && { file: document.source, ...listingOf(catalogue, accessPoints, modules) }, () => [
     document.source,
     ...overview(catalogue, accessPoints, modules),
     ...(found.length === 1

@@ -6,7 +6,7 @@ import { invalidArgument } from "../../../base/support/errors.js";
 import { type BlockKind, type BlockOf, blocksOf, decodeBlocks } from "../../../base/wire/blocks.js";
 import type { ScopeName } from "../../../base/wire/records.js";
 import { unlessMalformed } from "../../../base/wire/schema.js";
-import { RecordFault } from "../../../base/wire/status.js";
+import { type RecordErrorReason, RecordFault } from "../../../base/wire/status.js";
 import type { Connections } from "../connections.js";
 import type { Logbook } from "../logbook.js";
 import type { Ports } from "../ports.js";
@@ -14,8 +14,6 @@ import type { Rack } from "../rack.js";
 import type { Relation } from "../relation.js";
 import type { StoredState } from "../state.js";
 import type { Submodule } from "../submodule.js";
-
-export type RecordErrorReason = keyof typeof RecordFault;
 
 /** Thrown by a record handler to refuse a read or a write. */
 export class RecordError extends Error {

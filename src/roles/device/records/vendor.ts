@@ -1,6 +1,7 @@
 // Records that belong to the application: the GSDML's parameters, its handlers, and anything at all in adopt mode.
 import { isSystemSubslot } from "../../../base/model/address.js";
 import { parameterFault } from "../../../base/model/parameters.js";
+import { paused } from "../../../base/platform/clock.js";
 import type { Context } from "../../../base/platform/context.js";
 import { waitFor } from "../../../base/support/async.js";
 import { asError, invalidArgument, messageOf } from "../../../base/support/errors.js";
@@ -13,6 +14,8 @@ import type { Submodule } from "../submodule.js";
 import { type RecordAccess, type RecordDefinition, RecordError } from "./access.js";
 
 const HANDLER_TIMEOUT_MS = 10_000;
+/** On a test network, a handler may work for this long in real time before its virtual time begins. */
+const HANDLER_PAUSE_MS = 1000;
 const MAX_ADOPTED_BYTES = 2 ** 20;
 /** What each stored record counts as at least, so that empty ones are limited too. */
 const MIN_COST = 64;
@@ -86,9 +89,9 @@ export class VendorRecords {
         const limit = clock.after(HANDLER_TIMEOUT_MS, "record handler", () =>
           reject(new RecordError("busy", { message: "the handler took too long" })),
         );
-        Promise.resolve()
-          .then(run)
-          .then(resolve, (error: unknown) => reject(asError(error)));
+        paused(clock, Promise.resolve().then(run), HANDLER_PAUSE_MS).then(resolve, (error: unknown) =>
+          reject(asError(error)),
+        );
         return () => limit.cancel();
       });
     } catch (error) {

@@ -1,0 +1,134 @@
+// A device's description as a program writes it, and the types that follow from that. The keys are the YAML file's.
+import type { DataType, ValueOfType } from "../../base/model/data-items.js";
+import type { DataTypes, Member } from "../../base/model/typing.js";
+import type { Duration } from "../../base/support/quantities.js";
+
+/** A type, or that with a length and named bits. `null` skips a bit. */
+export type ItemDefinition =
+  | Exclude<DataType, "Bit" | "BitArea">
+  | { type?: Exclude<DataType, "Bit" | "BitArea">; length?: number; bits?: readonly (string | null)[] };
+
+export type ParameterType = "Bit" | `${"Unsigned" | "Integer"}${8 | 16 | 32}` | "Float32";
+
+export type ParameterDefinition =
+  | ParameterType
+  | {
+      type: ParameterType;
+      record?: number;
+      default?: number | boolean;
+      min?: number;
+      max?: number;
+      choices?: Record<number, string>;
+    };
+
+export interface NamedDefinition {
+  id: string;
+  name?: string;
+  info?: string;
+  orderNumber?: string;
+  /** Made from the ID by default. PLC projects hold it. */
+  ident?: number;
+}
+
+export interface SubmoduleDefinition extends NamedDefinition {
+  /** In the order of the wire. */
+  inputs?: Record<string, ItemDefinition>;
+  outputs?: Record<string, ItemDefinition>;
+  parameters?: Record<string, ParameterDefinition>;
+  /** Slots or subslots, such as `1` or `"1..4 8"`. */
+  allowedIn?: number | string;
+  defaultIn?: number | string;
+  fixedIn?: number | string;
+}
+
+export interface ModuleDefinition extends SubmoduleDefinition {
+  submodules?: readonly SubmoduleDefinition[];
+}
+
+export interface DeviceDefinition {
+  vendor: string;
+  product: string;
+  /** 0xffff by default, which is for laboratory use. */
+  vendorId?: number;
+  deviceId: number;
+  info?: string;
+  version?: string;
+  /** For the GSDML's name, such as `"2026-01-31"`. Now, by default. */
+  date?: string;
+  slotCount?: number;
+  accessPoints?: readonly (NamedDefinition & { minCycle?: Duration })[];
+  modules: readonly ModuleDefinition[];
+  /** Texts for the error types 256 to 32767. */
+  diagnoses?: Record<number, string>;
+}
+
+/** Without a type, an item is a byte, or bytes if it has a length or more than eight bits. */
+export type ValueOfItem<Item> = Item extends DataType
+  ? ValueOfType<Item>
+  : Item extends { type: infer Type extends DataType }
+    ? ValueOfType<Type>
+    : Item extends { length: number } | { bits: { 8: unknown } }
+      ? Buffer
+      : Item extends { bits: { length: infer Count } }
+        ? number extends Count
+          ? number | Buffer
+          : number
+        : number;
+
+export type ValuesOf<Items> = {
+  -readonly [
+    Name in keyof Items | Extract<Member<Member<Items[keyof Items], "bits", never>, number, never>, string>
+  ]: Name extends keyof Items ? ValueOfItem<Items[Name]> : boolean;
+};
+
+export type DataOf<Submodule> = {
+  inputs: ValuesOf<Member<Submodule, "inputs", unknown>>;
+  outputs: ValuesOf<Member<Submodule, "outputs", unknown>>;
+  parameters: ValuesOf<Member<Submodule, "parameters", unknown>>;
+  labels: Submodule extends { parameters: infer All }
+    ? { [Name in keyof All]: All[Name] extends { choices: infer Words } ? Extract<Words[keyof Words], string> : never }
+    : Record<never, never>;
+};
+
+/** The numbers below one. */
+export type Below<Limit, Counted extends number[] = []> = Counted["length"] extends Limit | 256
+  ? Counted[number]
+  : Below<Limit, [...Counted, Counted["length"]]>;
+
+/** The numbers in `1` or `"1..4 8"`. */
+export type Places<Given> = Given extends `${infer First} ${infer Rest}`
+  ? Places<First> | Places<Rest>
+  : Given extends `${infer First}..${infer Last}`
+    ? Exclude<Below<Places<Last>>, Below<Places<First>>> | Places<Last>
+    : Given extends `${infer Place extends number}`
+      ? Place
+      : number extends Given
+        ? never
+        : Extract<Given, number>;
+
+/** A module's own items are its subslot 1. One that has pluggable submodules and no data may begin with any of them. */
+export type TypesOf<Definition extends DeviceDefinition> = {
+  modules: {
+    [Module in Definition["modules"][number] as Module["id"]]: {
+      main: Module extends { inputs: object } | { outputs: object } | { submodules?: undefined; id: string }
+        ? DataOf<Module>
+        : Module extends { parameters: object }
+          ? DataOf<Module> & Omit<DataTypes, "parameters" | "labels">
+          : DataTypes;
+      subslots: (Module extends { inputs: object } | { outputs: object } | { parameters: object }
+        ? { 1: DataOf<Module> }
+        : unknown) & {
+        [
+          Sub in Member<Member<Module, "submodules", never>, number, never> as Places<Member<Sub, "fixedIn", never>>
+        ]: DataOf<Sub>;
+      };
+      submodules: {
+        [
+          Sub in Member<Member<Module, "submodules", never>, number, never> as Member<Sub, "id", never> & string
+        ]: DataOf<Sub>;
+      };
+    };
+  };
+  fixed: { [Module in Definition["modules"][number] as Places<Member<Module, "fixedIn", never>>]: Module["id"] };
+  defaults: { [Module in Definition["modules"][number] as Places<Member<Module, "defaultIn", never>>]: Module["id"] };
+};
