@@ -43,21 +43,22 @@ Napi::Value askKernel(const Napi::CallbackInfo& info) {
   return replies;
 }
 
-// Calls back when an interface or one of its addresses has changed.
+// Calls back when an interface, an address, a route or a rule has changed.
 class JsMonitor : public Napi::ObjectWrap<JsMonitor> {
  public:
   explicit JsMonitor(const Napi::CallbackInfo& info) : ObjectWrap(info), socket_(std::in_place, netlinkSocket(NETLINK_ROUTE)) {
-    sockaddr_nl groups{AF_NETLINK, 0, 0, RTMGRP_LINK | RTMGRP_IPV4_IFADDR};
+    sockaddr_nl groups{AF_NETLINK, 0, 0, RTMGRP_LINK | RTMGRP_IPV4_IFADDR | RTMGRP_IPV4_ROUTE | RTMGRP_IPV4_RULE};
     check(bind(socket_->get(), reinterpret_cast<sockaddr*>(&groups), sizeof groups), "bind");
     watcher_.emplace(socket_->get(), info[0].As<Napi::Function>(), [this] { shutDown(); });
   }
 
-  // The indices of the interfaces that have changed, with -1 among them if some news was lost.
+  // The indices of the interfaces that have changed, with 0 for routes and rules, and -1 if some news was lost.
   Napi::Value takeChanges(const Napi::CallbackInfo& info) {
     static_assert(offsetof(ifinfomsg, ifi_index) == offsetof(ifaddrmsg, ifa_index));
     auto indices = Napi::Array::New(info.Env());
     const auto note = [&](nlmsghdr& message) {
-      indices[indices.Length()] = static_cast<ifaddrmsg*>(NLMSG_DATA(&message))->ifa_index;
+      const bool routing = message.nlmsg_type >= RTM_NEWROUTE;
+      indices[indices.Length()] = routing ? 0 : static_cast<ifaddrmsg*>(NLMSG_DATA(&message))->ifa_index;
     };
     if (socket_ && readMessages(socket_->get(), note) == ENOBUFS) indices[indices.Length()] = -1;
     return indices;

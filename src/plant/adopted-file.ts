@@ -1,5 +1,5 @@
 // `device --adopt --save`: what the device has learnt, as a configuration that runs it again.
-import { readFile, rename, writeFile } from "node:fs/promises";
+import { readFile, rename, stat, writeFile } from "node:fs/promises";
 import { Document, visit } from "yaml";
 import { SerialQueue } from "../base/support/async.js";
 import { invalidArgument, messageOf } from "../base/support/errors.js";
@@ -10,6 +10,8 @@ const HEADER = "# What an adopting device has learnt from its controller. Run it
 
 /** An earlier save may be replaced, but no other file. */
 export async function requireReplaceable(path: string): Promise<void> {
+  if ((await stat(path).catch(() => undefined))?.isFile() === false)
+    throw invalidArgument(`--save needs a plain file, and ${path} is none`);
   const text = await readFile(path, "utf8").catch(() => "");
   if (text.trim() !== "" && !text.startsWith(HEADER))
     throw invalidArgument(`--save would overwrite ${path}. Choose another file`);

@@ -2,9 +2,11 @@
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { SlotError } from "../base/model/configuration.js";
+import { systemClock } from "../base/platform/clock.js";
 import type { Host } from "../base/platform/host.js";
-import { fileStore } from "../base/platform/store.js";
-import type { Logger } from "../base/support/logger.js";
+import { MemoryWire } from "../base/platform/memory/wire.js";
+import { fileStore, memoryStore, type Store } from "../base/platform/store.js";
+import { type Logger, silentLogger } from "../base/support/logger.js";
 import { checked } from "../base/support/validation.js";
 import { catalogueOf } from "../formats/gsdml/generate.js";
 import type { Device, DeviceSubmodule } from "../roles/device/api.js";
@@ -40,6 +42,7 @@ export async function startConfiguredDevice(
   config: DeviceConfig | undefined,
   overrides: Record<string, unknown>,
   logger: Logger,
+  store?: Store,
 ): Promise<SoftDevice> {
   const options = checked(deviceSettings, { ...config?.options, ...overrides });
   const catalogue = config?.description && !overrides.gsdml ? catalogueOf(config.description) : undefined;
@@ -47,11 +50,21 @@ export async function startConfiguredDevice(
     return await startDeviceOn(openHost, options, {
       logger,
       catalogue,
-      store: (mac) => fileStore(options.stateDir ?? defaultStateDir(mac)),
+      store: (mac) => store ?? fileStore(options.stateDir ?? defaultStateDir(mac)),
     });
   } catch (error) {
     throw error instanceof SlotError && config && !overrides.slots
       ? config.file.error(["slots", error.slot], error.message)
       : error;
   }
+}
+
+/** Throws what a start would throw about the settings. It touches neither the network nor the stored state. */
+export async function rehearseDevice(
+  config: DeviceConfig | undefined,
+  overrides: Record<string, unknown>,
+): Promise<void> {
+  const openHost = (): Host => new MemoryWire(systemClock).attach();
+  const device = await startConfiguredDevice(openHost, config, overrides, silentLogger, memoryStore());
+  await device.close();
 }

@@ -181,6 +181,67 @@ needing("namespaces")("the host is left as it was", () => {
     await plc.controller("plc0", ...TARGET).event("connect");
     expect(dev.sh("ip route get 192.168.7.20")).toContain("dev wifi");
   });
+
+  test.each(["before", "after"])("and reaches all of a wider network that came %s our subnet", async (when) => {
+    const { plc, dev } = await cabledPair();
+    dev.cable("wifi", await Namespace.create(), "home");
+    const join = () => dev.sh("ip address add 192.168.200.77/16 dev wifi metric 600");
+    if (when === "before") join();
+    await dev.device("dev0", ...TARGET);
+    if (when === "after") join();
+    await eventually(() => expect(dev.sh("ip route get 192.168.7.20")).toContain("dev wifi"));
+    await plc.controller("plc0", ...TARGET).event("connect");
+    dev.sh("ip address flush dev wifi");
+    await eventually(() => expect(dev.sh("ip route get 192.168.7.20")).toContain("dev dev0"));
+  });
+
+  test("with a lease that took our address over", async () => {
+    const { dev } = await cabledPair();
+    const rules = dev.sh("ip rule");
+    const device = await dev.device("dev0", ...TARGET);
+    dev.sh("ip address replace 192.168.7.2/24 dev dev0 valid_lft 3600 preferred_lft 3600");
+    await eventually(() => expect(dev.sh("ip rule")).toBe(rules));
+    await device.stop();
+    expect(dev.addresses("dev0")).toEqual(["192.168.7.2/24"]);
+  });
+});
+
+needing("namespaces")("a station's own routes", () => {
+  const wayBack = (dev) =>
+    eventually(() => expect(dev.sh("ip route get 192.168.7.1 from 192.168.7.2")).toMatch(/dev0 table 34964/));
+
+  test("come back when a network manager removes them", async () => {
+    const { dev } = await cabledPair();
+    await dev.device("dev0", ...TARGET);
+    for (const removal of ["ip rule delete priority 100", "ip route flush table 34964000"]) {
+      dev.sh(removal);
+      await wayBack(dev);
+    }
+  });
+
+  test("stay ahead of a VPN that numbers its rules by default, and behind a rule that was put first", async () => {
+    const { dev } = await cabledPair();
+    dev.sh("ip link add vpn up type veth", "ip route add default dev vpn table 51820");
+    const device = await dev.device("dev0", ...TARGET);
+    dev.sh("ip rule add not fwmark 51820 table 51820", "ip rule add table 7", "ip rule add priority 20 table 8");
+    await wayBack(dev);
+    const priorities = () => JSON.parse(dev.sh("ip -j rule")).map(({ priority }) => priority);
+    await eventually(() => expect(priorities()).toEqual([0, 20, 97, 98, 99, 32766, 32767]));
+    await device.stop();
+    expect(priorities()).not.toContain(97);
+  });
+
+  test("a controller calls from the address that it was given, so two share a port", async () => {
+    const { plc, dev, controller } = await connectedPair();
+    const other = await Namespace.create();
+    dev.sh(`ip link add pn link dev0 type macvlan mode bridge`, `ip link set pn netns ${other.pid}`);
+    other.sh("ip link set pn up");
+    await other.device("pn", "--name", "two");
+    const target = ["--name", "two", "--ip", "192.168.7.3/24"];
+    expect((await plc.controller("plc0", ...target).ended).stderr).toContain("--controller-ip");
+    await plc.controller("plc0", ...target, "--controller-ip", "192.168.7.9/24").event("connect");
+    expect(controller.events("disconnect")).toEqual([]);
+  });
 });
 
 needing("namespaces")("the router that DCP sets", () => {

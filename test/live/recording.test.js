@@ -72,6 +72,16 @@ for _ in range(40000): s.send(bytes.fromhex("02aa00000001 02aa00000002 8892 8000
     expect(json.streams[0].frames).toBeGreaterThan(30);
   });
 
+  test("a pipe that nobody reads yet holds up neither the start nor the end", async () => {
+    const { dev } = await cabledPair();
+    const path = `${tempFolder()}/pipe`;
+    dev.sh(`mkfifo ${path}`);
+    const device = await dev.device("dev0", "--pcap", path);
+    expect(dev.sh(`head -c 24 ${path} | wc -c`).trim()).toBe("24");
+    expect((await device.stop()).status).toBe(0);
+    expect((await dev.profinet("device", "-i", "dev0", "--adopt", "--save", path)).stderr).toContain("a plain file");
+  });
+
   test("a second process cannot empty a recording that is running", async () => {
     const { plc, dev } = await cabledPair();
     const path = `${tempFolder()}/one.pcap`;

@@ -30,7 +30,12 @@ function belongs(data: Buffer): boolean {
 
 /** It empties the file only once it knows that nobody else is recording into it. */
 async function openOutlet(path: string): Promise<Outlet> {
-  const file = await open(path, constants.O_WRONLY | constants.O_CREAT).catch(cannotWrite(path));
+  // A pipe that has no reader yet is held open by ourselves.
+  const file = await open(path, constants.O_WRONLY | constants.O_CREAT | constants.O_NONBLOCK)
+    .catch((error: NodeJS.ErrnoException) =>
+      error.code === "ENXIO" ? open(path, constants.O_RDWR) : Promise.reject(error),
+    )
+    .catch(cannotWrite(path));
   try {
     if ((await file.stat()).isFile()) {
       try {
@@ -108,7 +113,7 @@ class Recording {
     const report = (frames: number, cause: string): void =>
       this.log.warn({ path: this.path, frames }, `${frames} frames are missing from the recording: ${cause}`);
     if (kernel > 0) report(kernel, "the kernel dropped them, since this process did not keep up");
-    if (disk > 0) report(disk, this.#failure ?? "the disk is too slow");
+    if (disk > 0) report(disk, this.#failure ?? "the disk or the pipe's reader is too slow");
   }
 }
 

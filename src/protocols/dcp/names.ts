@@ -3,7 +3,7 @@ import { printable } from "../../base/support/text.js";
 import type { Station } from "./station.js";
 
 /** As `scan` prints it, without regard to case or padding. */
-export const foldedName = (name: string): string => printable(name.replace(/\0/g, " ").trim()).toLowerCase();
+export const foldedName = (name: string): string => printable(name.replace(/\0|\\u0000/g, " ").trim()).toLowerCase();
 
 export const sameName = (first: string, second: string): boolean => foldedName(first) === foldedName(second);
 

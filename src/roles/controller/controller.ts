@@ -88,7 +88,7 @@ export class SoftController implements Controller {
       const inUse = (): boolean => this.devices.some(({ connected }) => connected);
       const own = settings.ip && new OwnAddress(context, settings.ip, { role: "controller", lifetime, inUse });
       const cyclic = new CyclicService(context, settings);
-      this.#network = new Network(context, cyclic, this.name);
+      this.#network = new Network(context, cyclic, this.name, settings.ip?.ip);
       const ipSettings: IpSettings = { ...NO_IP_SETTINGS, ...(settings.ip ?? host.addresses()[0]) };
       const { name } = this;
       new DcpResponder(context, () => ({

@@ -11,8 +11,9 @@ const CANDIDATES = 8;
 const LEFT_AT_THE_END = 5;
 const ADVICE_FRESH_MS = 10_000;
 
-export function localAddressIn({ host }: Context, { ip: peer }: Peer): string | undefined {
-  return host.addresses().find(({ ip, netmask }) => sameSubnet(ip, peer, netmask))?.ip;
+export function localAddressIn({ host }: Context, { ip: peer }: Peer, preferred?: string): string | undefined {
+  const fitting = host.addresses().flatMap(({ ip, netmask }) => (sameSubnet(ip, peer, netmask) ? ip : []));
+  return fitting.find((ip) => ip === preferred) ?? fitting[0];
 }
 
 export function noLocalAddress({ port }: Context, device: Peer, free?: string): ProfinetError {

@@ -1,6 +1,7 @@
 // What all of a controller's connections share: RPC endpoints, DCP, the engine, and the numbers that tell them apart.
 import type { Context } from "../../base/platform/context.js";
 import type { IpSettings } from "../../base/support/address.js";
+import { hasCode, messageOf, ProfinetError } from "../../base/support/errors.js";
 import type { Block } from "../../base/wire/blocks.js";
 import { Interface } from "../../base/wire/rpc.js";
 import type { CyclicService } from "../../protocols/cyclic/service.js";
@@ -29,6 +30,8 @@ export class Network {
     readonly context: Context,
     readonly cyclic: CyclicService,
     readonly stationName: string,
+    /** The address that the controller was given, which comes before the port's others. */
+    private readonly ownIp?: string,
   ) {
     this.dcp = new DcpRequester(context);
     this.census = new Census(context, this.dcp);
@@ -36,7 +39,7 @@ export class Network {
   }
 
   endpointFor(device: IpSettings): RpcEndpoint {
-    const ip = localAddressIn(this.context, device);
+    const ip = localAddressIn(this.context, device, this.ownIp);
     if (!ip) throw noLocalAddress(this.context, device);
     const endpoint = this.#endpoints.get(ip) ?? this.#listen(ip);
     this.#endpoints.set(ip, endpoint);
@@ -67,6 +70,12 @@ export class Network {
       },
       (_, refusal) => this.context.log.debug({}, `refused a device's call: ${refusal.message}`),
     );
-    return new RpcEndpoint(this.context, ip, new Map([[Interface.controller, service]]));
+    try {
+      return new RpcEndpoint(this.context, ip, new Map([[Interface.controller, service]]));
+    } catch (cause) {
+      if (!hasCode(cause, "conflict")) throw cause;
+      const advice = "Or give this controller an address of its own, with --controller-ip or `ip`";
+      throw new ProfinetError("conflict", `${messageOf(cause)}. ${advice}`, { cause });
+    }
   }
 }

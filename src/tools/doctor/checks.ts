@@ -106,24 +106,25 @@ const CHECKS: Record<string, (facts: Facts) => Judgement | undefined> = {
     const overlap = `${rivalName} has ${formatIpSettings(rival)} in the same subnet`;
     const otherwise = "Move one of them to another subnet, or";
     const fix = `sudo sysctl ${shellWord(`net/ipv4/conf/${port.name}/rp_filter=2`)} net.ipv4.conf.all.arp_ignore=1 net.ipv4.conf.all.arp_announce=2`;
-    if (port.settings.rp_filter === 1)
-      return problem(
-        `${overlap}, and rp_filter is strict, so this port may drop what comes from it. ${otherwise}`,
-        fix,
-      );
-    return port.settings.arp_ignore === 0
-      ? warning(`${overlap}, and either may answer ARP for both. ${otherwise}`, fix)
-      : ok(`${overlap}, but rp_filter and arp_ignore allow that`);
+    // Under a strict rp_filter, the table that a station brings for an address of its own is the way back.
+    const strict = port.settings.rp_filter === 1;
+    if (port.settings.arp_ignore !== 0) return ok(`${overlap}, but arp_ignore allows that`);
+    return (strict ? problem : warning)(
+      `${overlap}, ${strict ? "rp_filter is strict, " : ""}and either may answer ARP for both. ${otherwise}`,
+      fix,
+    );
   },
   // It takes the place of the stations' check, which cannot count a socket on their own address.
   "rpc-port": (facts) => (isTaken(facts, RPC_PORT) ? rpcPortTaken() : ok(`UDP ${RPC_PORT} is free`)),
   "snmp-port": (facts) =>
-    isTaken(facts, SNMP_PORT)
-      ? warning(
-          `UDP ${SNMP_PORT} is in use. Run the device with --no-snmp, or end the other agent`,
-          "sudo systemctl disable --now snmpd",
-        )
-      : ok(`UDP ${SNMP_PORT} is free`),
+    facts.device !== undefined && isTaken(facts, SNMP_PORT)
+      ? { status: "unknown", text: "the running device may be the one that has it" }
+      : isTaken(facts, SNMP_PORT)
+        ? warning(
+            `UDP ${SNMP_PORT} is in use. Run the device with --no-snmp, or end the other agent`,
+            "sudo systemctl disable --now snmpd",
+          )
+        : ok(`UDP ${SNMP_PORT} is free`),
   lldp({ managers }) {
     const sender = ["lldpd", "lldpad", "ladvd"].find((program) => managers?.programs.includes(program));
     return sender

@@ -28,6 +28,8 @@ const HEALTHY = {
   addresses: [{ interfaceIndex: 3, ...address("192.168.1.5") }],
   routes: [{ netmask: "0.0.0.0", interfaceIndex: 3 }],
   paths: [],
+  fixed: [],
+  strangers: [],
   udpSockets: [{ ip: "127.0.0.1", port: 161 }],
   managers: MANAGERS,
   firewall: { chains: [] },
@@ -97,7 +99,7 @@ needing("namespaces")("profinet doctor", () => {
     const settings = () => dev.sh("ip -4 address", "ip route", "grep -r . /proc/sys/net/ipv4/conf");
     const before = settings();
     const broken = await examine();
-    expect([broken.status, ...statuses(broken)]).toEqual([1, "ok", "warning", "problem", "problem", "warning"]);
+    expect([broken.status, ...statuses(broken)]).toEqual([1, "ok", "warning", "problem", "problem", "unknown"]);
     expect(settings()).toBe(before);
   });
 });
@@ -146,6 +148,9 @@ needing("systemd")("profinet unit", () => {
     [["--", "--state-dir", "/srv/state"], /cannot write there/],
     [["--user", "nobody", "--", "--pcap", "/etc/start.pcap"], /"nobody" cannot write there/],
     [["--", "--nmae", "x"], /would not start: unknown option '--nmae'/],
+    [["--", "--name", "Not_Valid"], /Not_Valid/],
+    [["--", "--slot", "1=nothing"], /nothing/],
+    [["--", "-i", "eth1"], /give -i once/],
   ])("%s is refused, since the service would fail", async (args, message) => {
     expect(await unitIn("/", ...args)).toMatchObject({ status: 2, stdout: "", stderr: expect.stringMatching(message) });
   });

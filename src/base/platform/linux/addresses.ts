@@ -1,7 +1,7 @@
 // The addresses that a station has added to its interface. It keeps them there, and touches no others.
-import { formatIpSettings, type IpSettings, NO_ADDRESS, prefixOf } from "../../support/address.js";
+import { formatIpSettings, type IpSettings, NO_ADDRESS, prefixOf, sameSubnet } from "../../support/address.js";
 import { ProfinetError } from "../../support/errors.js";
-import { Topic } from "../../support/events.js";
+import { Topic, type Unsubscribe } from "../../support/events.js";
 import { Countdown, systemClock } from "../clock.js";
 import type { AddressClaim, InterfaceAddress, Role } from "../host.js";
 import { errnoOf, systemCall } from "./addon.js";
@@ -9,17 +9,27 @@ import type { OwnedAddress } from "./interfaces.js";
 import { AddressAttribute, addressesOf, allAddresses, changeSetting, describeInterface } from "./interfaces.js";
 import type { LinuxLink } from "./link.js";
 import { holderOf, Lock } from "./locks.js";
+import { ROUTING, watchInterfaces } from "./monitor.js";
 import { AF_INET, ipBytes, type Message, objectionTo, request, words } from "./netlink.js";
-import { dropLeftoverTables, hostRoutes, keepingRoutes, OwnTable } from "./routes.js";
+import {
+  changeSubnetRoute,
+  cutsIntoNetwork,
+  dropLeftoverTables,
+  OwnTable,
+  readRouting,
+  type Routing,
+  SUBNET_METRIC,
+} from "./own-routes.js";
+import { hostRoutes, keepingRoutes } from "./routes.js";
 
 /** The kernel keeps this mark with an address, so that one left by a killed run can be told from the user's own. */
 const MARKS: Record<Role, number> = { device: 0xd8, controller: 0xd9 };
 /** Also the pace of a quarrel with a network manager that keeps removing it. */
 const RESTORE_DELAY_MS = 200;
-/** Above any network manager's, so that the computer goes on reaching a subnet of the same number as it did. */
-const SUBNET_METRIC = 34_964;
 
-export const isStationAddress = ({ owner }: OwnedAddress): boolean => Object.values(MARKS).includes(owner);
+/** Whoever takes an address over, as a DHCP client may, replaces its metric. One without ours has the mark alone. */
+export const isStationAddress = ({ owner, metric, permanent }: OwnedAddress): boolean =>
+  metric === SUBNET_METRIC || (permanent && Object.values(MARKS).includes(owner));
 
 const lockName = (index: number, address: InterfaceAddress): string => `address/${index}/${formatIpSettings(address)}`;
 
@@ -63,8 +73,7 @@ export function hostUseOf(ip: string, index: number): string | undefined {
 class Claim {
   readonly #lock = new Lock();
   #table: OwnTable | undefined;
-  /** Kernels before 5.18 do not keep the mark, so what we add is also remembered. */
-  #added = false;
+  #subnetWithdrawn = false;
 
   constructor(
     private readonly link: LinuxLink,
@@ -78,17 +87,26 @@ class Claim {
     this.#lock.take(lockName(index, this.settings));
     if (this.#present) return false;
     request("add", "address", messageFor(index, this.settings, MARKS[this.role]));
-    return (this.#added = true);
+    return true;
   }
 
   /** Returns the kernel's objection, if it has one. */
-  ensureRoutes(): string | undefined {
-    const { index } = this.link;
-    const hostsOwn = (address: OwnedAddress): boolean =>
-      address.ip === this.settings.ip && !isStationAddress(address) && !(this.#added && this.#is(address));
-    const shared = addressesOf(index).some(hostsOwn);
-    if (shared && this.settings.gateway === NO_ADDRESS) return undefined;
-    return (this.#table ??= new OwnTable()).fill(this.settings, index, shared);
+  ensureRoutes(routing: Routing = readRouting(), addresses = allAddresses()): string | undefined {
+    const {
+      link: { index },
+      settings,
+    } = this;
+    const hostsOwn = addresses.filter((address) => address.interfaceIndex === index && !isStationAddress(address));
+    // A later address of the subnet has no route but the first one's.
+    const needed = hostsOwn.some(({ ip }) => sameSubnet(ip, settings.ip, settings.netmask));
+    const withdraw = !needed && cutsIntoNetwork(settings, index, routing);
+    if (withdraw || this.#subnetWithdrawn) changeSubnetRoute(withdraw ? "delete" : "add", settings, index);
+    this.#subnetWithdrawn = withdraw;
+    const shared = hostsOwn.some(({ ip }) => ip === settings.ip);
+    if (!shared || settings.gateway !== NO_ADDRESS)
+      return (this.#table ??= new OwnTable(routing)).fill(settings, index, shared, routing);
+    this.#table?.close();
+    return (this.#table = undefined);
   }
 
   setGateway(gateway: string): void {
@@ -104,7 +122,7 @@ class Claim {
     this.#table?.close();
     this.#lock.release();
     const present = this.#present;
-    const ours = present && (this.#added || isStationAddress(present));
+    const ours = present && isStationAddress(present);
     if (ours && holderOf(lockName(index, present)) === undefined) remove(index, present);
   }
 
@@ -120,6 +138,34 @@ class Claim {
 /** A program that ends by `process.exit` or by an exception leaves nothing behind either. */
 const openClaims = new Set<Claim>();
 const releaseAll = (): void => openClaims.forEach((claim) => claim.release());
+
+/** Network managers remove rules that they do not know, and VPNs bring routes of their own. */
+const rerouting = new Countdown(systemClock, "restore routes", () => {
+  try {
+    const [routing, addresses] = [readRouting(), allAddresses()];
+    for (const claim of openClaims) claim.ensureRoutes(routing, addresses);
+  } catch (error) {
+    if (!errnoOf(error)) throw error;
+  }
+});
+let stopWatching: Unsubscribe | undefined;
+
+function open(claim: Claim): void {
+  if (openClaims.add(claim).size > 1) return;
+  process.on("exit", releaseAll);
+  stopWatching = watchInterfaces(
+    (concerns) => concerns(ROUTING) && !rerouting.running && rerouting.start(RESTORE_DELAY_MS),
+  );
+}
+
+function close(claim: Claim): void {
+  if (openClaims.delete(claim) && openClaims.size === 0) {
+    process.off("exit", releaseAll);
+    stopWatching?.();
+    rerouting.stop();
+  }
+  claim.release();
+}
 
 export class AddressKeeper {
   readonly restored = new Topic<[InterfaceAddress]>();
@@ -139,11 +185,10 @@ export class AddressKeeper {
     const release = (): void => {
       if (!this.#claims.delete(claim)) return;
       if (this.#claims.size === 0) this.#restoring.stop();
-      if (openClaims.delete(claim) && openClaims.size === 0) process.off("exit", releaseAll);
-      claim.release();
+      close(claim);
     };
     this.#claims.add(claim);
-    if (openClaims.add(claim).size === 1) process.on("exit", releaseAll);
+    open(claim);
     try {
       systemCall(`add ${formatIpSettings(claim.settings)} to ${this.link.name}`, "CAP_NET_ADMIN", () => {
         claim.ensureAddress();

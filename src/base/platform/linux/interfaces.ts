@@ -23,6 +23,7 @@ const LinkAttribute = { mac: 1, name: 3, mtu: 4, lower: 5, master: 10, info: 18,
 const [INFO_KIND, IPV4_SETTINGS] = [1, 1];
 const Flag = { enabled: 0x1, running: 0x40, noArp: 0x80, carrier: 0x10000 };
 const ETHERNET = 1;
+const PERMANENT = 0x80;
 const MAX_NAME_BYTES = 15;
 /** The numbers of the sysctls under net.ipv4.conf. */
 const SETTINGS = { rp_filter: 8, arp_ignore: 19, promote_secondaries: 20, accept_local: 23 };
@@ -105,6 +106,9 @@ export interface OwnedAddress extends InterfaceAddress {
   interfaceIndex: number;
   /** The mark of whoever added it, or 0. Kernels before 5.18 keep none. */
   owner: number;
+  metric: number;
+  /** False for a lease. */
+  permanent: boolean;
 }
 
 export function allAddresses(): OwnedAddress[] {
@@ -113,6 +117,8 @@ export function allAddresses(): OwnedAddress[] {
     netmask: netmaskOf(header[1]!),
     interfaceIndex: wordIn(header, 4),
     owner: attributes[AddressAttribute.owner]?.[0] ?? 0,
+    metric: wordIn(attributes[AddressAttribute.metric]),
+    permanent: (header[2]! & PERMANENT) !== 0,
   }));
 }
 

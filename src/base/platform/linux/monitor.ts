@@ -2,6 +2,8 @@
 import { Topic, type Unsubscribe } from "../../support/events.js";
 import { addon, type NativeMonitor } from "./addon.js";
 
+/** In place of an index: routes and rules. */
+export const ROUTING = 0;
 const ALL = -1;
 const changes = new Topic<[concerns: (interfaceIndex: number) => boolean]>();
 let monitor: NativeMonitor | undefined;

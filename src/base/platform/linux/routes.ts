@@ -1,8 +1,7 @@
-// The computer's routes, and the table of our own through which a station's address sends.
-import { type IpSettings, ipToNumber, netmaskOf, NO_ADDRESS, numberToIp, prefixOf } from "../../support/address.js";
+// The computer's routes, rules and fixed neighbours.
+import { hexToMac, netmaskOf, NO_ADDRESS } from "../../support/address.js";
 import type { InterfaceAddress } from "../host.js";
 import { errnoOf } from "./addon.js";
-import { holderOf, Lock } from "./locks.js";
 import {
   AF_INET,
   halfWordIn,
@@ -16,28 +15,26 @@ import {
   words,
 } from "./netlink.js";
 
-const Attribute = { destination: 1, source: 2, input: 3, output: 4, gateway: 5, priority: 6, table: 15, mark: 21 };
-const Scope = { everywhere: 0, link: 253 };
-const [UNICAST, LOCAL, TO_TABLE] = [1, 2, 1];
-const [GATEWAY_ON_LINK, PERMANENT_NEIGHBOUR] = [4, 0x80];
-const [ADDED_BY_KERNEL, LOCAL_TABLE] = [2, 255];
+export const Attribute = {
+  ...{ destination: 1, source: 2, input: 3, output: 4, gateway: 5, priority: 6 },
+  ...{ preferredSource: 7, table: 15, mark: 21 },
+};
+export const [UNICAST, GATEWAY_ON_LINK, ADDED_BY_KERNEL] = [1, 4, 2];
 /** The "protocol" of our routes and rules. */
-const MARK = 0xd8;
-const FIRST_TABLE = 34_964_000;
-/** The main table's rule has 32766. */
-const Priority = { first: 100, last: 32_768 };
+export const MARK = 0xd8;
+const [LOCAL, LOCAL_TABLE] = [2, 255];
+const Neighbour = { ip: 1, mac: 2, permanent: 0x80 };
 
-const tableOf = ({ attributes }: Message): number => wordIn(attributes[Attribute.table]);
-const isOurRule = ({ attributes }: Message): boolean => attributes[Attribute.mark]?.[0] === MARK;
-const protocolOf = ({ header }: Message): number => header[5]!;
-const lockName = (table: number): string => `table/${table}`;
+export const tableOf = ({ attributes }: Message): number => wordIn(attributes[Attribute.table]);
+export const isOurRule = ({ attributes }: Message): boolean => attributes[Attribute.mark]?.[0] === MARK;
+export const protocolOf = ({ header }: Message): number => header[5]!;
 
 export interface Route extends InterfaceAddress {
   gateway: string | undefined;
   interfaceIndex: number;
 }
 
-function routeFrom({ header, attributes }: Message): Route {
+export function routeFrom({ header, attributes }: Message): Route {
   return {
     ip: ipIn(attributes[Attribute.destination]) ?? NO_ADDRESS,
     netmask: netmaskOf(header[1]!),
@@ -99,16 +96,27 @@ export function pathBetween(own: string, peer: string, index: number): Path {
   };
 }
 
+function permanentNeighbours(index: number): Message[] {
+  return listOf("neighbour").filter(
+    ({ header }) => wordIn(header, 4) === index && halfWordIn(header, 8) & Neighbour.permanent,
+  );
+}
+
+/** The addresses for which the computer does not ask ARP. */
+export function fixedNeighbours(index: number): { ip: string; mac: string }[] {
+  return permanentNeighbours(index).map(({ attributes }) => ({
+    ip: ipIn(attributes[Neighbour.ip])!,
+    mac: hexToMac(attributes[Neighbour.mac]?.toString("hex") ?? ""),
+  }));
+}
+
 /** Linux drops an interface's routes and fixed neighbours with its last address, even those that were there before. */
 export function keepingRoutes(index: number, removeAddress: () => void): void {
   const routes = (): Message[] =>
     listOf("route").filter(
       (route) => routeFrom(route).interfaceIndex === index && ![ADDED_BY_KERNEL, MARK].includes(protocolOf(route)),
     );
-  const neighbours = (): Message[] =>
-    listOf("neighbour").filter(
-      ({ header }) => wordIn(header, 4) === index && halfWordIn(header, 8) & PERMANENT_NEIGHBOUR,
-    );
+  const neighbours = (): Message[] => permanentNeighbours(index);
   const before = { routes: routes(), neighbours: neighbours() };
   removeAddress();
   // A route that needed the address is refused. Those with a gateway may need the others first.
@@ -120,68 +128,4 @@ export function keepingRoutes(index: number, removeAddress: () => void): void {
     }
   if (neighbours().length < before.neighbours.length)
     for (const neighbour of before.neighbours) objectionTo("add", "neighbour", neighbour);
-}
-
-function dropTables(chosen: (table: number) => boolean): void {
-  for (const rule of listOf("rule")) if (isOurRule(rule) && chosen(tableOf(rule))) objectionTo("delete", "rule", rule);
-  for (const route of listOf("route"))
-    if (protocolOf(route) === MARK && chosen(tableOf(route))) objectionTo("delete", "route", route);
-}
-
-export function dropLeftoverTables(): void {
-  dropTables((table) => holderOf(lockName(table)) === undefined);
-}
-
-/** Packets from one address use this table, so that they find the station's subnet and router whatever the host's routes say. */
-export class OwnTable {
-  readonly #lock = new Lock();
-  #number = FIRST_TABLE;
-
-  constructor() {
-    while (!this.#lock.take(lockName(this.#number))) this.#number++;
-    if (this.#hasRule) this.clear();
-  }
-
-  /**
-   * Adds whatever is missing, and returns the kernel's objection if it has one. An address that the host uses too
-   * keeps the host's routes, and gets ours only for where those do not lead.
-   */
-  fill({ ip, netmask, gateway }: IpSettings, index: number, shared: boolean): string | undefined {
-    const table = { [Attribute.table]: words(this.#number) };
-    const route = (prefix: number, scope: number, flags: number, attributes: Message["attributes"]): Message => ({
-      header: Buffer.concat([Buffer.of(AF_INET, prefix, 0, 0, 0, MARK, scope, UNICAST), words(flags)]),
-      attributes: { ...table, [Attribute.output]: words(index), ...attributes },
-    });
-    const subnet = ipBytes(numberToIp(ipToNumber(ip) & ipToNumber(netmask)));
-    const routes = [route(prefixOf(netmask), Scope.link, 0, { [Attribute.destination]: subnet })];
-    if (gateway !== NO_ADDRESS)
-      routes.push(route(0, Scope.everywhere, GATEWAY_ON_LINK, { [Attribute.gateway]: ipBytes(gateway) }));
-    const objections = routes.map((one) => objectionTo("add", "route", one));
-    if (!this.#hasRule) {
-      const attributes = {
-        ...table,
-        [Attribute.source]: ipBytes(ip),
-        [Attribute.priority]: words(shared ? Priority.last : Priority.first),
-        [Attribute.mark]: Buffer.of(MARK),
-      };
-      objections.push(
-        objectionTo("add", "rule", { header: Buffer.of(AF_INET, 0, 32, 0, 0, 0, 0, TO_TABLE), attributes }),
-      );
-    }
-    // An interface that is switched off or gone takes no routes, and will tell us when it is back.
-    return objections.find((errno) => errno && !["EEXIST", "ENETDOWN", "ENODEV"].includes(errno));
-  }
-
-  clear(): void {
-    dropTables((table) => table === this.#number);
-  }
-
-  close(): void {
-    this.clear();
-    this.#lock.release();
-  }
-
-  get #hasRule(): boolean {
-    return listOf("rule").some((rule) => tableOf(rule) === this.#number);
-  }
 }

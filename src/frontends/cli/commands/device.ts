@@ -1,6 +1,5 @@
 import type { Command } from "commander";
 import { invalidArgument } from "../../../base/support/errors.js";
-import type { Logger } from "../../../base/support/logger.js";
 import { withoutUndefined } from "../../../base/support/objects.js";
 import { requireReplaceable, saveOnConnect } from "../../../plant/adopted-file.js";
 import { type DeviceConfig, readDeviceConfig } from "../../../plant/device-file.js";
@@ -8,7 +7,6 @@ import { LiveView } from "../../../plant/live-view.js";
 import { applyRequest } from "../../../plant/outside-writes.js";
 import { echoOutputs, startConfiguredDevice } from "../../../plant/running-device.js";
 import type { Device } from "../../../roles/device/api.js";
-import type { SoftDevice } from "../../../roles/device/device.js";
 import { collect, interfaceOf, networkCommand, openHost } from "../command.js";
 import { EventPrinter } from "../event-printer.js";
 import { addModuleFlags, addTimingFlags, type ModuleFlags, slotsFrom, type TimingFlags, timingFrom } from "../flags.js";
@@ -17,7 +15,7 @@ import { parseSeconds, runUntil, withStopSignal } from "../running.js";
 import { addServiceFlags, type ServiceFlags, withServices } from "../service-flags.js";
 import { readJsonLines } from "../stdin-lines.js";
 
-interface DeviceFlags extends ServiceFlags, ModuleFlags, TimingFlags {
+export interface DeviceFlags extends ServiceFlags, ModuleFlags, TimingFlags {
   config?: string;
   adopt?: boolean;
   vendorId?: string;
@@ -61,10 +59,10 @@ function printEvents(device: Device, printer: EventPrinter): void {
   }
 }
 
-function start(flags: DeviceFlags, config: DeviceConfig | undefined, logger: Logger): Promise<SoftDevice> {
+export function overridesOf(flags: DeviceFlags, config: DeviceConfig | undefined): Record<string, unknown> {
   const { gsdml, dap, adopt, vendorId, deviceId, name, ip, stateDir, hello, safeOutputs, applicationTimeout } = flags;
   const given = { gsdml, dap, adopt, vendorId, deviceId, name, ip, stateDir, hello, safeOutputs, applicationTimeout };
-  const overrides = withoutUndefined({
+  return withoutUndefined({
     ...given,
     timing: timingFrom(flags, config?.options.timing),
     readOnlyDcp: flags.readOnlyDcp,
@@ -72,7 +70,6 @@ function start(flags: DeviceFlags, config: DeviceConfig | undefined, logger: Log
     slots: slotsFrom(flags.slot),
     snmp: flags.snmp ? undefined : false,
   });
-  return startConfiguredDevice(() => openHost(flags), config, overrides, logger);
 }
 
 async function run(flags: DeviceFlags, stopped: AbortSignal): Promise<void> {
@@ -84,7 +81,7 @@ async function run(flags: DeviceFlags, stopped: AbortSignal): Promise<void> {
     await requireReplaceable(flags.save);
   }
   await withServices(flags, config, logger, async (serve) => {
-    const device = await start(flags, config, logger);
+    const device = await startConfiguredDevice(() => openHost(flags), config, overridesOf(flags, config), logger);
     const saved = flags.save === undefined ? undefined : saveOnConnect(device, flags.save, logger);
     const printer = new EventPrinter(Boolean(flags.json), logger);
     if (flags.echo ?? config?.echo) echoOutputs(device);

@@ -1,24 +1,25 @@
 // `unit`: the device's flags, made to work for a service that has another folder and another user.
-import { Command, CommanderError, type Option } from "commander";
+import { Command, CommanderError } from "commander";
 import { dirname, isAbsolute, resolve } from "node:path";
 import { invalidArgument } from "../../../base/support/errors.js";
 import { inPackage } from "../../../base/support/package.js";
 import { quoted } from "../../../base/support/text.js";
 import { readDeviceConfig } from "../../../plant/device-file.js";
+import { rehearseDevice } from "../../../plant/running-device.js";
 import { accountOf, exists, isHidden, mayWriteIn, readFault } from "../../../tools/doctor/unit-files.js";
 import { stateFolderOf, systemdUnit } from "../../../tools/doctor/unit.js";
 import { interfaceOf, networkCommand, type NetworkOptions } from "../command.js";
 import { createLogger } from "../logging.js";
 import { print } from "../output.js";
-import { addDeviceCommand } from "./device.js";
+import { addDeviceCommand, type DeviceFlags, overridesOf } from "./device.js";
 
 type UnitFlags = NetworkOptions & { config?: string; user?: string };
 
 const WRITTEN = ["--pcap", "--save", "--state-dir"];
 const PACKAGE = resolve(inPackage());
 
-/** The device's options. It refuses the flags that the service would refuse at each start. */
-function deviceOptions(words: readonly string[]): readonly Option[] {
+/** It refuses the flags that the service would refuse at each start. */
+function deviceCommand(words: readonly string[]): Command {
   const program = new Command().exitOverride().configureOutput({ writeOut() {}, writeErr() {} });
   addDeviceCommand(program);
   const device = program.commands[0]!.action(() => {});
@@ -28,12 +29,12 @@ function deviceOptions(words: readonly string[]): readonly Option[] {
     if (!(error instanceof CommanderError)) throw error;
     throw invalidArgument(`the device would not start: ${error.message.replace(/^error: /, "").replace("\n", " ")}`);
   }
-  return device.options;
+  return device;
 }
 
 /** Passes each path among the flags through `change`. */
 function withPaths(words: readonly string[], change: (flag: string, path: string) => string): string[] {
-  const options = deviceOptions(words);
+  const { options } = deviceCommand(words);
   const result: string[] = [];
   for (let at = 0; at < words.length; at++) {
     const [, flag = "", attached] = /^([^=]*)(?:=(.*))?$/s.exec(words[at]!) ?? [];
@@ -74,6 +75,14 @@ async function unit(more: string[], flags: UnitFlags): Promise<void> {
     },
   );
   for (const path of configs.filter(exists)) read.push(...(await readDeviceConfig(path)).files.map(onDisk));
+  const device = deviceCommand(words).opts<DeviceFlags>();
+  if (interfaceOf(device) !== name)
+    throw invalidArgument("give -i once, before the --, since the unit waits for that interface");
+  // Files may be put in place later, which is warned of below.
+  if (read.every(exists)) {
+    const deviceConfig = device.config === undefined ? undefined : await readDeviceConfig(device.config);
+    await rehearseDevice(deviceConfig, overridesOf(device, deviceConfig));
+  }
 
   const log = createLogger(flags);
   if (user !== undefined && !account) log.warn({}, `there is no user ${quoted(user)} on this computer`);

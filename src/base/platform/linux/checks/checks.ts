@@ -68,6 +68,22 @@ function localPeers({ port, needs, interfaces, addresses, neighbours, udpSockets
     : warning(`a station on ${other.name} of this computer cannot connect to one on ${port.name}, since ${cause}`, fix);
 }
 
+/** As when the Wi-Fi has leased the PLC's address. */
+function twinAddress({ port, interfaces, addresses, strangers }: NetworkFacts): Judgement | undefined {
+  const { name, index, settings } = port;
+  if (settings.accept_local !== 0 && settings.rp_filter !== STRICT) return undefined;
+  for (const { ip, mac } of strangers) {
+    const twin = addresses.find((one) => one.ip === ip && one.interfaceIndex !== index);
+    const other = interfaces.find((one) => one.index === twin?.interfaceIndex);
+    if (other)
+      return problem(
+        `the station ${mac} has ${ip}, which is this computer's own address on ${other.name}, and Linux drops packets from its own addresses. Change one of the two, or let them in`,
+        sysctl([name, "accept_local=1"], [name, "rp_filter=2"]),
+      );
+  }
+  return undefined;
+}
+
 const CHECKS: Record<string, (facts: NetworkFacts) => Judgement | undefined> = {
   bridge({ port, interfaces }) {
     const master = interfaces.find(({ index, kind }) => index === port.master && kind !== "vrf");
@@ -94,7 +110,18 @@ const CHECKS: Record<string, (facts: NetworkFacts) => Judgement | undefined> = {
         )
       : ok(`no other interface is known to answer ARP for ${name}`);
   },
-  "local-peers": localPeers,
+  neighbours({ port: { name }, fixed, strangers }) {
+    for (const { ip, mac } of fixed) {
+      const answers = strangers.filter((stranger) => stranger.ip === ip).map((stranger) => stranger.mac);
+      if (answers.length > 0 && !answers.includes(mac))
+        return problem(
+          `a fixed ARP entry sends packets for ${ip} to ${mac}, but ${answers[0]} has that address`,
+          `sudo ip neighbour delete ${ip} dev ${shellWord(name)}`,
+        );
+    }
+    return fixed.length > 0 ? ok("no station contradicts a fixed ARP entry") : ok("there are no fixed ARP entries");
+  },
+  "local-peers": (facts) => twinAddress(facts) ?? localPeers(facts),
   routes({ port, paths, needs }) {
     const path = paths.find(({ accepted, reply }) => !accepted || !reply || reply.gateway);
     if (!path) return ok(paths.length > 0 ? "the subnet is reached through the port" : "a station brings its own");

@@ -1,10 +1,12 @@
-// Reads what decides whether a station can connect. Nothing here changes or sends anything.
+// Reads what decides whether a station can connect. Nothing here changes anything.
 import { readdirSync, readlinkSync } from "node:fs";
 import { ipToNumber, numberToIp, prefixOf, sameSubnet } from "../../../support/address.js";
 import type { InterfaceAddress, Needs } from "../../host.js";
+import { isStationAddress } from "../addresses.js";
 import { allAddresses, allInterfaces, type InterfaceDescription, type OwnedAddress } from "../interfaces.js";
-import { hostRoutes, type Path, pathBetween, rangesInRules, type Route } from "../routes.js";
+import { fixedNeighbours, hostRoutes, type Path, pathBetween, rangesInRules, type Route } from "../routes.js";
 import { type Firewall, readFirewall } from "./firewall/read.js";
+import { type Owner, ownersOf } from "./owners.js";
 import { attempt, file } from "./system.js";
 
 const MAX_PATHS = 16;
@@ -27,6 +29,10 @@ export interface NetworkFacts extends Namespace {
   neighbours: InterfaceDescription[];
   paths: Path[];
   firewall: Firewall;
+  /** The port's neighbours that were entered by hand. */
+  fixed: Owner[];
+  /** The other stations that answer for those, or for an address of this computer's other interfaces. */
+  strangers: Owner[];
   /** Only once something has removed an address, or for `doctor`. */
   managers?: {
     /** The names of the programs that share our network. */
@@ -122,6 +128,20 @@ function pathsOf(port: InterfaceDescription, { own, peers }: Needs, namespace: N
     .map(([ip, peer]) => pathBetween(ip, peer, port.index));
 }
 
+async function strangersOn(
+  port: InterfaceDescription,
+  needs: Needs,
+  namespace: Namespace,
+  fixed: Owner[],
+): Promise<Owner[]> {
+  const elsewhere = namespace.addresses.filter((one) => one.interfaceIndex !== port.index && !isStationAddress(one));
+  const doubtful = [...elsewhere, ...fixed]
+    .map(({ ip }) => ip)
+    .filter((ip) => needs.peers?.includes(ip) ?? needs.own.some((own) => sameSubnet(ip, own.ip, own.netmask)));
+  const owners = port.running ? await ownersOf(port.name, doubtful) : [];
+  return owners.filter(({ mac }) => !namespace.interfaces.some((one) => one.mac === mac));
+}
+
 /** `heard` are MAC addresses whose frames have reached the port. Undefined while the port is gone. */
 export async function gatherNetworkFacts(
   index: number,
@@ -140,5 +160,7 @@ export async function gatherNetworkFacts(
       }
     : undefined;
   const [neighbours, paths] = [neighboursOf(port, namespace, heard), pathsOf(port, needs, namespace)];
-  return { ...namespace, port, needs, neighbours, paths, firewall, managers };
+  const fixed = fixedNeighbours(index);
+  const strangers = await strangersOn(port, needs, namespace, fixed);
+  return { ...namespace, port, needs, neighbours, paths, firewall, fixed, strangers, managers };
 }

@@ -1,6 +1,17 @@
 // Reads what `iptables-save` prints. nft shows such rules without their matches.
 import { ipToNumber, isIpv4 } from "../../../../support/address.js";
-import { type Action, all, any, type Chain, covers, type Field, not, type Rule, type Span } from "./model.js";
+import {
+  type Action,
+  all,
+  any,
+  type Chain,
+  covers,
+  type Field,
+  not,
+  opensCall,
+  type Rule,
+  type Span,
+} from "./model.js";
 
 const FIELDS: Record<string, Field> = {
   ...{ "-i": "input", "-o": "output", "-p": "protocol", "-s": "source", "-d": "destination" },
@@ -10,11 +21,12 @@ const FIELDS: Record<string, Field> = {
   "--dst-range": "destination",
 };
 /** A few calls stay under any limit of rate. */
-const IDLE = ["-m", "--comment", "--limit", "--limit-burst"];
+const IDLE = ["-m", "--comment", "--limit", "--limit-burst", "--invert", "--loose", "--validmark"];
 const ACTIONS: Record<string, Action> = {
   ...{ ACCEPT: "accept", DROP: "drop", REJECT: "drop", RETURN: "return" },
   ...{ NFQUEUE: "unknown", QUEUE: "unknown" },
 };
+const TRANSLATIONS: Record<string, Action> = { DNAT: "drop", REDIRECT: "drop", SNAT: "unknown" };
 
 function wantedIn(field: Field, word: string): Span | string | undefined {
   if (field === "input" || field === "output") return word.replace(/\+$/, "*");
@@ -35,9 +47,12 @@ function ruleFrom(text: string): Rule | undefined {
   for (const [, negated, option, value = ""] of unquoted.matchAll(/(?:^| )(! )?(-\S+)(?: ([^-!\s]\S*))?/g)) {
     // A target that is no chain, such as LOG, lets the packet go on, as an empty chain does.
     if (option === "-j" || option === "-g") {
-      const action = ACTIONS[value] ?? { chain: value, returns: option === "-j" };
+      if (TRANSLATIONS[value]) tests.push(opensCall);
+      const action = ACTIONS[value] ?? TRANSLATIONS[value] ?? { chain: value, returns: option === "-j" };
       return { text, action, test: (packet) => all(tests.map((test) => test(packet))) };
     }
+    // Whether there is a route back is for the check of routes to say.
+    if (option === "-m" && value === "rpfilter") tests.push(() => !unquoted.includes("--invert"));
     const field = FIELDS[option!];
     if (!field && !IDLE.includes(option!)) tests.push(() => undefined);
     if (!field) continue;

@@ -59,13 +59,16 @@ function sees({ family, hook = "", devices }: Chain, { inward, fields }: Packet,
 }
 
 /** The command that puts a rule for our traffic at the top of a chain. */
-function exemption({ tool, family, table, name }: Chain, { inward }: Packet, port: string): string {
+function exemption({ tool, family, table, name }: Chain, { inward, fields }: Packet, port: string): string {
   const [side, end] = inward ? ["i", "d"] : ["o", "s"];
   const ports = `${RPC_PORT},${CLIENT.join(tool === "nft" ? "-" : ":")}`;
   if (tool !== "nft")
     return `sudo ${tool} -t ${shellWord(table)} -I ${name} -${side} ${shellWord(port)} -p udp -m multiport --${end}ports ${ports} -j ACCEPT`;
-  const onPort = `${side}ifname "${port}"`;
-  const test = { netdev: "", bridge: "", arp: `${onPort} ` }[family] ?? `${onPort} udp ${end}port { ${ports} } `;
+  // Cyclic frames leave with a priority tag.
+  const cyclic = `meta protocol { 0x8892${inward ? "" : ", 0x8100"} } `;
+  const arp = family === "arp" ? "" : "meta protocol arp ";
+  const kind = fields.etherType === "ip" ? `udp ${end}port { ${ports} } ` : fields.etherType === "arp" ? arp : cyclic;
+  const test = (["netdev", "bridge"].includes(family) ? "" : `${side}ifname "${port}" `) + kind;
   return `sudo nft ${shellWord(`insert rule ${family} ${table} ${name} ${test}accept`)}`;
 }
 
@@ -91,8 +94,9 @@ export function judgeFirewall(facts: NetworkFacts): Judgement {
   const worst = certain ?? blocks[0];
   if (!worst) return firewall.unread ? { status: "unknown", ...firewall.unread } : ok("no firewall rule is in the way");
   const { chain, packet, droppedBy, mayPass } = worst;
+  const verb = /\b([ds]nat|redirect)\b/i.test(droppedBy.at(-1)!) ? "rewrite" : "drop";
   const text =
-    `the firewall ${mayPass ? "may drop" : "drops"} ${packet.what}: ` +
+    `the firewall ${mayPass ? `may ${verb}` : `${verb}s`} ${packet.what}: ` +
     `${quoted(droppedBy.at(-1)!)} in table ${chain.family} ${chain.table}, from chain ${chain.name}`;
   const fix = [...new Set(blocks.map((block) => exemption(block.chain, block.packet, port.name)))].join(" && ");
   return (certain ? problem : warning)(text, fix);

@@ -63,6 +63,11 @@ export function covers(wanted: Span | string | undefined, value: Span | string):
   return value[0] >= wanted[0] && value[1] <= wanted[1] ? true : undefined;
 }
 
+/** Addresses are translated at a conversation's first packet. Only calls matter: a reply's port is ours to choose. */
+export function opensCall({ fields: { state, destinationPort } }: Packet): boolean {
+  return state === "new" && typeof destinationPort === "object" && destinationPort[0] === destinationPort[1];
+}
+
 export interface Fate {
   mayPass: boolean;
   /** The rules that may drop it. */

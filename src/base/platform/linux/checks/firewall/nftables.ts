@@ -1,7 +1,7 @@
 // Reads what `nft --json list ruleset` prints.
 import { ipToNumber, isIpv4 } from "../../../../support/address.js";
 import type { Packet, Rule, Span } from "./model.js";
-import { type Action, all, any, type Chain, covers, type Field, type Maybe, not } from "./model.js";
+import { type Action, all, any, type Chain, covers, type Field, type Maybe, not, opensCall } from "./model.js";
 
 type Json = Record<string, unknown>;
 interface Named {
@@ -25,7 +25,7 @@ const FIELDS: Record<string, Field> = {
   ...{ "th dport": "destinationPort", "ct state": "state", "meta pkttype": "castType" },
   ...{ "fib saddr type": "sourceType", "fib daddr type": "destinationType" },
 };
-/** Headers that none of our packets has, and translation, which they do not undergo. */
+/** Headers that none of our packets has, and the mark of a translation, which is judged where it is made. */
 const FOREIGN = /^((tcp|icmp|icmpv6|igmp|ip6|sctp|dccp|udplite|esp|ah|gre|comp) |ct status)/;
 const ALIASES: Partial<Record<Field, Record<string, string>>> = {
   etherType: { 2048: "ip", 2054: "arp" },
@@ -69,6 +69,8 @@ class Table {
     for (const statement of statements) {
       const action = actionOf(statement);
       if (action) return [rule(action)];
+      if ("dnat" in statement || "redirect" in statement) return [rule("drop", opensCall)];
+      if ("snat" in statement) return [rule("unknown", opensCall)];
       const { match, vmap, limit } = statement as Record<string, Json | undefined>;
       if (vmap)
         return (this.#elementsOf(vmap.data) ?? []).map((entry) => {
@@ -93,6 +95,9 @@ class Table {
     const name = nameOf(left);
     const field = FIELDS[name];
     if (FOREIGN.test(name) || (field && packet.fields[field] === undefined)) return false;
+    // Whether there is a route back is for the check of routes to say.
+    if (/^fib saddr.* oif$/.test(name) && [false, true, 0, "0"].includes(right as boolean))
+      return (right === true) === (op !== "!=");
     if (op === "==" || op === "in") return this.#equals(left, right, packet);
     if (op === "!=") return not(this.#equals(left, right, packet));
     const bound = numberOf(right);

@@ -1,4 +1,5 @@
 // Finds the rules that are in force. Starting a tool stalls the process, so that is done only when they have changed.
+import { existsSync } from "node:fs";
 import { errnoOf } from "../../addon.js";
 import { askNftables, textIn, wordIn } from "../../netlink.js";
 import { file, tool } from "../system.js";
@@ -15,6 +16,7 @@ export interface Firewall {
 const [GET_TABLES, GET_GENERATION] = [1, 16];
 const [TABLE_NAME, GENERATION] = [1, 1];
 const IPTABLES_TABLES = ["filter", "mangle", "raw", "nat", "security"];
+const LEGACY_TABLES = "/proc/self/net/ip_tables_names";
 /** The older iptables does not say when its rules change. */
 const LEGACY_FRESH_MS = 10_000;
 
@@ -72,10 +74,12 @@ async function currentNftables(): Promise<Firewall> {
 
 export async function readFirewall(): Promise<Firewall> {
   const period = Math.floor(performance.now() / LEGACY_FRESH_MS);
-  const hasLegacy = Boolean(file("/proc/self/net/ip_tables_names"));
+  const legacyTables = file(LEGACY_TABLES);
   const parts = await Promise.all([
     currentNftables(),
-    ...(hasLegacy ? [unlessKnown("legacy", period, readLegacy)] : []),
+    ...(legacyTables ? [unlessKnown("legacy", period, readLegacy)] : []),
   ]);
+  if (legacyTables === undefined && existsSync(LEGACY_TABLES))
+    parts.push({ chains: [], unread: { text: "only root can see whether there are rules of iptables-legacy" } });
   return { chains: parts.flatMap(({ chains }) => chains), unread: parts.find(({ unread }) => unread)?.unread };
 }
