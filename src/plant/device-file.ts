@@ -4,7 +4,7 @@ import { besideFile } from "../base/support/files.js";
 import { withoutUndefined } from "../base/support/objects.js";
 import { settings } from "../base/support/validation.js";
 import { readYamlFile, type YamlFile } from "../base/support/yaml-file.js";
-import { type Description, description } from "../formats/gsdml/description.js";
+import { type Description, description, identFrom } from "../formats/gsdml/description.js";
 import { deviceShape } from "../roles/device/options.js";
 import { servicesIn, type ServicesInFile, servicesShape } from "./service-options.js";
 
@@ -26,6 +26,22 @@ const fileShape = {
   ...servicesShape,
 };
 
+/** Version 0.1.0 read `id: 010` as "10", and PLC projects hold the ident number that it made of that. */
+function keepReleasedIdents(file: YamlFile, list: unknown): void {
+  for (const item of Array.isArray(list) ? (list as unknown[]) : []) {
+    if (typeof item !== "object" || item === null) continue;
+    const number = file.numberBehind(item, "id");
+    if (Number.isFinite(number) && !("ident" in item)) Object.assign(item, { ident: identFrom(String(number)) });
+  }
+}
+
+function descriptionIn(file: YamlFile, part: () => Record<string, unknown>): Description {
+  const { accessPoints, modules } = part();
+  const submodules = [modules].flat().map((module) => Reflect.get(Object(module), "submodules") as unknown);
+  for (const list of [accessPoints, modules, ...submodules]) keepReleasedIdents(file, list);
+  return file.check(z.preprocess(part, description));
+}
+
 export async function readDeviceConfig(path: string): Promise<DeviceConfig> {
   const file = await readYamlFile(path);
   const { gsdml, stateDir, echo, mqtt, http, adopt } = file.check(settings(fileShape));
@@ -43,6 +59,6 @@ export async function readDeviceConfig(path: string): Promise<DeviceConfig> {
     files: [gsdml, mqtt?.ca, mqtt?.cert, mqtt?.key].flatMap((one) => besideFile(path, one) ?? []),
     echo,
     ...servicesIn(path, { mqtt, http }),
-    description: describes ? file.check(z.preprocess(() => part(description.shape), description)) : undefined,
+    description: describes ? descriptionIn(file, () => part(description.shape)) : undefined,
   };
 }

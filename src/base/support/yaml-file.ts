@@ -18,6 +18,8 @@ export interface YamlFile {
   readonly data: unknown;
   /** Checks the data, with an error that names file, line and key. */
   check<T>(schema: z.ZodType<T>): T;
+  /** The number that YAML sees in text of `data` which was written without quotes: 10 for `010`. */
+  numberBehind(container: object, key: string): number | undefined;
   error(path: readonly PropertyKey[], message: string): ProfinetError;
 }
 
@@ -97,6 +99,10 @@ export async function readYamlFile(file: string): Promise<YamlFile> {
   return {
     data: root.data,
     error,
+    numberBehind(container, key) {
+      const second = secondReadings.secondOf(container, key);
+      return typeof second === "number" ? second : undefined;
+    },
     check(schema) {
       let result = schema.safeParse(root.data);
       while (result.error?.issues.filter((issue) => secondReadings.tryFor(issue)).length)

@@ -56,6 +56,10 @@ export class SecondReadings {
     }
   }
 
+  secondOf(container: object, key: string): unknown {
+    return this.#left.get(container as Container)?.get(key);
+  }
+
   /** Changes the scalar that an issue is about to its second reading, if that may help. Returns whether it did. */
   tryFor(issue: z.core.$ZodIssue): boolean {
     let container: unknown = this.root.data;

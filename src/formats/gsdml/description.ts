@@ -99,20 +99,25 @@ const contents = {
 };
 
 /** A missing ident number comes from the ID, so that it survives any change to the rest of the list. */
+export const identFrom = (id: string): number => crc32(id) || 1;
+
 function named<Item extends { id: string; name?: string; ident?: number }>(
   item: z.ZodType<Item>,
 ): z.ZodType<(Item & { name: string; ident: number })[]> {
   return z
-    .array(item.transform((one) => ({ ...one, name: one.name ?? one.id, ident: one.ident ?? (crc32(one.id) || 1) })))
+    .array(item.transform((one) => ({ ...one, name: one.name ?? one.id, ident: one.ident ?? identFrom(one.id) })))
     .superRefine((items, context) => {
       for (const key of ["id", "ident"] as const) {
         const index = items.findIndex((one, at) => items.findIndex((other) => other[key] === one[key]) < at);
-        if (index >= 0)
-          context.addIssue({
-            code: "custom",
-            path: [index, key],
-            message: `${quoted(String(items[index]![key]))} is used twice`,
-          });
+        const item = items[index];
+        if (!item) continue;
+        const first = items.find((other) => other[key] === item[key])!;
+        const both = key === "ident" ? `, by ${quoted(first.id)} and ${quoted(item.id)}. Give one another ident` : "";
+        context.addIssue({
+          code: "custom",
+          path: [index, key],
+          message: `${quoted(String(item[key]))} is used twice${both}`,
+        });
       }
     });
 }

@@ -1,13 +1,15 @@
 // What users made with version 0.1.0 must keep working. The fixtures are that version's files.
 import { readFileSync } from "node:fs";
 import { basename, resolve } from "node:path";
+import { crc32 } from "node:zlib";
 import { expect, test } from "vitest";
 import { readYamlFile } from "../../../src/base/support/yaml-file.js";
 import { checkGsdml } from "../../../src/formats/gsdml/check.js";
 import { description } from "../../../src/formats/gsdml/description.js";
 import { catalogueOf, generateGsdml } from "../../../src/formats/gsdml/generate.js";
 import { bundledGsdml, loadGsdml, openGsdml } from "../../../src/formats/gsdml/load.js";
-import { fixture, tempFolder } from "../../support/files.js";
+import { readDeviceConfig } from "../../../src/plant/device-file.js";
+import { fixture, tempFile, tempFolder } from "../../support/files.js";
 import { catalogueAt, newWorld } from "../../support/world.js";
 
 const BUNDLED = fixture("released/GSDML-V2.35-profinet_io-Soft_device-20261220.xml");
@@ -75,4 +77,33 @@ test.each([
 test("the checker finds what was wrong with the released file", async () => {
   const rules = checkGsdml(await openGsdml(BUNDLED)).map(({ severity, rule }) => `${severity} ${rule}`);
   expect(new Set(rules)).toEqual(new Set(["warning mau-types", "warning pluggable-port"]));
+});
+
+const described = async (yaml) =>
+  (await readDeviceConfig(tempFile("d.yaml", `vendor: a\nproduct: b\ndeviceId: 1\n${yaml}`))).description;
+
+test.each([
+  ["010", "10"],
+  ["0x20", "32"],
+  ["0o17", "15"],
+  ["1.10", "1.1"],
+  ["1e3", "1000"],
+  ["12345678901234567890", "12345678901234567000"],
+  ["12", "12"],
+  ['"010"', "010"],
+  ["!!str 010", "010"],
+])("the ID %s keeps the ident number that the release made of %j", async (id, released) => {
+  const { modules } = await described(
+    `modules:\n  - &m { id: ${id} }\n  - { id: a, submodules: [*m] }\n  - { id: b, submodules: [{ <<: *m }] }\n` +
+      `  - { id: c, submodules: [{ id: ${id}, ident: 5 }] }`,
+  );
+  const { accessPoints } = await described(`accessPoints: [{ id: ${id} }]\nmodules: [{ id: a }]`);
+  const items = [accessPoints[0], modules[0], ...modules.flatMap(({ submodules }) => submodules)];
+  expect(items.map(({ ident }) => ident)).toEqual([...Array(4).fill(crc32(released)), 5]);
+});
+
+test("two IDs that give one ident number are both named", async () => {
+  await expect(described("modules:\n  - id: 1.1\n  - id: 1.10")).rejects.toThrow(
+    /:6: .* by "1.1" and "1.10". Give one another ident/,
+  );
 });
