@@ -51,7 +51,6 @@ test.each([
   ["that the application refuses", filter(1, "0200")],
   ["out of range", filter(1, "0900")],
   ["of the wrong length", filter(1, "00")],
-  ["that the submodule lacks", filter(1, "00", 99)],
 ])("after a parameter record %s, that submodule alone is bad and pending", async (_, record) => {
   const { world, plc, state } = await startedWith(record, filter(2, "0100"));
   expect(blocksOf(plc.readyCalls[0], "moduleDiff")[0]?.apis[0].modules).toMatchObject([
@@ -59,6 +58,12 @@ test.each([
   ]);
   expect(await state()).toEqual([BAD, GOOD]);
   expect(world.logs.map(({ message }) => message)).toContainEqual(expect.stringContaining("submodule 1/1 stays bad"));
+});
+
+test.each([99, 0x7fff, 0xb123])("a record %i that the submodule lacks is refused, and stops nothing", async (index) => {
+  const { world, plc, state } = await startedWith(filter(1, "00", index));
+  expect(world.logs.map(({ message }) => message)).toContainEqual(expect.stringMatching(/refused to write.*DF 80 B0/));
+  expect([blocksOf(plc.readyCalls[0], "moduleDiff"), await state()]).toEqual([[], [GOOD, GOOD]]);
 });
 
 test("a record that is put right before PrmEnd, or refused only later, stops nothing", async () => {

@@ -51,7 +51,7 @@ export class VendorRecords {
     const write = handler?.write?.bind(handler);
     return {
       openToTools: !described?.atStartup && !((device.adopt || routine) && keeps),
-      isParameter: index <= Index.lastVendor || described !== undefined || write !== undefined,
+      isParameter: described !== undefined || write !== undefined,
       read: async () => {
         if (read)
           return Buffer.from(
