@@ -87,6 +87,9 @@ needing(
     const [mqtt] = await Promise.all([broker(plc), dev.device("dev0", "--name", "dev")]);
     const controller = plc.controller("plc0", ...TARGET, "--mqtt", "mqtt://127.000.000.001/cell");
     await mqtt.has("cell/dev/1/1/input", { valid: true });
+    await mqtt.has("cell/status", "online");
+    const { properties } = mqtt.listener.lines.find(({ payload }) => payload === "online");
+    expect(properties["message-expiry-interval"]).toBeOneOf([29, 30]);
     await controller.stop();
     expect(await mqtt.retained()).toMatchObject({
       "cell/status": "offline",

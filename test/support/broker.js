@@ -9,7 +9,7 @@ const OPEN = "per_listener_settings true\nuser root\nlistener 1883 127.0.0.1\nal
 export async function broker(namespace, more = "") {
   const program = namespace.start(["mosquitto", "-c", tempFile("mosquitto.conf", OPEN + more)]);
   await program.says(/running/);
-  const listener = namespace.start(["mosquitto_sub", "-h", "127.0.0.1", "-t", "#", "-F", "%j"]);
+  const listener = namespace.start(["mosquitto_sub", "-h", "127.0.0.1", "-V", "5", "-t", "#", "-F", "%j"]);
   const latest = (topic) => listener.lines.findLast((message) => message.topic === topic)?.payload;
   return {
     program,

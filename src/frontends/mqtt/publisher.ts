@@ -38,9 +38,10 @@ export class Publisher {
   send(
     topic: string,
     payload: string,
-    { qos = 0, retain = true }: { qos?: 0 | 1; retain?: boolean } = {},
+    { qos = 0, retain = true, expirySeconds }: { qos?: 0 | 1; retain?: boolean; expirySeconds?: number } = {},
   ): Promise<unknown> {
-    const properties = { userProperties: { process: this.process } };
+    const expiry = expirySeconds === undefined ? {} : { messageExpiryInterval: expirySeconds };
+    const properties = { userProperties: { process: this.process }, ...expiry };
     return this.client.publishAsync(`${this.prefix}/${topic}`, payload, { qos, retain, properties });
   }
 

@@ -11,6 +11,8 @@ import type { Writes } from "./writes.js";
 export const STATUS = "status";
 const PUBLISH_MS = 100;
 const GOODBYE_MS = 1000;
+/** A broker that restarts keeps what is retained but loses the will, so `online` has to run out by itself. */
+const [ONLINE_EXPIRY_SECONDS, ONLINE_REFRESH_MS] = [30, 10_000];
 
 export class Session {
   readonly #lifetime = new Lifetime();
@@ -26,6 +28,8 @@ export class Session {
     this.#leftovers = new Leftovers(client, publisher, log);
     const timer = setInterval(() => this.#guarded(() => publisher.publishChanges()), PUBLISH_MS);
     this.#lifetime.defer(() => clearInterval(timer));
+    const refresh = setInterval(() => this.#guarded(() => this.#sayOnline()), ONLINE_REFRESH_MS);
+    this.#lifetime.defer(() => clearInterval(refresh));
     client.once("close", () => this.#lifetime.end());
     client.on("message", (topic, payload, packet) => this.#guarded(() => this.#heard(topic, payload, packet)));
     if (writes.any) this.#subscribe(["+/+/+/set"], 1, "cannot take writes from MQTT");
@@ -77,7 +81,12 @@ export class Session {
     const again = this.#announcement !== "running";
     this.#announcement = "done";
     if (again) return this.#announce();
-    publisher.post(STATUS, "online", { qos: 1 });
+    this.#sayOnline();
+  }
+
+  #sayOnline(): void {
+    if (this.#announcement === "done")
+      this.publisher.post(STATUS, "online", { qos: 1, expirySeconds: ONLINE_EXPIRY_SECONDS });
   }
 
   #heard(fullTopic: string, payload: Buffer, { retain, properties }: IPublishPacket): void {
