@@ -151,9 +151,19 @@ function accessPoint(
 const stampOf = (time: Date): string => time.toISOString().slice(0, 19).replace(/[-:]/g, "").replace("T", "-");
 
 function revised(date: string): string {
-  const fields = /(....)(..)(..)-(..)(..)(..)/.exec(`${date}-000000`)!.slice(1).map(Number);
+  const stamp = `${date}-000000`.slice(0, 15);
+  const fields = /(....)(..)(..)-(..)(..)(..)/.exec(stamp)!.slice(1).map(Number);
   const [year = 0, month = 1, day, hours, minutes, seconds = 0] = fields;
-  return stampOf(new Date(Date.UTC(year, month - 1, day, hours, minutes, seconds + REVISION)));
+  const after = (more: number): string =>
+    stampOf(new Date(Date.UTC(year, month - 1, day, hours, minutes, seconds + more)));
+  if (after(0) === stamp && year < 9999) return after(REVISION);
+  // The calendar would turn 31 February into 3 March.
+  return (
+    stamp.slice(0, 9) +
+    String(Number(stamp.slice(9)) + REVISION)
+      .padStart(6, "0")
+      .slice(-6)
+  );
 }
 
 /** TIA Portal ignores a changed file that keeps its name, so without a date of its own the name has the time. */

@@ -69,6 +69,11 @@ test.each([
   ["20261220", "20261220-000001"],
   ["20260131-143000", "20260131-143001"],
   ["20261231-235959", "20270101-000000"],
+  ["20260231", "20260231-000001"],
+  ["20263101", "20263101-000001"],
+  ["00000000", "00000000-000001"],
+  ["00260131", "00260131-000001"],
+  ["20260131-256100", "20260131-256101"],
 ])("a description with the date %s gets a name that TIA Portal has not seen", (date, stamp) => {
   expect(generateGsdml({ ...drive, date }).fileName).toBe(`GSDML-V2.35-profinet_io-Two_axis_drive-${stamp}.xml`);
   expect(readFileSync(DRIVE, "utf8")).not.toBe(generateGsdml(drive).xml);
