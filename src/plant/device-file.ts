@@ -58,7 +58,7 @@ export async function readDeviceConfig(path: string): Promise<DeviceConfig> {
     },
     files: [gsdml, mqtt?.ca, mqtt?.cert, mqtt?.key].flatMap((one) => besideFile(path, one) ?? []),
     echo,
-    ...servicesIn(path, { mqtt, http }),
+    ...servicesIn(path, { mqtt, http }, file.error),
     description: describes ? descriptionIn(file, () => part(description.shape)) : undefined,
   };
 }

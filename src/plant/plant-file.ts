@@ -46,5 +46,5 @@ export async function readPlantConfig(path: string): Promise<Plant> {
       throw file.error(["devices", index, ...key], `${device.name}: ${error.message}`);
     }
   }
-  return { controller, plans, ...servicesIn(path, { mqtt, http }) };
+  return { controller, plans, ...servicesIn(path, { mqtt, http }, file.error) };
 }

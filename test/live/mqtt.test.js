@@ -80,9 +80,24 @@ needing(
   });
 
   test.each([
+    ["slot: 1\n      name: Level\n      safe: 1.000", /d.yaml:6: mqtt.writes.0.safe: "1.000" is ambiguous/],
+    ["slot: 1\n      name: Level\n      safe: 256", /d.yaml:6: mqtt.writes.0.safe: "Level" takes a whole number/],
+    ["slot: 1\n      name: Levl", /d.yaml:5: mqtt.writes.0.name: there is no data item/],
+    ["slot: 9\n      name: Level", /d.yaml:4: mqtt.writes.0: /],
+  ])("the write %j is refused with its line", async (write, words) => {
+    const { dev } = await cabledPair();
+    const file = tempFile("d.yaml", `mqtt:\n  url: mqtt://127.0.0.1\n  writes:\n    - ${write}`);
+    const { status, stderr } = await dev.profinet("device", "-i", "dev0", "--config", file);
+    expect([status, stderr]).toEqual([2, expect.stringMatching(words)]);
+  });
+
+  test.each([
     [["--mqtt", "http://me:secret@127.0.0.1"], "must be like mqtt://"],
     [["--mqtt", "mqtt://127.0.0.1/a/+"], "topic prefix"],
-    [["--mqtt", "mqtt://127.0.0.1", "--mqtt-write", "1=Levl"], 'did you mean "Level"'],
+    [
+      ["--mqtt", "mqtt://127.0.0.1", "--mqtt-write", "1=Levl"],
+      '--mqtt-write: there is no data item "Levl"; did you mean "Level"',
+    ],
     [["--mqtt", "mqtt://me:secret@ss#w/rd%1@127.0.0.1"], "password has one of # / ? %"],
     [["--mqtt", "mqtt://127.0.0.1", "--mqtt-ca", "ca.pem"], "need an mqtts:// URL"],
     [["--mqtt-write", "1=Level"], "needs --mqtt"],

@@ -20,7 +20,7 @@ export interface YamlFile {
   check<T>(schema: z.ZodType<T>): T;
   /** The number that YAML sees in text of `data` which was written without quotes: 10 for `010`. */
   numberBehind(container: object, key: string): number | undefined;
-  error(path: readonly PropertyKey[], message: string): ProfinetError;
+  error: (path: readonly PropertyKey[], message: string) => ProfinetError;
 }
 
 type Refuse = (offset: number, message: string) => never;

@@ -3,7 +3,8 @@ import { crc32 } from "node:zlib";
 import { z } from "zod";
 import { type DataItem, lengthOfType, writeItem } from "../../base/model/data-items.js";
 import { inRanges, membersOf, parseRanges, type Ranges } from "../../base/model/ranges.js";
-import { invalidArgument } from "../../base/support/errors.js";
+import { invalidArgument, ProfinetError } from "../../base/support/errors.js";
+import { readInteger } from "../../base/support/numerals.js";
 import { parseDecimal, parseInteger } from "../../base/support/quantities.js";
 import { quoted } from "../../base/support/text.js";
 import { checkedBy, duration, integer, parsedBy, scalarText, settings } from "../../base/support/validation.js";
@@ -44,10 +45,16 @@ const dataItem = orJustTheType(
   ),
 );
 
-const number = z.preprocess(
-  (value) => (typeof value === "boolean" ? Number(value) : value),
-  parsedBy((value) => (/\d#/.test(value) ? parseInteger(value, 0, 0xffffffff) : parseDecimal(value))),
-);
+/** It stays text until the parameter's type is known. */
+const number = z.preprocess((value) => (typeof value === "boolean" ? Number(value) : value), scalarText);
+
+function numberFor(type: string, written: string): number {
+  // This refuses 1.000, which may be a thousand.
+  const whole = type === "Float32" ? undefined : readInteger(written);
+  if (whole !== undefined) return Number(whole);
+  return /\d#/.test(written) ? parseInteger(written, 0, 0xffffffff) : parseDecimal(written);
+}
+
 const choice = parsedBy((key) => String(parseInteger(key, -(2 ** 31), 0xffffffff)));
 
 const parameter = orJustTheType(
@@ -58,19 +65,32 @@ const parameter = orJustTheType(
     min: number.optional(),
     max: number.optional(),
     choices: z.record(choice, text).optional(),
-  }).transform(
-    checkedBy(({ min, max, choices, default: given, ...rest }) => {
-      if ((min === undefined) !== (max === undefined)) throw invalidArgument("min and max go together");
-      if (choices && min !== undefined) throw invalidArgument("give either choices, or min and max");
-      const bounds: Ranges | undefined = min === undefined ? undefined : [[min, max!]];
-      const allowed = choices ? Object.keys(choices).map((key) => [Number(key), Number(key)] as const) : bounds;
-      const value = given ?? allowed?.[0]?.[0] ?? 0;
-      if (allowed && !inRanges(allowed, value)) throw invalidArgument(`the default ${value} is not an allowed value`);
-      const item: DataItem = { name: rest.type, type: rest.type, offset: 0, length: lengthOfType(rest.type, 1) };
-      for (const bound of [value, ...(allowed?.flat() ?? [])]) writeItem(item, Buffer.alloc(item.length), bound);
-      return { ...rest, length: item.length, value, allowed, choices };
-    }),
-  ),
+  })
+    .transform((given, context) => {
+      const read = (key: "default" | "min" | "max"): number | undefined => {
+        try {
+          return given[key] === undefined ? undefined : numberFor(given.type, given[key]);
+        } catch (error) {
+          if (!(error instanceof ProfinetError)) throw error;
+          context.addIssue({ code: "custom", path: [key], message: error.message });
+          return z.NEVER;
+        }
+      };
+      return { ...given, default: read("default"), min: read("min"), max: read("max") };
+    })
+    .transform(
+      checkedBy(({ min, max, choices, default: given, ...rest }) => {
+        if ((min === undefined) !== (max === undefined)) throw invalidArgument("min and max go together");
+        if (choices && min !== undefined) throw invalidArgument("give either choices, or min and max");
+        const bounds: Ranges | undefined = min === undefined ? undefined : [[min, max!]];
+        const allowed = choices ? Object.keys(choices).map((key) => [Number(key), Number(key)] as const) : bounds;
+        const value = given ?? allowed?.[0]?.[0] ?? 0;
+        if (allowed && !inRanges(allowed, value)) throw invalidArgument(`the default ${value} is not an allowed value`);
+        const item: DataItem = { name: rest.type, type: rest.type, offset: 0, length: lengthOfType(rest.type, 1) };
+        for (const bound of [value, ...(allowed?.flat() ?? [])]) writeItem(item, Buffer.alloc(item.length), bound);
+        return { ...rest, length: item.length, value, allowed, choices };
+      }),
+    ),
 );
 
 const naming = {

@@ -9,12 +9,17 @@ import type { BrokerAddress } from "./broker-stream.js";
 
 const MAX_PEM_BYTES = 4 * 2 ** 20;
 
+export type Permit = MqttSettings["writes"][number] & {
+  /** Says where the permit was written. */
+  error?(key: "name" | "safe" | undefined, message: string): ProfinetError;
+};
+
 export interface Broker extends BrokerAddress {
   /** Empty for the default. */
   prefix: string;
   user: string | undefined;
   password: string | undefined;
-  writes: MqttSettings["writes"];
+  writes: Permit[];
 }
 
 /** As PEM. OpenSSL would pass over a CA file that holds none without a word. */

@@ -6,13 +6,19 @@ import { quoted } from "../../base/support/text.js";
 import { parseJson } from "../../base/support/typed-json.js";
 import { checked } from "../../base/support/validation.js";
 import type { LiveView } from "../../plant/live-view.js";
-import type { MqttSettings } from "../../plant/mqtt-options.js";
 import { applyValues, namedValues } from "../../plant/outside-writes.js";
+import type { Permit } from "./broker.js";
 import { nameIn, OWN_DEVICE } from "./topics.js";
 
 const MAX_MESSAGE_BYTES = 2 ** 16;
 
-type Permit = MqttSettings["writes"][number];
+function located<T>(permit: Permit, key: "name" | "safe" | undefined, use: () => T): T {
+  try {
+    return use();
+  } catch (error) {
+    throw error instanceof ProfinetError && permit.error ? permit.error(key, error.message) : error;
+  }
+}
 
 export class Writes {
   /** Throws if a permit names nothing, or its safe value does not fit. */
@@ -54,9 +60,9 @@ export class Writes {
   }
 
   #makeSafe(permit: Permit): void {
-    const target = this.view.provided(permit);
-    const item = findItem(target.items, permit.name, "data item");
-    target.set(item.name, permit.safe ?? readItem(item, Buffer.alloc(target.length)));
+    const target = located(permit, undefined, () => this.view.provided(permit));
+    const item = located(permit, "name", () => findItem(target.items, permit.name, "data item"));
+    located(permit, "safe", () => target.set(item.name, permit.safe ?? readItem(item, Buffer.alloc(target.length))));
   }
 
   /** A controller may have put another module into a device's slot since the start. */

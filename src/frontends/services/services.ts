@@ -1,10 +1,11 @@
 // What runs beside a device or a controller: the live page and MQTT.
 import { z } from "zod";
+import { invalidArgument } from "../../base/support/errors.js";
 import { checked } from "../../base/support/validation.js";
 import type { LiveView } from "../../plant/live-view.js";
 import { mqttSettings } from "../../plant/mqtt-options.js";
 import type { HttpOptions, ServicesInFile } from "../../plant/service-options.js";
-import type { Broker } from "../mqtt/broker.js";
+import type { Broker, Permit } from "../mqtt/broker.js";
 import { type WebSettings, webSettings } from "../web/access.js";
 
 /** What goes before the environment, as that goes before the file. */
@@ -37,7 +38,7 @@ export async function servePage(
 
 async function brokerFor(
   given: ServiceOverrides["mqtt"] = {},
-  inFile: ServicesInFile["mqtt"] = {},
+  { mqtt: inFile = {}, errorInFile }: ServicesInFile,
 ): Promise<Broker | undefined> {
   const url = given.url ?? inFile.url?.href;
   if (url === undefined) return undefined;
@@ -51,7 +52,17 @@ async function brokerFor(
     writes: [...(inFile.writes ?? []), ...(given.writes ?? [])],
   };
   const { mqtt } = checked(z.object({ mqtt: mqttSettings }), { mqtt: merged });
-  return (await import("../mqtt/broker.js")).brokerFrom(mqtt);
+  const broker = await (await import("../mqtt/broker.js")).brokerFrom(mqtt);
+  const writes = broker.writes.map((permit, index): Permit => ({
+    ...permit,
+    error(key, message) {
+      if (!errorInFile || !inFile.writes?.[index]) return invalidArgument(`--mqtt-write: ${message}`);
+      const path = ["mqtt", "writes", index, ...(key ? [key] : [])];
+      // Scripts know these by the exit status of a wrong argument.
+      return invalidArgument(errorInFile(path, `${path.join(".")}: ${message}`).message);
+    },
+  }));
+  return { ...broker, writes };
 }
 
 export interface Services {
@@ -61,7 +72,7 @@ export interface Services {
 
 /** Checks the settings, before there is a station to serve. */
 export async function prepareServices(inFile: ServicesInFile = {}, given: ServiceOverrides = {}): Promise<Services> {
-  const [web, broker] = [webFrom(given.http, inFile.http), await brokerFor(given.mqtt, inFile.mqtt)];
+  const [web, broker] = [webFrom(given.http, inFile.http), await brokerFor(given.mqtt, inFile)];
   // Loading it takes a while, which is better spent before there is a connection.
   const mqtt = broker && (await import("../mqtt/bridge.js"));
   const ends: (() => Promise<void>)[] = [];

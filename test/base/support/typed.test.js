@@ -8,6 +8,7 @@ import {
   parseInteger,
   parseRate,
 } from "../../../src/base/support/quantities.js";
+import { parseJson } from "../../../src/base/support/typed-json.js";
 import { parseSeconds } from "../../../src/frontends/cli/running.js";
 import { readDeviceConfig } from "../../../src/plant/device-file.js";
 import { readPlantConfig } from "../../../src/plant/plant-file.js";
@@ -102,6 +103,33 @@ test("keys stay as they were written too, and numbers and switches are still tha
     tempFile("s.yaml", `${nodes}links: [{ between: [007, null] }, { between: [null, 1.10] }]`),
   );
   expect(scenario.links.map(({ between }) => between.join())).toEqual(["007,null", "null,1.10"]);
+});
+
+const parameter = async (keys) => (await described(`id: m\n    parameters: { A: { ${keys} } }`)).parameters.A;
+
+test.each([
+  ["type: Unsigned16, default: 1.000", 'default: "1.000" is ambiguous: it may mean 1000 or 1'],
+  ["type: Integer16, min: -2.000, max: 5", 'min: "-2.000" is ambiguous'],
+  ["type: Unsigned32, min: 0, max: 27.648", 'max: "27.648" is ambiguous'],
+  ["type: Float32, default: x", 'default: "x" is not a number'],
+])("the parameter { %s } is refused with its cause", async (keys, cause) => {
+  await expect(parameter(keys)).rejects.toThrow(`:6: modules.0.parameters.A.${cause}`);
+});
+
+test.each([
+  ["Float32", "1.000", 1],
+  ["Unsigned16", "1.0", 1],
+  ["Unsigned16", "1e3", 1000],
+  ["Unsigned16", "16#FF", 255],
+  ["Unsigned32", "1.000.000", 1e6],
+  ["Bit", "true", 1],
+])("a parameter of type %s reads %s as %d", async (type, text, value) => {
+  expect((await parameter(`type: ${type}, default: ${text}`)).value).toBe(value);
+});
+
+test("a bare 1.000 is 1 in a JSON message, but is refused in a file", async () => {
+  expect(parseJson(Buffer.from('{"Level": 1.000}'))).toEqual({ Level: 1 });
+  await expect(device('{"vendorId": 1.000}')).rejects.toThrow("is ambiguous");
 });
 
 const PLANT = "devices:\n  - name: pump\n    ip: 10.0.0.2/8\n    dap: fast\n    cycle: 250us\n";
