@@ -74,7 +74,7 @@
             <ModuleItemRef ModuleItemTarget="inout-256" AllowedInSlots="1..64"/>
           </UseableModules>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="standard/" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" MayIssueProcessAlarm="false">
+            <VirtualSubmoduleItem ID="standard main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" MayIssueProcessAlarm="false">
               <IOData/>
               <ModuleInfo>
                 <Name TextId="T2"/>
@@ -84,12 +84,12 @@
             </VirtualSubmoduleItem>
           </VirtualSubmoduleList>
           <SystemDefinedSubmoduleList>
-            <InterfaceSubmoduleItem ID="standard/interface" SubslotNumber="32768" SubmoduleIdentNumber="0x00008000" TextId="T4" SupportedRT_Classes="RT_CLASS_1" SupportedProtocols="SNMP;LLDP" SupportedMibs="MIB2" DCP_BoundarySupported="true" PTP_BoundarySupported="true">
+            <InterfaceSubmoduleItem ID="standard interface" SubslotNumber="32768" SubmoduleIdentNumber="0x00008000" TextId="T4" SupportedRT_Classes="RT_CLASS_1" SupportedProtocols="SNMP;LLDP" SupportedMibs="MIB2" DCP_BoundarySupported="true" PTP_BoundarySupported="true">
               <ApplicationRelations StartupMode="Legacy;Advanced" NumberOfAR="4">
                 <TimingProperties SendClock="32 64 128" ReductionRatio="1 2 4 8 16 32 64 128 256 512"/>
               </ApplicationRelations>
             </InterfaceSubmoduleItem>
-            <PortSubmoduleItem ID="standard/port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T5" CheckMAUTypeSupported="true" LinkStateDiagnosisCapability="Up+Down">
+            <PortSubmoduleItem ID="standard port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T5" LinkStateDiagnosisCapability="Up+Down">
               <MAUTypeList>
                 <MAUTypeItem Value="16"/>
                 <MAUTypeItem Value="30"/>
@@ -149,7 +149,7 @@
             <ModuleItemRef ModuleItemTarget="inout-256" AllowedInSlots="1..64"/>
           </UseableModules>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="fast/" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" MayIssueProcessAlarm="false">
+            <VirtualSubmoduleItem ID="fast main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" MayIssueProcessAlarm="false">
               <IOData/>
               <ModuleInfo>
                 <Name TextId="T6"/>
@@ -159,12 +159,12 @@
             </VirtualSubmoduleItem>
           </VirtualSubmoduleList>
           <SystemDefinedSubmoduleList>
-            <InterfaceSubmoduleItem ID="fast/interface" SubslotNumber="32768" SubmoduleIdentNumber="0x00008000" TextId="T4" SupportedRT_Classes="RT_CLASS_1" SupportedProtocols="SNMP;LLDP" SupportedMibs="MIB2" DCP_BoundarySupported="true" PTP_BoundarySupported="true">
+            <InterfaceSubmoduleItem ID="fast interface" SubslotNumber="32768" SubmoduleIdentNumber="0x00008000" TextId="T4" SupportedRT_Classes="RT_CLASS_1" SupportedProtocols="SNMP;LLDP" SupportedMibs="MIB2" DCP_BoundarySupported="true" PTP_BoundarySupported="true">
               <ApplicationRelations StartupMode="Legacy;Advanced" NumberOfAR="4">
                 <TimingProperties SendClock="8 16 32 64 128" ReductionRatio="1 2 4 8 16 32 64 128 256 512"/>
               </ApplicationRelations>
             </InterfaceSubmoduleItem>
-            <PortSubmoduleItem ID="fast/port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T5" CheckMAUTypeSupported="true" LinkStateDiagnosisCapability="Up+Down">
+            <PortSubmoduleItem ID="fast port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T5" LinkStateDiagnosisCapability="Up+Down">
               <MAUTypeList>
                 <MAUTypeItem Value="16"/>
                 <MAUTypeItem Value="30"/>
@@ -172,7 +172,7 @@
             </PortSubmoduleItem>
           </SystemDefinedSubmoduleList>
         </DeviceAccessPointItem>
-        <DeviceAccessPointItem ID="standard/two-port" PNIO_Version="V2.33" PhysicalSlots="0..64" FixedInSlots="0" ModuleIdentNumber="0x00000001" MinDeviceInterval="256" DNS_CompatibleName="soft-device" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
+        <DeviceAccessPointItem ID="standard two-port" PNIO_Version="V2.33" PhysicalSlots="0..64" FixedInSlots="0" ModuleIdentNumber="0x00000001" MinDeviceInterval="256" DNS_CompatibleName="soft-device" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
           <ModuleInfo>
             <Name TextId="T8"/>
             <InfoText TextId="T3"/>
@@ -224,7 +224,7 @@
             <ModuleItemRef ModuleItemTarget="inout-256" AllowedInSlots="1..64"/>
           </UseableModules>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="standard/two-port/" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" MayIssueProcessAlarm="false">
+            <VirtualSubmoduleItem ID="standard two-port main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" MayIssueProcessAlarm="false">
               <IOData/>
               <ModuleInfo>
                 <Name TextId="T8"/>
@@ -234,18 +234,18 @@
             </VirtualSubmoduleItem>
           </VirtualSubmoduleList>
           <SystemDefinedSubmoduleList>
-            <InterfaceSubmoduleItem ID="standard/two-port/interface" SubslotNumber="32768" SubmoduleIdentNumber="0x00008000" TextId="T4" SupportedRT_Classes="RT_CLASS_1" SupportedProtocols="SNMP;LLDP" SupportedMibs="MIB2" DCP_BoundarySupported="true" PTP_BoundarySupported="true">
+            <InterfaceSubmoduleItem ID="standard two-port interface" SubslotNumber="32768" SubmoduleIdentNumber="0x00008000" TextId="T4" SupportedRT_Classes="RT_CLASS_1" SupportedProtocols="SNMP;LLDP" SupportedMibs="MIB2" DCP_BoundarySupported="true" PTP_BoundarySupported="true">
               <ApplicationRelations StartupMode="Legacy;Advanced" NumberOfAR="4">
                 <TimingProperties SendClock="32 64 128" ReductionRatio="1 2 4 8 16 32 64 128 256 512"/>
               </ApplicationRelations>
             </InterfaceSubmoduleItem>
-            <PortSubmoduleItem ID="standard/two-port/port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T5" CheckMAUTypeSupported="true" LinkStateDiagnosisCapability="Up+Down">
+            <PortSubmoduleItem ID="standard two-port port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T5" LinkStateDiagnosisCapability="Up+Down">
               <MAUTypeList>
                 <MAUTypeItem Value="16"/>
                 <MAUTypeItem Value="30"/>
               </MAUTypeList>
             </PortSubmoduleItem>
-            <PortSubmoduleItem ID="standard/two-port/port-2" SubmoduleIdentNumber="0x00008002" SubslotNumber="32770" TextId="T9" CheckMAUTypeSupported="true" LinkStateDiagnosisCapability="Up+Down">
+            <PortSubmoduleItem ID="standard two-port port-2" SubmoduleIdentNumber="0x00008002" SubslotNumber="32770" TextId="T9" LinkStateDiagnosisCapability="Up+Down">
               <MAUTypeList>
                 <MAUTypeItem Value="16"/>
                 <MAUTypeItem Value="30"/>
@@ -253,7 +253,7 @@
             </PortSubmoduleItem>
           </SystemDefinedSubmoduleList>
         </DeviceAccessPointItem>
-        <DeviceAccessPointItem ID="fast/two-port" PNIO_Version="V2.33" PhysicalSlots="0..64" FixedInSlots="0" ModuleIdentNumber="0x00000002" MinDeviceInterval="8" DNS_CompatibleName="soft-device" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
+        <DeviceAccessPointItem ID="fast two-port" PNIO_Version="V2.33" PhysicalSlots="0..64" FixedInSlots="0" ModuleIdentNumber="0x00000002" MinDeviceInterval="8" DNS_CompatibleName="soft-device" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
           <ModuleInfo>
             <Name TextId="T10"/>
             <InfoText TextId="T7"/>
@@ -305,7 +305,7 @@
             <ModuleItemRef ModuleItemTarget="inout-256" AllowedInSlots="1..64"/>
           </UseableModules>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="fast/two-port/" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" MayIssueProcessAlarm="false">
+            <VirtualSubmoduleItem ID="fast two-port main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" MayIssueProcessAlarm="false">
               <IOData/>
               <ModuleInfo>
                 <Name TextId="T10"/>
@@ -315,18 +315,18 @@
             </VirtualSubmoduleItem>
           </VirtualSubmoduleList>
           <SystemDefinedSubmoduleList>
-            <InterfaceSubmoduleItem ID="fast/two-port/interface" SubslotNumber="32768" SubmoduleIdentNumber="0x00008000" TextId="T4" SupportedRT_Classes="RT_CLASS_1" SupportedProtocols="SNMP;LLDP" SupportedMibs="MIB2" DCP_BoundarySupported="true" PTP_BoundarySupported="true">
+            <InterfaceSubmoduleItem ID="fast two-port interface" SubslotNumber="32768" SubmoduleIdentNumber="0x00008000" TextId="T4" SupportedRT_Classes="RT_CLASS_1" SupportedProtocols="SNMP;LLDP" SupportedMibs="MIB2" DCP_BoundarySupported="true" PTP_BoundarySupported="true">
               <ApplicationRelations StartupMode="Legacy;Advanced" NumberOfAR="4">
                 <TimingProperties SendClock="8 16 32 64 128" ReductionRatio="1 2 4 8 16 32 64 128 256 512"/>
               </ApplicationRelations>
             </InterfaceSubmoduleItem>
-            <PortSubmoduleItem ID="fast/two-port/port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T5" CheckMAUTypeSupported="true" LinkStateDiagnosisCapability="Up+Down">
+            <PortSubmoduleItem ID="fast two-port port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T5" LinkStateDiagnosisCapability="Up+Down">
               <MAUTypeList>
                 <MAUTypeItem Value="16"/>
                 <MAUTypeItem Value="30"/>
               </MAUTypeList>
             </PortSubmoduleItem>
-            <PortSubmoduleItem ID="fast/two-port/port-2" SubmoduleIdentNumber="0x00008002" SubslotNumber="32770" TextId="T9" CheckMAUTypeSupported="true" LinkStateDiagnosisCapability="Up+Down">
+            <PortSubmoduleItem ID="fast two-port port-2" SubmoduleIdentNumber="0x00008002" SubslotNumber="32770" TextId="T9" LinkStateDiagnosisCapability="Up+Down">
               <MAUTypeList>
                 <MAUTypeItem Value="16"/>
                 <MAUTypeItem Value="30"/>
@@ -342,7 +342,7 @@
             <InfoText TextId="T12"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="process/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="process main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="Float32" TextId="T21"/>
@@ -380,7 +380,7 @@
             <InfoText TextId="T28"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="scaled/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="scaled main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="Integer16" TextId="T29"/>
@@ -397,7 +397,7 @@
                 </ParameterRecordDataItem>
                 <ParameterRecordDataItem Index="2" Length="2">
                   <Name TextId="T37"/>
-                  <Ref DataType="Unsigned8" ByteOffset="0" DefaultValue="0" AllowedValues="0 1 2" ValueItemTarget="scaled//1" TextId="T35"/>
+                  <Ref DataType="Unsigned8" ByteOffset="0" DefaultValue="0" AllowedValues="0 1 2" ValueItemTarget="scaled main 1" TextId="T35"/>
                   <Ref DataType="Bit" ByteOffset="1" BitOffset="0" DefaultValue="0" TextId="T36"/>
                 </ParameterRecordDataItem>
               </RecordDataList>
@@ -414,7 +414,7 @@
             <InfoText TextId="T38"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="di-8/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="di-8 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="Unsigned8" UseAsBits="true" TextId="T39">
@@ -442,7 +442,7 @@
             <InfoText TextId="T48"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="do-8/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="do-8 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Output Consistency="All items consistency">
                   <DataItem DataType="Unsigned8" UseAsBits="true" TextId="T49">
@@ -470,7 +470,7 @@
             <InfoText TextId="T58"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="dio-8/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="dio-8 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="Unsigned8" UseAsBits="true" TextId="T39">
@@ -510,7 +510,7 @@
             <InfoText TextId="T59"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="di-16/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="di-16 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="2" UseAsBits="true" TextId="T39">
@@ -546,7 +546,7 @@
             <InfoText TextId="T68"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="do-16/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="do-16 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Output Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="2" UseAsBits="true" TextId="T49">
@@ -582,7 +582,7 @@
             <InfoText TextId="T77"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="ai-4/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="ai-4 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="Integer16" TextId="T40"/>
@@ -604,7 +604,7 @@
             <InfoText TextId="T78"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="ao-4/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="ao-4 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Output Consistency="All items consistency">
                   <DataItem DataType="Integer16" TextId="T50"/>
@@ -626,7 +626,7 @@
             <InfoText TextId="T79"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="float-in-4/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="float-in-4 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="Float32" TextId="T40"/>
@@ -648,7 +648,7 @@
             <InfoText TextId="T80"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="float-out-4/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="float-out-4 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Output Consistency="All items consistency">
                   <DataItem DataType="Float32" TextId="T50"/>
@@ -670,7 +670,7 @@
             <InfoText TextId="T81"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="in-1/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="in-1 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="1" TextId="T82"/>
@@ -689,7 +689,7 @@
             <InfoText TextId="T83"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="in-2/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="in-2 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="2" TextId="T82"/>
@@ -708,7 +708,7 @@
             <InfoText TextId="T84"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="in-4/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="in-4 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="4" TextId="T82"/>
@@ -727,7 +727,7 @@
             <InfoText TextId="T85"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="in-8/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="in-8 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="8" TextId="T82"/>
@@ -746,7 +746,7 @@
             <InfoText TextId="T86"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="in-16/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="in-16 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="16" TextId="T82"/>
@@ -765,7 +765,7 @@
             <InfoText TextId="T87"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="in-32/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="in-32 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="32" TextId="T82"/>
@@ -784,7 +784,7 @@
             <InfoText TextId="T88"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="in-64/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="in-64 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="64" TextId="T82"/>
@@ -803,7 +803,7 @@
             <InfoText TextId="T89"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="in-128/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="in-128 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="128" TextId="T82"/>
@@ -822,7 +822,7 @@
             <InfoText TextId="T90"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="in-256/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="in-256 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="256" TextId="T82"/>
@@ -841,7 +841,7 @@
             <InfoText TextId="T91"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="out-1/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="out-1 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Output Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="1" TextId="T82"/>
@@ -860,7 +860,7 @@
             <InfoText TextId="T92"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="out-2/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="out-2 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Output Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="2" TextId="T82"/>
@@ -879,7 +879,7 @@
             <InfoText TextId="T93"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="out-4/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="out-4 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Output Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="4" TextId="T82"/>
@@ -898,7 +898,7 @@
             <InfoText TextId="T94"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="out-8/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="out-8 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Output Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="8" TextId="T82"/>
@@ -917,7 +917,7 @@
             <InfoText TextId="T95"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="out-16/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="out-16 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Output Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="16" TextId="T82"/>
@@ -936,7 +936,7 @@
             <InfoText TextId="T96"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="out-32/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="out-32 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Output Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="32" TextId="T82"/>
@@ -955,7 +955,7 @@
             <InfoText TextId="T97"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="out-64/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="out-64 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Output Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="64" TextId="T82"/>
@@ -974,7 +974,7 @@
             <InfoText TextId="T98"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="out-128/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="out-128 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Output Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="128" TextId="T82"/>
@@ -993,7 +993,7 @@
             <InfoText TextId="T99"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="out-256/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="out-256 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Output Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="256" TextId="T82"/>
@@ -1012,7 +1012,7 @@
             <InfoText TextId="T100"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="inout-1/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="inout-1 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="1" TextId="T82"/>
@@ -1034,7 +1034,7 @@
             <InfoText TextId="T101"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="inout-2/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="inout-2 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="2" TextId="T82"/>
@@ -1056,7 +1056,7 @@
             <InfoText TextId="T102"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="inout-4/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="inout-4 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="4" TextId="T82"/>
@@ -1078,7 +1078,7 @@
             <InfoText TextId="T103"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="inout-8/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="inout-8 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="8" TextId="T82"/>
@@ -1100,7 +1100,7 @@
             <InfoText TextId="T104"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="inout-16/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="inout-16 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="16" TextId="T82"/>
@@ -1122,7 +1122,7 @@
             <InfoText TextId="T105"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="inout-32/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="inout-32 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="32" TextId="T82"/>
@@ -1144,7 +1144,7 @@
             <InfoText TextId="T106"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="inout-64/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="inout-64 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="64" TextId="T82"/>
@@ -1166,7 +1166,7 @@
             <InfoText TextId="T107"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="inout-128/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="inout-128 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="128" TextId="T82"/>
@@ -1188,7 +1188,7 @@
             <InfoText TextId="T108"/>
           </ModuleInfo>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="inout-256/" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
+            <VirtualSubmoduleItem ID="inout-256 main" SubmoduleIdentNumber="0x00000001" MayIssueProcessAlarm="true">
               <IOData>
                 <Input Consistency="All items consistency">
                   <DataItem DataType="OctetString" Length="256" TextId="T82"/>
@@ -1206,7 +1206,7 @@
         </ModuleItem>
       </ModuleList>
       <ValueList>
-        <ValueItem ID="scaled//1">
+        <ValueItem ID="scaled main 1">
           <Assignments>
             <Assign Content="0" TextId="T32"/>
             <Assign Content="1" TextId="T33"/>

@@ -92,6 +92,13 @@ export function diagnosisKey(api: number, errorType: number, extendedType?: numb
 
 const comparable = (text: string): string => tidied(text).replace(/\s+/g, "").toLowerCase();
 
+/** A generated ID as version 0.1.0 spelt it, and as plant files still do: `fast/`, `fast/port-1` or `/port-2`. */
+function releasedId(id: string): string {
+  const [, owner, part] = /^([\w.-]+)(?: two-port)? (main|interface|port-[12]|two-port)$/.exec(id) ?? [];
+  if (part === undefined) return id;
+  return part === "port-2" ? "/port-2" : `${owner}/${part === "main" ? "" : part}`;
+}
+
 /** Those that a user's word names: by ID, else by ident number, order number or name. */
 export function matching<Type extends Named>(types: readonly Type[], word: string): Type[] {
   const number = /[., ]/.test(word) ? NaN : Number(readInteger(word));
@@ -100,8 +107,9 @@ export function matching<Type extends Named>(types: readonly Type[], word: strin
     ({ ident }) => ident === number,
     ({ id, orderNumber, name }) =>
       word.trim() !== "" && [id, orderNumber, name].map(comparable).includes(comparable(word)),
+    ({ id }) => word.trim() !== "" && comparable(releasedId(id)) === comparable(word),
     // A generated file puts the module's ID before a submodule's.
-    ({ id }) => word !== "" && id.endsWith(`/${word}`),
+    ({ id }) => word !== "" && releasedId(id).endsWith(`/${word}`),
   ];
   return tests.map((test) => types.filter(test)).find((found) => found.length > 0) ?? [];
 }

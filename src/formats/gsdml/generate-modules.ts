@@ -6,6 +6,9 @@ import { type Attributes, listNode, node, type Node } from "./xml-writer.js";
 
 const SUBSLOTS = 15;
 
+/** A description's own IDs have no space, so this one is always free. */
+export const ownSubmoduleId = (id: string): string => `${id} main`;
+
 const hasOwnSubmodule = ({ inputs, outputs, parameters, submodules }: ModuleDescription): boolean =>
   submodules.length === 0 || Object.keys({ ...inputs, ...outputs, ...parameters }).length > 0;
 
@@ -73,7 +76,7 @@ export class ModuleWriter {
       this.info(module),
       listNode(
         "VirtualSubmoduleList",
-        own ? [this.#submodule("VirtualSubmoduleItem", `${module.id}/`, 1, module)] : [],
+        own ? [this.#submodule("VirtualSubmoduleItem", ownSubmoduleId(module.id), 1, module)] : [],
       ),
       listNode("UseableSubmodules", references),
     );
@@ -118,7 +121,7 @@ export class ModuleWriter {
     for (const [name, { record: index, type, length, value, allowed, choices }] of Object.entries(parameters)) {
       const record = records.get(index) ?? { length: 0, references: [] };
       records.set(index, record);
-      const ValueItemTarget = choices && `${owner}/${this.valueItems.length + 1}`;
+      const ValueItemTarget = choices && `${owner} ${this.valueItems.length + 1}`;
       if (choices) {
         const assignments = Object.entries(choices).map(([Content, label]) =>
           node("Assign", { Content, ...this.text(label) }),

@@ -5,7 +5,7 @@ import { legalStationName } from "../../base/model/station-name.js";
 import { hex } from "../../base/support/text.js";
 import { MAX_DATA_BYTES, TICK_MS } from "../../base/wire/cyclic.js";
 import type { Description } from "./description.js";
-import { ModuleWriter, places } from "./generate-modules.js";
+import { ModuleWriter, ownSubmoduleId, places } from "./generate-modules.js";
 import { POWERS_OF_TWO, readCatalogue } from "./read.js";
 import { twoPortId } from "./two-ports.js";
 import { listNode, node, type Node, textNode, writeXml } from "./xml-writer.js";
@@ -15,7 +15,7 @@ const SCHEMA_VERSION = "V2.35";
 const PNIO_VERSION = "V2.33";
 /** What vendors' files ask for where modules have pluggable submodules. */
 const SCHEMA_FOR_SUBMODULES = "V2.25";
-/** Raise it whenever the same description gives another file. It is added to a fixed date, in seconds. */
+/** Raise it whenever the same description gives another file than in the last release. It is added to a fixed date, in seconds. */
 const REVISION = 1;
 const NAMESPACE = "http://www.profibus.com/GSDML/2003/11/DeviceProfile";
 const MAX_CONNECTIONS = 4;
@@ -45,11 +45,10 @@ function port(id: string, number: number, writer: ModuleWriter): Node {
   return node(
     "PortSubmoduleItem",
     {
-      ID: `${id}/port-${number}`,
+      ID: `${id} port-${number}`,
       SubmoduleIdentNumber: hex(INTERFACE_SUBSLOT + number, 8),
       SubslotNumber: INTERFACE_SUBSLOT + number,
       ...writer.text(`Port ${number}`),
-      CheckMAUTypeSupported: true,
       LinkStateDiagnosisCapability: "Up+Down",
     },
     listNode(
@@ -64,7 +63,7 @@ function networkInterface(id: string, minIntervalTicks: number, writer: ModuleWr
   return node(
     "InterfaceSubmoduleItem",
     {
-      ID: `${id}/interface`,
+      ID: `${id} interface`,
       SubslotNumber: INTERFACE_SUBSLOT,
       SubmoduleIdentNumber: hex(INTERFACE_SUBSLOT, 8),
       ...writer.text("Interface"),
@@ -133,7 +132,12 @@ function accessPoint(
       {},
       node(
         "VirtualSubmoduleItem",
-        { ID: `${id}/`, SubmoduleIdentNumber: hex(1, 8), Writeable_IM_Records: "1 2 3 4", MayIssueProcessAlarm: false },
+        {
+          ID: ownSubmoduleId(id),
+          SubmoduleIdentNumber: hex(1, 8),
+          Writeable_IM_Records: "1 2 3 4",
+          MayIssueProcessAlarm: false,
+        },
         node("IOData"),
         writer.info(named),
       ),

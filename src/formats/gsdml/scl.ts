@@ -2,6 +2,7 @@
 import type { ModuleType } from "../../base/model/catalogue.js";
 import type { DataItem, DataLayout } from "../../base/model/data-items.js";
 import { printable, quoted } from "../../base/support/text.js";
+import { ownSubmoduleId } from "./generate-modules.js";
 
 const MAX_NAME_CHARACTERS = 120;
 
@@ -104,7 +105,8 @@ export function sclFor(modules: readonly ModuleType[]): { text: string; warnings
       .map(({ type }) => type)
       .filter(({ input, output }) => input.length + output.length > 0);
     for (const type of types.filter((one) => written.size < written.add(one).size)) {
-      const title = types.length > 1 ? type.id.replace(/\/$/, "") : module.id;
+      const isOwn = types.length === 1 || type.id === ownSubmoduleId(module.id);
+      const title = isOwn ? module.id : type.id.replace(/\/$/, "");
       if (type.input.length > 0) write(`${title}_In`, type.input);
       if (type.output.length > 0) write(`${title}_Out`, type.output);
     }

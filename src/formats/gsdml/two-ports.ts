@@ -5,11 +5,9 @@ import type { AccessPoint } from "../../base/model/catalogue.js";
 import { inRanges } from "../../base/model/ranges.js";
 
 const SECOND_PORT_SUBSLOT = INTERFACE_SUBSLOT + 2;
-/** Plant files name the port by this ID. */
-const SECOND_PORT_ID = "/port-2";
 
-/** A description's own IDs have no slash, so this one is always free. */
-export const twoPortId = (id: string): string => `${id}/two-port`;
+/** A description's own IDs have no space, so this one is always free. */
+export const twoPortId = (id: string): string => `${id} two-port`;
 
 /**
  * Lets the one-port form take the second port as well. The files of version 0.1.0 declared it so, and their PLC
@@ -23,7 +21,7 @@ export function joinTwoPortForms(accessPoints: readonly AccessPoint[]): AccessPo
     const port = twin?.submodules.find(({ fixed }) => inRanges(fixed, SECOND_PORT_SUBSLOT));
     if (!port || twin?.ident !== one.ident) return one;
     twins.add(twin.id);
-    const optional = { type: { ...port.type, id: SECOND_PORT_ID }, allowed: port.fixed, byDefault: [], fixed: [] };
+    const optional = { type: { ...port.type, id: `${one.id} port-2` }, allowed: port.fixed, byDefault: [], fixed: [] };
     return { ...one, submodules: [...one.submodules, optional] };
   });
   return joined.map((one) => (twins.has(one.id) ? { ...one, isTwin: true } : one));

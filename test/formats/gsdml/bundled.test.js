@@ -26,8 +26,8 @@ test("the bundled file has two access points with one port and with two, both st
     [
       { id: "standard", minIntervalTicks: 256, startupModes },
       { id: "fast", minIntervalTicks: 8, startupModes },
-      { id: "standard/two-port", minIntervalTicks: 256, startupModes },
-      { id: "fast/two-port", minIntervalTicks: 8, startupModes },
+      { id: "standard two-port", minIntervalTicks: 256, startupModes },
+      { id: "fast two-port", minIntervalTicks: 8, startupModes },
     ],
   ]);
   expect(accessPoints.map((one) => configure(one)[0].submodules.at(-1).subslot)).toEqual([
@@ -66,5 +66,7 @@ test("it claims class B's features, and nothing that we lack", () => {
     'DCP_BoundarySupported="true"',
   ])
     expect(xml).toContain(claim);
-  expect(xml).not.toMatch(/MediaRedundancy|PROFIsafe|RT_CLASS_3|Isochrone|MAUTypes=|AdjustSupported/);
+  expect(xml).not.toMatch(
+    /MediaRedundancy|PROFIsafe|RT_CLASS_3|Isochrone|MAUTypes=|AdjustSupported|CheckMAUTypeSupported/,
+  );
 });

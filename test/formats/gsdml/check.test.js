@@ -27,14 +27,14 @@ test.each([
   ["error", "device-access", 'DeviceAccessSupported="true"', 'DeviceAccessSupported="false"'],
   ["error", "record-size", 'MaxSupportedRecordSize="8192"', 'MaxSupportedRecordSize="1024"'],
   ["error", "io-length", 'MaxInputLength="1440"', 'MaxInputLength="2"'],
-  ["error", "unique-id", 'ID="di-8/"', 'ID="process/"'],
+  ["error", "unique-id", 'ID="di-8 main"', 'ID="process main"'],
   ["error", "text-reference", '<Name TextId="T2"', '<Name TextId="gone"'],
   ["error", "element-order", /<IOConfigData[^>]*>/.exec(xml)[0], "$&<SubslotList/>"],
   ["error", "content", 'DataType="Float32"', 'DataType="Real"'],
   ["warning", "io-length", 'MaxInputLength="1440"', 'MaxInputLength="256"'],
   ["warning", "multiple-write", 'MultipleWriteSupported="true"', ""],
   ["warning", "send-clock", 'SendClock="32 ', 'SendClock="'],
-  ["warning", "mau-types", " CheckMAUTypeSupported", ' MAUTypes="16" CheckMAUTypeSupported'],
+  ["warning", "mau-types", " LinkStateDiagnosisCapability", ' MAUTypes="16" LinkStateDiagnosisCapability'],
   ["warning", "snmp", "SNMP;LLDP", "LLDP"],
   ["warning", "hello", ' DCP_BoundarySupported="true"', ' DCP_BoundarySupported="true" DCP_HelloSupported="true"'],
 ])("%s %s is found, with its line", (severity, rule, from, to) => {
@@ -54,7 +54,7 @@ test("declaring V2.3 lifts the rules of V2.31, and advanced start-up alone is a 
 
 test("MAUTypes is right where the list says that each can be set", () => {
   const settable = xml
-    .replace(" CheckMAUTypeSupported", ' MAUTypes="16" CheckMAUTypeSupported')
+    .replace(" LinkStateDiagnosisCapability", ' MAUTypes="16" LinkStateDiagnosisCapability')
     .replace('<MAUTypeItem Value="16"', '$& AdjustSupported="true"');
   expect([settable.includes("AdjustSupported"), check(settable)]).toEqual([true, []]);
 });

@@ -12,6 +12,8 @@ const FREE =
 
 function habitsOf({ root }) {
   return [...root.descendants()].flatMap(({ name, attributes, children }) => [
+    ...(attributes.ID?.match(/[^\w.-]/g) ?? []).map((mark) => `${name} has "${mark}" in its ID`),
+    ...(attributes.ID?.endsWith("/") ? ["an ID ends in a slash"] : []),
     ...children.map((child) => `${name} > ${child.name}`),
     ...Object.entries(attributes).map(([key, value]) => `${name} ${key}${FREE.test(key) ? "" : `="${value}"`}`),
   ]);

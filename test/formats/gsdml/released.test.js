@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { crc32 } from "node:zlib";
 import { expect, test } from "vitest";
+import { findNamed } from "../../../src/base/model/catalogue.js";
 import { readYamlFile } from "../../../src/base/support/yaml-file.js";
 import { checkGsdml } from "../../../src/formats/gsdml/check.js";
 import { description } from "../../../src/formats/gsdml/description.js";
@@ -52,11 +53,27 @@ test("plant files still plug the second port, by its name or as discovery wrote 
   const submodules = { 1: "fast/", 32768: "fast/interface", 32769: "fast/port-1", 32770: "/port-2" };
   await expectNoDifference({ slots: PORT_2 }, { slots: PORT_2 }, 2);
   await expectNoDifference({}, { dap: "fast", slots: { 0: { module: "fast", submodules } } }, 2);
+  await expectNoDifference({}, { dap: "fast two-port", slots: { 0: { submodules } } }, 2);
+  await expectNoDifference({ dap: "fast", slots: { 0: { submodules } } }, { dap: "fast two-port" }, 2);
+});
+
+test.each([
+  [BUNDLED, catalogueAt()],
+  [DRIVE, catalogueOf(drive)],
+])("every ID in %s still names the same submodule, whole or by its end", (file, now) => {
+  const released = catalogueAt(file);
+  for (const module of [...released.accessPoints, ...released.modules]) {
+    const present = findNamed([...now.accessPoints, ...now.modules], module.id, "module");
+    const types = present.submodules.map(({ type }) => type);
+    for (const { type } of module.submodules)
+      for (const word of [type.id, type.id.split("/")[1] || type.id])
+        expect(findNamed(types, word, "submodule").ident, word).toBe(type.ident);
+  }
 });
 
 test("a project with a two-port access point connects, also to a device that runs the released file", async () => {
-  for (const options of [{}, { dap: "fast" }, { dap: "fast/two-port" }, { gsdml: BUNDLED }])
-    await expectNoDifference(options, { dap: "fast/two-port" }, 2);
+  for (const options of [{}, { dap: "fast" }, { dap: "fast two-port" }, { gsdml: BUNDLED }])
+    await expectNoDifference(options, { dap: "fast two-port" }, 2);
 });
 
 test("the released paths lead to today's files, but the same name elsewhere does not", async () => {

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { bundledGsdml } from "../../../src/formats/gsdml/load.js";
 import { tempFile, tempFolder } from "../../support/files.js";
@@ -12,8 +12,8 @@ test("show lists modules, finds them by a word, and details one", async () => {
     accessPoints: [
       { id: "standard", minCycleMs: 8 },
       { id: "fast" },
-      { id: "standard/two-port" },
-      { id: "fast/two-port" },
+      { id: "standard two-port" },
+      { id: "fast two-port" },
     ],
     modules: { length: 38 },
   });
@@ -39,4 +39,13 @@ test("generate writes a file that check accepts; check fails on an error", async
     status: 1,
     stdout: expect.stringMatching(/drive.xml:2: error: the file's name/),
   });
+});
+
+test("the PLC data type of a module's own submodule has the module's ID", async () => {
+  const item = "inputs: { A: Unsigned8 }";
+  const yaml = `vendor: a\nproduct: b\ndeviceId: 1\nmodules: [{ id: m, ${item}, submodules: [{ id: s, ${item} }] }]`;
+  const folder = tempFolder();
+  await profinet("gsdml", "generate", tempFile("d.yaml", yaml), "-o", folder);
+  const { stdout } = await profinet("gsdml", "types", "--scl", `${folder}/${readdirSync(folder)[0]}`);
+  expect(stdout).toContain('TYPE "m_In"');
 });
