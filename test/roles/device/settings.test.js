@@ -1,4 +1,5 @@
 // The records that PLCs write to the interface and the ports. They are spelt out here, without the stack's layouts.
+import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { memoryStore } from "../../../src/base/platform/store.js";
 import { hex } from "../../support/files.js";
@@ -187,5 +188,34 @@ needing("tshark")("Wireshark's view of the settings", () => {
       1,
     ]);
     expect(remote.diagnoses.map(({ severity }) => severity)).toEqual(["advice", "fault"]);
+  });
+});
+
+const ROUTINE_CHECKS = [
+  [0x020a, "01 08 706f72742d303031 03 706c63", "CheckPeers"],
+  [0x020b, "0000 00000000", "CheckLineDelay"],
+  [0x020c, "0010", "Checking MAUType"],
+  [0x021c, "0001", "Checking LinkState"],
+  [0x021e, "0000", "CheckSyncDifference"],
+  [0x021f, "0001", "CheckMAUTypeDifference"],
+  [0x0227, "0000", "CheckMAUType-Extension"],
+];
+
+test("a port check takes all of its blocks at once, but not 0x0228, which is a fibre's diagnosis", async () => {
+  const { read, write } = await connected();
+  const blocks = ROUTINE_CHECKS.map(([type, content]) => block(type, content)).join("");
+  const all = record(0x8001, 0x802b, block(0x0200, `0000 0000 8001 ${blocks}`));
+  expect(await write(all, portCheck(0x0228, "0000"))).toEqual([0, NOT_SUPPORTED]);
+  expect(await read(all)).toEqual(all.data);
+});
+
+needing("tshark")("the blocks of a port check", () => {
+  test("have the numbers that Wireshark gives them", () => {
+    const values = execFileSync("tshark", ["-G", "values"], {
+      maxBuffer: 2 ** 28,
+      stdio: ["ignore", "pipe", "ignore"],
+    });
+    for (const [type, , name] of [...ROUTINE_CHECKS, [0x0228, "", "Reading real fiber optic diagnosis data"]])
+      expect(values.includes(`\tpn_io.block_type\t0x${type.toString(16)}\t${name}\n`), name).toBe(true);
   });
 });
