@@ -12,21 +12,28 @@ function decodes(text: string): boolean {
   }
 }
 
+const PREFIX_RULE = "its topic prefix may have only letters, digits and . _ ~ - between the slashes";
+const LOGIN_ADVICE = "with --mqtt-user and PROFINET_MQTT_PASSWORD, or the keys mqtt.user and mqtt.password";
+
 /** No message repeats the URL, since it may hold a password. */
 function parseBroker(typed: string): URL {
   // Only the part after the password is tidied.
   const text = typed.trim().replace(/[^@]*$/, tidied);
   const [, login = ""] = /^mqtts?:\/\/(.*)@/is.exec(text) ?? [];
+  // What comes before the first slash is a whole broker, so the @ is most likely in the path.
+  const [, broker] = /^(mqtts?:\/\/[^#/?]+)\/.*@/is.exec(text) ?? [];
+  if (broker && URL.canParse(broker))
+    throw invalidArgument(
+      `${PREFIX_RULE}, and no @. If that @ ends a login with a / in it, give the login ${LOGIN_ADVICE}`,
+    );
   if (/[#/?]/.test(login) || !decodes(login))
     throw invalidArgument(
-      "its user or password has one of # / ? %, which mean something else in a URL. " +
-        "Give them apart: with --mqtt-user and PROFINET_MQTT_PASSWORD, or the keys mqtt.user and mqtt.password",
+      `its user or password has one of # / ? %, which mean something else in a URL. Give them apart: ${LOGIN_ADVICE}`,
     );
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (!url?.hostname || !["mqtt:", "mqtts:"].includes(url.protocol))
     throw invalidArgument("must be like mqtt://broker or mqtts://user:password@broker:8883/topic/prefix");
-  if (url.search || text.includes("#") || !/^(\/[\w.~-]+)*\/?$/.test(url.pathname))
-    throw invalidArgument("its topic prefix may have only letters, digits and . _ ~ - between the slashes");
+  if (url.search || text.includes("#") || !/^(\/[\w.~-]+)*\/?$/.test(url.pathname)) throw invalidArgument(PREFIX_RULE);
   return url;
 }
 

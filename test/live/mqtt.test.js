@@ -94,6 +94,9 @@ needing(
   test.each([
     [["--mqtt", "http://me:secret@127.0.0.1"], "must be like mqtt://"],
     [["--mqtt", "mqtt://127.0.0.1/a/+"], "topic prefix"],
+    [["--mqtt", "mqtt://127.0.0.1/cell@1"], "topic prefix"],
+    [["--mqtt", "mqtt://me:secret@127.0.0.1:1883/a/b@c"], "topic prefix"],
+    [["--mqtt", "mqtt://me:secret/1@127.0.0.1"], "password has one of # / ? %"],
     [
       ["--mqtt", "mqtt://127.0.0.1", "--mqtt-write", "1=Levl"],
       '--mqtt-write: there is no data item "Levl"; did you mean "Level"',

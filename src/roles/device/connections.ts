@@ -220,9 +220,10 @@ export class Connections {
     const unmatched = relation.request.submodules.filter((expected) => rack.at(expected)?.owner !== relation);
     context.log.info({ controller: controller.name, ip: controller.ip, cycleMs, watchdogMs }, "connected");
     if (unmatched.length > 0) {
+      const causes = unmatched.map((expected) => `${formatPosition(expected)} ${relation.whyNotOwned(expected)}`);
       context.log.warn(
         { slots: [...new Set(unmatched.map(({ slot }) => slot))] },
-        "the controller expects submodules that are missing, different or another controller's",
+        `the controller expects submodules that are missing, different or another controller's: ${listed(causes)}`,
       );
     }
     logbook.add(relation.arUuid, 0);

@@ -1,5 +1,6 @@
 // How what is plugged differs from what a controller expects.
 import { severityOf } from "../../base/model/diagnosis.js";
+import { hex } from "../../base/support/text.js";
 import type { BlockOf } from "../../base/wire/blocks.js";
 import { ArInfo, IdentInfo, ModuleState } from "../../base/wire/blocks/connect.js";
 import type { ExpectedSubmodule } from "../../protocols/cyclic/layout.js";
@@ -11,6 +12,23 @@ type ModuleDifference = BlockOf<"moduleDiff">["apis"][number]["modules"][number]
 
 export function matches(submodule: Submodule, expected: ExpectedSubmodule): boolean {
   return submodule.moduleIdent === expected.moduleIdent && fits(submodule.type, expected);
+}
+
+/** Why a connection does not have what it expects in a place. */
+export function describeMismatch(present: Submodule | undefined, expected: ExpectedSubmodule): string {
+  if (!present) return "is missing";
+  const ident = (value: number): string => hex(value, 8);
+  const comparisons: [what: string, real: number, wanted: number, format: (value: number) => string][] = [
+    ["module ident", present.moduleIdent, expected.moduleIdent, ident],
+    ["submodule ident", present.type.ident, expected.ident, ident],
+    ["API", present.type.api, expected.api, hex],
+    ["input length", present.type.input.length, expected.inputLength ?? 0, String],
+    ["output length", present.type.output.length, expected.outputLength ?? 0, String],
+  ];
+  const difference = comparisons.find(([, real, wanted]) => real !== wanted);
+  if (!difference) return present.owner ? "is another controller's" : "came free only during the start-up";
+  const [what, real, wanted, format] = difference;
+  return `has the ${what} ${format(real)} where ${format(wanted)} is expected`;
 }
 
 export function healthOf(submodule: Submodule): {

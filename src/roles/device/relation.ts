@@ -23,7 +23,7 @@ import { AlarmSender, type OutgoingAlarm } from "./alarm-sender.js";
 import type { Connection } from "./api.js";
 import type { IoRequest } from "./connect-request.js";
 import { diagnosisAlarm, specifierOf } from "./diagnosis-alarm.js";
-import { healthOf, matches, moduleDiff } from "./differences.js";
+import { describeMismatch, healthOf, matches, moduleDiff } from "./differences.js";
 import type { Rack } from "./rack.js";
 import type { Owner, Submodule } from "./submodule.js";
 
@@ -144,6 +144,12 @@ export class Relation implements Owner {
 
   expects(position: Position): boolean {
     return this.#expected.has(keyOf(position));
+  }
+
+  /** For a place whose submodule this connection does not own. */
+  whyNotOwned(position: Position): string {
+    const expected = this.#expected.get(keyOf(position));
+    return expected ? describeMismatch(this.host.rack.at(position), expected) : "is not this connection's";
   }
 
   differences(expected: readonly ExpectedSubmodule[] = this.request.submodules): Block[] {

@@ -136,3 +136,25 @@ needing("tshark")("a capture of a refused parameter", () => {
     ]);
   });
 });
+
+test.each([
+  [{ moduleIdent: 0x77 }, /has the module ident 0x\w{8} where 0x00000077 is expected/],
+  [{ ident: 0x77 }, /has the submodule ident 0x00000001 where 0x00000077 is expected/],
+  [{ inputLength: 1 }, /has the input length \d+ where 1 is expected/],
+])("where %o is expected, the log names what differs", async (change, cause) => {
+  const world = newWorld();
+  await world.device({ ...DEVICE, slots: SLOTS });
+  const plc = new ScriptedPlc(world, { slots: SLOTS });
+  Object.assign(
+    plc.plan.submodules.find(({ slot }) => slot === 1),
+    change,
+  );
+  await plc.connect();
+  expect((await plc.writeMany([filter(1, "0100")])).results).toEqual([0xdf80b600]);
+  await plc.control("prmEnd");
+  await world.advance(20);
+  expect(world.logs.filter(({ level }) => level === "warn")).toMatchObject([
+    { cause: expect.stringMatching(cause) },
+    { message: expect.stringMatching(new RegExp(`: 1/1 ${cause.source}$`)) },
+  ]);
+});

@@ -133,7 +133,10 @@ export class RecordService {
     try {
       if (!definition?.write) throw new RecordError(definition ? "denied" : "index");
       const permitted = relation ? owner === relation : !owner || definition.openToTools;
-      if (!permitted) throw new RecordError("denied", { message: "the submodule is not this connection's" });
+      if (!permitted) {
+        const why = relation && submodule ? relation.whyNotOwned(submodule) : "is not this connection's";
+        throw new RecordError("denied", { message: `the submodule ${why}` });
+      }
       await definition.write(access, data);
       accepted = true;
     } finally {
