@@ -41,6 +41,7 @@ test.each([
   ["pump-1", "PUMP-1"],
   ["Förder_band 2:a", "Förder_band 2:a"],
   ["bell\x07", "bell\\u0007"],
+  ["pad\0\0", "pad\\u0000\\u0000"],
   ["aabbccddeeff", "aabbccddeeff"],
   ["pump-1", "10.0.0.2/24"],
   ["pump-1", "010.000.000.002"],
