@@ -1,21 +1,19 @@
 // The plant file for the devices that are there.
-import { readdir, stat } from "node:fs/promises";
-import { join, resolve } from "node:path";
 import { Document, isMap, isScalar } from "yaml";
 import { z } from "zod";
-import type { Catalogue } from "../base/model/catalogue.js";
 import type { SlotChoice } from "../base/model/configuration.js";
 import { paused } from "../base/platform/clock.js";
 import type { Context } from "../base/platform/context.js";
 import { formatIpSettings, NO_ADDRESS, parseIpSettings } from "../base/support/address.js";
-import { invalidArgument, messageOf, ProfinetError } from "../base/support/errors.js";
-import { hex, printable } from "../base/support/text.js";
+import { invalidArgument, ProfinetError } from "../base/support/errors.js";
+import { listed, printable, quoted } from "../base/support/text.js";
 import { checked, settings } from "../base/support/validation.js";
-import { loadGsdml } from "../formats/gsdml/load.js";
+import { type GsdmlCollection, openCollection } from "../formats/gsdml/collection.js";
 import { Commissioner } from "../protocols/dcp/client.js";
 import { OwnAddress, requireFree } from "../protocols/dcp/own-address.js";
 import type { Station } from "../protocols/dcp/station.js";
-import { discover, type Discovery, slotChoicesOf } from "../roles/controller/discover.js";
+import { type Discovery, knowsAccessPoint, placeOf, slotChoicesOf } from "../roles/controller/discover.js";
+import { filesFor, identify } from "../roles/controller/identify.js";
 import { Inspector } from "../roles/controller/inspector.js";
 import { type ToolOptions, toolShape, withTool } from "./tool.js";
 
@@ -24,7 +22,7 @@ export interface DiscoveryOptions extends ToolOptions {
   name?: string;
   /** With `name`: the address to give it first, until it restarts. */
   ip?: string;
-  /** A GSDML file, or a folder of them. The bundled one is always known. */
+  /** A GSDML file, an archive or a folder. The bundled one is always known. */
   gsdml?: string;
   /** An address to add to the interface meanwhile. */
   controllerIp?: string;
@@ -47,14 +45,8 @@ export interface DiscoveredPlant {
   devices: DiscoveredDevice[];
   /** The same as a plant file, with the modules' names and the notes as comments. */
   yaml: string;
-  /** What had to be left out. */
+  /** What had to be left out, and what is a guess. */
   notes: string[];
-}
-
-interface Description {
-  /** Undefined for the bundled file. */
-  path: string | undefined;
-  catalogue: Catalogue;
 }
 
 interface Found {
@@ -62,48 +54,32 @@ interface Found {
   discovery: Discovery;
 }
 
-/** One file, or every readable one in a folder with the newest first; and the bundled one last. */
-async function loadDescriptions(gsdml: string | undefined, { log }: Context): Promise<Description[]> {
-  const descriptions: Description[] = [];
-  const isFolder = gsdml !== undefined && (await stat(gsdml).catch(() => undefined))?.isDirectory();
-  const date = (name: string): string => /-(\d{8})/.exec(name)?.[1] ?? "";
-  const names = isFolder
-    ? (await readdir(gsdml))
-        .filter((name) => /\.(xml|zip|gsdx)$/i.test(name))
-        .sort((a, b) => date(b).localeCompare(date(a)))
-    : [];
-  for (const path of isFolder ? names.map((name) => join(gsdml, name)) : gsdml === undefined ? [] : [gsdml]) {
-    try {
-      descriptions.push({ path: resolve(path), catalogue: await loadGsdml(path) });
-    } catch (error) {
-      if (!isFolder || !(error instanceof ProfinetError)) throw error;
-      log.warn({}, `skipped ${messageOf(error)}`);
-    }
-  }
-  return [...descriptions, { path: undefined, catalogue: await loadGsdml() }];
-}
+const listOf = (names: string[]): string => listed(names, 20);
 
-async function inspect(context: Context, station: Station, descriptions: readonly Description[]): Promise<Found> {
-  const { name, vendorId, deviceId, mac } = station;
+async function inspect(context: Context, station: Station, collection: GsdmlCollection): Promise<Found> {
+  const { name, mac } = station;
   if (name === "") throw new ProfinetError("not-found", `${mac} has no name yet. Give it one with: profinet set-name`);
-  const suitable = descriptions.filter(
-    ({ catalogue }) => catalogue.vendorId === vendorId && catalogue.deviceId === deviceId,
-  );
-  if (suitable.length === 0)
-    throw new ProfinetError(
-      "not-found",
-      `${name} needs the GSDML of vendor ${hex(vendorId)}, device ${hex(deviceId)}. Give it with --gsdml`,
-    );
-  const plugged = await (await Inspector.open(context, station)).submodules();
+  const files = filesFor(collection, station);
+  const inspector = await Inspector.open(context, station);
+  const plugged = await inspector.submodules();
   if (plugged.length === 0) throw new ProfinetError("refused", `${name} does not say which modules it has`);
-  const [best] = suitable
-    .map(({ path, catalogue }) => ({ path, discovery: discover(catalogue, plugged) }))
-    .sort((a, b) => a.discovery.notes.length - b.discovery.notes.length);
-  const { path: gsdml, discovery } = best!;
+  const all = (await identify(context, inspector, plugged, files))();
+  const { path: gsdml, discovery } = all[0]!;
+  const guesses = [
+    ...(all.length > 1
+      ? [`the GSDML is a guess: it may be any of ${listOf(all.map(({ path }) => path ?? "the bundled one"))}`]
+      : []),
+    ...(knowsAccessPoint(discovery) ? [] : ["the access point is a guess: the GSDML does not have the device's"]),
+    ...discovery.doubts.map(
+      (doubt) =>
+        `${placeOf(doubt)} is a guess: it may be any of ${listOf(doubt.candidates.map(({ id, name }) => `${quoted(id)} (${name})`))}`,
+    ),
+  ];
+  const notes = [...guesses.map(printable), ...discovery.notes];
   const gateway = [NO_ADDRESS, station.ip].includes(station.gateway) ? undefined : station.gateway;
-  for (const note of discovery.notes) context.log.warn({ device: name }, note);
+  for (const note of notes) context.log.warn({ device: name }, note);
   return {
-    discovery,
+    discovery: { ...discovery, notes },
     entry: {
       name,
       ip: formatIpSettings(station),
@@ -137,7 +113,8 @@ export async function discoverDevices(options: DiscoveryOptions): Promise<Discov
   if (ip !== undefined && name === undefined) throw invalidArgument("ip needs name");
   const leftOut: string[] = [];
   const found = await withTool(options, async (context) => {
-    const descriptions = await paused(context.clock, loadDescriptions(options.gsdml, context));
+    const descriptions = await paused(context.clock, openCollection(options.gsdml));
+    for (const reason of descriptions.skipped) context.log.warn({}, `skipped ${reason}`);
     if (controllerIp !== undefined) {
       const settings = parseIpSettings(controllerIp);
       context.host.moveIn("controller");

@@ -6,20 +6,28 @@ import { besideFile } from "../base/support/files.js";
 import { settings } from "../base/support/validation.js";
 import { readYamlFile } from "../base/support/yaml-file.js";
 import { Planner, requireDistinct } from "../roles/controller/controller.js";
-import { type ControllerSettings, controllerShape, remoteSettings, timingShape } from "../roles/controller/options.js";
+import {
+  type AutoSettings,
+  type ControllerSettings,
+  controllerShape,
+  deviceEntry,
+  timingShape,
+} from "../roles/controller/options.js";
 import { type Plan, SettingError } from "../roles/controller/plan.js";
 import { servicesIn, type ServicesInFile, servicesShape } from "./service-options.js";
 
 export interface Plant extends ServicesInFile {
   controller: ControllerSettings;
   plans: Plan[];
+  /** The devices that are planned from what they say themselves. */
+  unread?: AutoSettings[];
 }
 
 const plantFile = settings({
   ...controllerShape,
   ...timingShape,
   ...servicesShape,
-  devices: z.array(remoteSettings, "must be a list of devices").min(1, "must not be empty"),
+  devices: z.array(deviceEntry, "must be a list of devices").min(1, "must not be empty"),
 });
 
 /** Every device is checked against its GSDML before the network is touched. */
@@ -28,17 +36,17 @@ export async function readPlantConfig(path: string): Promise<Plant> {
   const { devices, cycle, watchdog, mqtt, http, ...controller } = file.check(plantFile);
   const planner = new Planner();
   const plans: Plan[] = [];
+  const unread: AutoSettings[] = [];
   for (const [index, device] of devices.entries()) {
     try {
       requireDistinct(device, devices.slice(0, index));
-      plans.push(
-        await planner.plan({
-          ...device,
-          cycle: device.cycle ?? cycle,
-          watchdog: device.watchdog ?? watchdog,
-          gsdml: besideFile(path, device.gsdml),
-        }),
-      );
+      const common = {
+        cycle: device.cycle ?? cycle,
+        watchdog: device.watchdog ?? watchdog,
+        gsdml: besideFile(path, device.gsdml),
+      };
+      if ("auto" in device) unread.push({ ...device, ...common });
+      else plans.push(await planner.plan({ ...device, ...common }));
     } catch (error) {
       if (!(error instanceof ProfinetError)) throw error;
       const key =
@@ -46,5 +54,5 @@ export async function readPlantConfig(path: string): Promise<Plant> {
       throw file.error(["devices", index, ...key], `${device.name}: ${error.message}`);
     }
   }
-  return { controller, plans, ...servicesIn(path, { mqtt, http }, file.error) };
+  return { controller, plans, unread, ...servicesIn(path, { mqtt, http }, file.error) };
 }

@@ -1,17 +1,29 @@
 import { createContext } from "../base/platform/context.js";
 import type { Host } from "../base/platform/host.js";
+import type { Abortable } from "../base/support/async.js";
 import type { Logger } from "../base/support/logger.js";
+import type { Ask } from "../roles/controller/auto/questions.js";
 import { SoftController } from "../roles/controller/controller.js";
 import type { Plant } from "./plant-file.js";
 
 /** A controller that has all of the plant's devices, and keeps trying to connect to them. */
-export async function runPlant(host: Host, plant: Plant, logger: Logger | undefined): Promise<SoftController> {
+export async function runPlant(
+  host: Host,
+  plant: Plant,
+  logger: Logger | undefined,
+  { ask, signal }: Abortable & { ask?: Ask } = {},
+): Promise<SoftController> {
   const controller = await SoftController.start(createContext(host, logger), plant.controller);
+  const abort = (): void => void controller.close();
+  signal?.addEventListener("abort", abort);
   try {
     for (const plan of plant.plans) await controller.addPlanned(plan);
+    for (const settings of plant.unread ?? []) await controller.addAuto(settings, { ask });
     return controller;
   } catch (error) {
     await controller.close();
     throw error;
+  } finally {
+    signal?.removeEventListener("abort", abort);
   }
 }

@@ -7,14 +7,22 @@ import type { Abortable } from "../base/support/async.js";
 import { asError } from "../base/support/errors.js";
 import type { Logger } from "../base/support/logger.js";
 import { loggerOption } from "../base/support/validation.js";
+import { allowBorrowing } from "../roles/controller/local-address.js";
 
 export interface ToolOptions extends Abortable {
   interface: string | Loopback;
   logger?: Logger;
+  /** Where the interface has no address in a device's subnet, add a probed one meanwhile. */
+  borrowIp?: boolean;
 }
 
 export const signalOption = z.instanceof(AbortSignal, { error: "must be an AbortSignal" }).optional();
-export const toolShape = { interface: interfaceOption, logger: loggerOption.optional(), signal: signalOption };
+export const toolShape = {
+  interface: interfaceOption,
+  logger: loggerOption.optional(),
+  signal: signalOption,
+  borrowIp: z.boolean().optional(),
+};
 
 export async function withTool<T>(options: ToolOptions, use: (context: Context) => Promise<T>): Promise<T> {
   const { signal } = options;
@@ -25,6 +33,7 @@ export async function withTool<T>(options: ToolOptions, use: (context: Context) 
   try {
     signal?.throwIfAborted();
     adopted(options.interface, { close: () => Promise.resolve(context.lifetime.end()) });
+    if (options.borrowIp) allowBorrowing(context);
     return await awaited(context.clock, use(context));
   } catch (error) {
     throw signal?.aborted ? asError(signal.reason) : error;

@@ -68,3 +68,8 @@ export function suggestion(word: string, known: readonly string[]): string {
 export function nameIn<Key extends string>(table: Record<Key, number>, value: number): Key | undefined {
   return (Object.keys(table) as Key[]).find((key) => table[key] === value);
 }
+
+/** For advice that gets pasted into a shell. */
+export function shellWord(text: string): string {
+  return /^[\w./=:,-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}

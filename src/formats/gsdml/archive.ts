@@ -49,21 +49,34 @@ function unpack(
   });
 }
 
-/** Vendors pack one device's file in several schema versions and editions. Of those, the newest is meant. */
-function newestOfOneDevice(members: readonly Member[]): Member | undefined {
-  const parsed = members.map((member) => {
-    const [, version, device, date] =
-      /^gsdml-v([\d.]+)-(.+?)-(\d{8}(?:-\d{6})?)\.xml$/.exec(member.name.toLowerCase()) ?? [];
-    return { member, version: Number(version), device, date: date ?? "" };
-  });
-  if (parsed.some(({ device }) => device === undefined || device !== parsed[0]!.device)) return undefined;
-  return parsed.sort((a, b) => b.date.localeCompare(a.date) || b.version - a.version)[0]?.member;
+export interface Edition {
+  /** Undefined where the file's name is not of the standard form. */
+  device: string | undefined;
+  version: number;
+  date: string;
 }
 
-export function gsdmlInArchive(archive: Buffer, path: string, wanted: string | undefined): Member {
-  const refuse = (problem: string): never => {
-    throw new ProfinetError("invalid-file", printable(`${path}: ${problem}`));
-  };
+export function editionOf(fileName: string): Edition {
+  const [, version, device, date = ""] =
+    /^gsdml-v([\d.]+)-(.+?)-(\d{8}(?:-\d{6})?)\.xml$/.exec(fileName.toLowerCase()) ?? [];
+  return { device, version: Number(version ?? 0), date };
+}
+
+export const newestFirst = (a: Edition, b: Edition): number => b.date.localeCompare(a.date) || b.version - a.version;
+
+/** Vendors pack one device's file in several schema versions and editions. Of those, the newest is meant. */
+function newestOfOneDevice(members: readonly Member[]): Member | undefined {
+  const parsed = members.map((member) => ({ member, ...editionOf(member.name) }));
+  if (parsed.some(({ device }) => device === undefined || device !== parsed[0]!.device)) return undefined;
+  return parsed.sort(newestFirst)[0]?.member;
+}
+
+function refusal(path: string, problem: string): never {
+  throw new ProfinetError("invalid-file", printable(`${path}: ${problem}`));
+}
+
+export function allGsdmlInArchive(archive: Buffer, path: string): Member[] {
+  const refuse = (problem: string): never => refusal(path, problem);
   const budget = { bytes: MAX_UNPACKED_BYTES, entries: MAX_ENTRIES, profibus: false };
   let members: Member[] = [];
   try {
@@ -71,9 +84,15 @@ export function gsdmlInArchive(archive: Buffer, path: string, wanted: string | u
   } catch (error) {
     refuse(`cannot unpack the archive: ${messageOf(error)}`);
   }
-  const names = listed(members.map(({ name }) => name));
   if (members.length === 0)
     refuse(`the archive holds no GSDML file${budget.profibus ? ", only PROFIBUS GSD files" : ""}`);
+  return members;
+}
+
+export function gsdmlInArchive(archive: Buffer, path: string, wanted: string | undefined): Member {
+  const refuse = (problem: string): never => refusal(path, problem);
+  const members = allGsdmlInArchive(archive, path);
+  const names = listed(members.map(({ name }) => name));
   if (wanted !== undefined)
     return (
       members.find(({ name }) => name.toLowerCase() === wanted.toLowerCase()) ??

@@ -9,7 +9,7 @@ import { gsdmlInArchive, isArchive } from "./archive.js";
 import { readCatalogue } from "./read.js";
 import { type Element, inFile, LineError, parseXml } from "./xml.js";
 
-const MAX_GSDML_BYTES = 64 * 2 ** 20;
+export const MAX_GSDML_BYTES = 64 * 2 ** 20;
 
 /** The names under which earlier releases had the package's own files. */
 const EARLIER_FILES = [

@@ -9,9 +9,11 @@ import { listed } from "../../base/support/text.js";
 import { type ToolOptions, withTool } from "../../plant/tool.js";
 import { Commissioner, type DcpClient } from "../../protocols/dcp/client.js";
 import { createLogger, type LogOptions } from "./logging.js";
+import { stopSignal } from "./running.js";
 
 export interface NetworkOptions extends LogOptions {
   interface?: string;
+  borrowIp?: boolean;
 }
 
 /** The command has said why it failed, and only the exit status is left. */
@@ -49,7 +51,13 @@ export function openHost(options: NetworkOptions): Host {
 }
 
 export function toolOptions(options: NetworkOptions): ToolOptions {
-  return { interface: interfaceOf(options), logger: createLogger(options) };
+  // With the signal, Ctrl-C does not leave the address behind.
+  const borrowing = options.borrowIp ? { borrowIp: true, signal: stopSignal() } : {};
+  return { interface: interfaceOf(options), logger: createLogger(options), ...borrowing };
+}
+
+export function withBorrowing(command: Command): Command {
+  return command.option("--borrow-ip", "add a probed address to the interface meanwhile, if it has none that suits");
 }
 
 export function withClient<T>(options: NetworkOptions, use: (client: DcpClient) => Promise<T>): Promise<T> {

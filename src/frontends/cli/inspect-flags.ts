@@ -2,12 +2,12 @@
 import type { Command } from "commander";
 import { parseInteger } from "../../base/support/quantities.js";
 import type { InspectOptions } from "../../plant/inspection.js";
-import { type NetworkOptions, parseWord, targetCommand, toolOptions } from "./command.js";
+import { type NetworkOptions, parseWord, targetCommand, toolOptions, withBorrowing } from "./command.js";
 
 export type DescribedFlags = NetworkOptions & { gsdml?: string; language?: string };
 
 export function describedCommand(program: Command, name: string, summary: string): Command {
-  return targetCommand(program, name, summary)
+  return withBorrowing(targetCommand(program, name, summary))
     .option("--gsdml <file>", "take names and texts from this file")
     .option("--language <code>", "of the GSDML's texts");
 }
@@ -17,7 +17,7 @@ export function inspectOptions(target: string, flags: DescribedFlags): InspectOp
 }
 
 export function recordCommand(program: Command, name: string, summary: string): Command {
-  return targetCommand(program, name, summary)
+  return withBorrowing(targetCommand(program, name, summary))
     .requiredOption("--slot <n>", "the slot", parseWord)
     .requiredOption("--subslot <n>", "the subslot", parseWord)
     .requiredOption("--index <n>", "the record's index, such as 0xaff0", parseWord)

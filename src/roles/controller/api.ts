@@ -10,6 +10,7 @@ import type {
   DataAt,
   DataTypes,
   Described,
+  DeviceDescription,
   DeviceTypes,
   RackOf,
   SlotChoices,
@@ -68,6 +69,18 @@ export interface RemoteOptions {
   neighbours?: Record<number, string>;
 }
 
+/** The device itself says what it is. It must be there, and no other controller may be running it. */
+export type AutoOptions = Omit<RemoteOptions, "ip" | "slots" | "shared" | "mac"> & {
+  /** By default it keeps its own, or is lent a probed one. */
+  ip?: string;
+  /** In place of `gsdml`, which may be a file, an archive or a folder. */
+  description?: DeviceDescription;
+} & (
+    | { slots: "auto" }
+    /** The same, with choices that go before what the device says. */
+    | { auto: true; slots?: Record<number, SlotChoice> }
+  );
+
 export interface RemoteSubmodule<Data extends DataTypes = DataTypes> extends SubmoduleInfo {
   /** Zeros while it is invalid. */
   readonly input: ReceivedData<Data["inputs"]>;
@@ -116,6 +129,8 @@ export interface RemoteDevice<Rack = Record<number, SlotTypes>> extends EventEmi
   readonly submodules: readonly RemoteSubmodule[];
   readonly differences: readonly ModuleDifference[];
   readonly diagnoses: readonly ReportedDiagnosis[];
+  /** With `slots: "auto"`: what was left out, or was not read from the device. */
+  readonly notes?: readonly string[];
   /** Without a subslot: the slot's first submodule that has data. Throws if there is none. */
   slot<Slot extends number, Subslot extends number | undefined = undefined>(
     slot: SlotNumber<Rack, Slot>,
@@ -142,12 +157,15 @@ export interface Controller extends AsyncDisposable {
       Described<Types, Slots> &
       Abortable & { timeout?: Duration },
   ): Promise<RemoteDevice<RackOf<Types, Slots>>>;
+  connect(options: AutoOptions & Abortable & { timeout?: Duration }): Promise<RemoteDevice>;
   /** The same for a GSDML's path, with loose types. */
   connect(options: RemoteOptions & Abortable & { timeout?: Duration }): Promise<RemoteDevice>;
   /** Resolves once the options are checked, and keeps trying to connect for as long as it takes. */
   add<Types extends DeviceTypes, const Slots extends SlotChoices<Types> = Record<never, never>>(
     options: Omit<RemoteOptions, "gsdml" | "language" | "slots"> & Described<Types, Slots>,
   ): Promise<RemoteDevice<RackOf<Types, Slots>>>;
+  /** Resolves once the device has been read. */
+  add(options: AutoOptions): Promise<RemoteDevice>;
   /** The same for a GSDML's path, with loose types. */
   add(options: RemoteOptions): Promise<RemoteDevice>;
   close(): Promise<void>;

@@ -5,7 +5,7 @@ import { awaited, paused } from "../../base/platform/clock.js";
 import type { Context } from "../../base/platform/context.js";
 import { MAX_RELATIONS } from "../../base/platform/engine.js";
 import { type IpSettings, NO_IP_SETTINGS } from "../../base/support/address.js";
-import { type Abortable, waitFor } from "../../base/support/async.js";
+import { type Abortable, SerialQueue, waitFor } from "../../base/support/async.js";
 import { invalidArgument, ProfinetError } from "../../base/support/errors.js";
 import { type Duration, formatDuration, parseDuration } from "../../base/support/quantities.js";
 import { quoted } from "../../base/support/text.js";
@@ -19,11 +19,13 @@ import { sameName } from "../../protocols/dcp/names.js";
 import { OwnAddress, requireFree } from "../../protocols/dcp/own-address.js";
 import { DcpResponder } from "../../protocols/dcp/responder.js";
 import { startLldp } from "../../protocols/lldp/agent.js";
-import type { Controller, RemoteOptions } from "./api.js";
+import type { AutoOptions, Controller, RemoteOptions } from "./api.js";
+import { type AutoExtras, AutoPlanner } from "./auto/planner.js";
+import { blindSpotsOf } from "./blind-spots.js";
 import { CONTROLLER_ID } from "./connect.js";
 import { requireLocalAddress } from "./local-address.js";
 import { Network } from "./network.js";
-import { type ControllerSettings, type RemoteSettings, remoteSettings } from "./options.js";
+import { type AutoSettings, type ControllerSettings, deviceEntry, type RemoteSettings } from "./options.js";
 import { type Plan, planConnection, SettingError } from "./plan.js";
 import { Remote } from "./remote-device.js";
 
@@ -48,11 +50,14 @@ export class Planner {
   }
 }
 
-export function requireDistinct({ name, ip }: RemoteSettings, others: readonly RemoteSettings[]): void {
+type Entry = Pick<AutoSettings, "name" | "ip">;
+
+export function requireDistinct({ name, ip }: Entry, others: readonly Entry[]): void {
   if (others.some((other) => sameName(other.name, name)))
     throw new SettingError("name", `two devices are named ${quoted(name)}`);
-  const rival = others.find((other) => other.ip.ip === ip.ip);
-  if (rival) throw new SettingError("ip", `${quoted(name)} and ${quoted(rival.name)} both have the address ${ip.ip}`);
+  const rival = others.find((other) => other.ip?.ip === ip?.ip);
+  if (ip && rival)
+    throw new SettingError("ip", `${quoted(name)} and ${quoted(rival.name)} both have the address ${ip.ip}`);
 }
 
 export class SoftController implements Controller {
@@ -61,6 +66,8 @@ export class SoftController implements Controller {
   readonly #devices = new Set<Remote>();
   /** Ends what runs beside it. */
   afterClose: (() => Promise<void>) | undefined;
+  readonly #reading = new SerialQueue("devices to read", MAX_RELATIONS / 2);
+  #auto: AutoPlanner | undefined;
   #running = true;
   #closing: Promise<void> | undefined;
 
@@ -89,12 +96,14 @@ export class SoftController implements Controller {
       const own = settings.ip && new OwnAddress(context, settings.ip, { role: "controller", lifetime, inUse });
       const cyclic = new CyclicService(context, settings);
       this.#network = new Network(context, cyclic, this.name, settings.ip?.ip);
-      const ipSettings: IpSettings = { ...NO_IP_SETTINGS, ...(settings.ip ?? host.addresses()[0]) };
+      let known = settings.ip ?? host.addresses()[0];
+      // An address may be borrowed later.
+      const ipSettings = (): IpSettings => ({ ...NO_IP_SETTINGS, ...(known ??= this.#auto && host.addresses()[0]) });
       const { name } = this;
       new DcpResponder(context, () => ({
         ...CONTROLLER_ID,
         name,
-        ipSettings,
+        ipSettings: ipSettings(),
         addressConflict: own?.rival !== undefined,
         stationType: STATION_TYPE,
         role: DcpRole.controller,
@@ -104,7 +113,7 @@ export class SoftController implements Controller {
       for (const agent of startLldp(context, () => ({
         name,
         mac: port.mac,
-        ip: ipSettings.ip,
+        ip: ipSettings().ip,
         systemId: STATION_TYPE,
         legacyForm: false,
       })))
@@ -146,13 +155,29 @@ export class SoftController implements Controller {
     for (const device of this.#devices) device.running = running;
   }
 
-  async add(options: RemoteOptions): Promise<Remote> {
+  async add(options: RemoteOptions | AutoOptions): Promise<Remote> {
     const { description, ...rest } = checked(z.looseObject({ description: descriptionOption.optional() }), options);
-    const settings = checked(remoteSettings, rest);
-    if (!description) return this.addPlanned(await paused(this.context.clock, this.planner.plan(settings)));
-    if ((settings.gsdml ?? settings.language) !== undefined)
+    const settings = checked(deviceEntry, rest);
+    if (description && (settings.gsdml ?? settings.language) !== undefined)
       throw invalidArgument("description says what the device is, so it does not go with gsdml or language");
+    if ("auto" in settings) return awaited(this.context.clock, this.addAuto(settings, { description }));
+    if (!description) return this.addPlanned(await paused(this.context.clock, this.planner.plan(settings)));
     return this.addPlanned({ ...planConnection(description, settings), checksIds: true });
+  }
+
+  /** One at a time, so that no two devices are lent the same address. */
+  addAuto(settings: AutoSettings, extras: AutoExtras = {}): Promise<Remote> {
+    return this.#reading.run(async () => {
+      if (this.#closing) throw new ProfinetError("closed", "the controller is closed");
+      const others = (): RemoteSettings[] => this.devices.map(({ plan }) => plan.settings);
+      requireDistinct(settings, others());
+      this.#auto ??= new AutoPlanner(
+        this.context,
+        () => others().map(({ ip }) => ip.ip),
+        () => this.devices.some(({ connected }) => connected),
+      );
+      return this.addPlanned(await this.#auto.plan(settings, extras));
+    });
   }
 
   async addPlanned(plan: Plan): Promise<Remote> {
@@ -165,6 +190,7 @@ export class SoftController implements Controller {
       this.devices.map((other) => other.plan.settings),
     );
     this.#network.endpointFor(plan.settings.ip);
+    for (const text of blindSpotsOf(plan)) this.context.log.warn({ device: plan.settings.name }, text);
     const device: Remote = new Remote(this.#network, plan, this.#running, () => this.#devices.delete(device));
     this.#devices.add(device);
     return device;
@@ -174,7 +200,7 @@ export class SoftController implements Controller {
     signal,
     timeout = "10s",
     ...options
-  }: RemoteOptions & Abortable & { timeout?: Duration }): Promise<Remote> {
+  }: (RemoteOptions | AutoOptions) & Abortable & { timeout?: Duration }): Promise<Remote> {
     const timeoutMs = parseDuration(timeout);
     signal?.throwIfAborted();
     const device = await this.add(options);

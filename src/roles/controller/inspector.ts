@@ -57,12 +57,12 @@ export class Inspector {
     this.#implicit = new RecordClient(newActivity());
   }
 
-  static async open(context: Context, station: Station): Promise<Inspector> {
+  static async open(context: Context, station: Station, lifetime = context.lifetime): Promise<Inspector> {
     const { ip, mac } = station;
     if (ip === NO_ADDRESS)
       throw new ProfinetError("not-found", `${mac} has no IP address yet. Give it one with: profinet set-ip`);
     const endpoint = new RpcEndpoint(context, await requireLocalAddress(context, station));
-    context.lifetime.defer(() => endpoint.close());
+    lifetime.defer(() => endpoint.close());
     const port = await lookUpPort(context, endpoint, ip);
     return new Inspector(context, ip, () =>
       endpoint.activity({ ip, port, object: objectUuid(station), interface: Interface.device }),
@@ -114,6 +114,15 @@ export class Inspector {
       }
     }
     return result.sort((a, b) => a.slot - b.slot || a.subslot - b.subslot);
+  }
+
+  /** The names of the controllers that exchange data with it, as far as it says. */
+  async controllers(): Promise<string[]> {
+    const blocks = await this.#blocks(Index.arData);
+    const [known] = blocksOf(blocks, "arData");
+    // Devices from before V2.2 list their connections in an older layout.
+    if (!known) return blocks.map(() => "");
+    return known.connections.filter(({ iocrs }) => iocrs.length > 0).map(({ stationName }) => stationName);
   }
 
   /** From the submodule that stands for the device. */

@@ -39,7 +39,7 @@ const neighbour = parsedBy((text) => {
 
 export const timingShape = { cycle: duration.optional(), watchdog: integer(1, 7680).optional() };
 
-export const remoteSettings = settings({
+const remoteShape = {
   name: deviceName,
   ip: address,
   gateway: scalarText.optional(),
@@ -57,8 +57,36 @@ export const remoteSettings = settings({
       neighbour,
     )
     .default({}),
-}).transform(
+};
+
+export const remoteSettings = settings(remoteShape).transform(
   checkedBy(({ gateway, ip, ...rest }) => ({ ...rest, ip: parseIpSettings(`${ip.ip}/${ip.netmask}`, gateway) })),
 );
 
 export type RemoteSettings = z.output<typeof remoteSettings>;
+
+const autoSettings = settings({
+  ...remoteShape,
+  auto: z.literal(true),
+  ip: address.optional(),
+  shared: z.literal(false, "does not go with auto, which takes the whole device").default(false),
+  mac: z.undefined("does not go with auto: give the device its name first").optional(),
+}).transform(
+  checkedBy(({ gateway, ip, ...rest }) => {
+    if (gateway !== undefined && !ip) throw invalidArgument("gateway needs ip");
+    return { ...rest, ip: ip && parseIpSettings(`${ip.ip}/${ip.netmask}`, gateway) };
+  }),
+);
+
+export type AutoSettings = z.output<typeof autoSettings>;
+
+/** Either kind. A union would not say which key is at fault. */
+export const deviceEntry = z.unknown().transform((given, context): RemoteSettings | AutoSettings => {
+  const { auto, slots, ...rest } = Object(given) as Record<string, unknown>;
+  const result =
+    slots === "auto" || auto
+      ? autoSettings.safeParse({ ...rest, auto: auto ?? true, slots: slots === "auto" ? undefined : slots })
+      : remoteSettings.safeParse(auto === false ? { ...rest, slots } : given);
+  for (const issue of result.error?.issues ?? []) context.addIssue({ ...issue });
+  return result.data ?? z.NEVER;
+});

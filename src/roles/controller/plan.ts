@@ -38,6 +38,8 @@ export interface Plan {
   sendClock: number;
   reductionRatio: number;
   watchdog: number;
+  /** What an automatic choice of modules has left out. */
+  notes?: readonly string[];
 }
 
 /** A mistake in one setting. A configuration file can point at its line. */

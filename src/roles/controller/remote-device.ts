@@ -79,6 +79,10 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
     this.#loop = this.#keepConnected();
   }
 
+  get notes(): readonly string[] | undefined {
+    return this.plan.notes;
+  }
+
   get differences(): ModuleDifference[] {
     return this.connected ? this.#relation!.differences : [];
   }

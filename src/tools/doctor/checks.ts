@@ -1,9 +1,9 @@
 // What breaks soft devices, each with its fix: the checks that running stations make, and those that only `doctor` does.
 import type { Verdict } from "../../base/platform/host.js";
 import { judgeNetwork, rpcPortTaken, secondDevice } from "../../base/platform/linux/checks/checks.js";
-import { judge, type Judgement, ok, problem, shellWord, warning } from "../../base/platform/linux/checks/verdict.js";
+import { judge, type Judgement, ok, problem, warning } from "../../base/platform/linux/checks/verdict.js";
 import { formatIpSettings, NO_ADDRESS, sameSubnet } from "../../base/support/address.js";
-import { listed } from "../../base/support/text.js";
+import { listed, shellWord } from "../../base/support/text.js";
 import { RPC_PORT } from "../../base/wire/rpc.js";
 import type { Facts } from "./facts.js";
 

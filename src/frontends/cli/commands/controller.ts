@@ -12,7 +12,8 @@ import { type Plant, readPlantConfig } from "../../../plant/plant-file.js";
 import { runPlant } from "../../../plant/running-plant.js";
 import type { RemoteDevice } from "../../../roles/controller/api.js";
 import { Planner, type SoftController } from "../../../roles/controller/controller.js";
-import { controllerSettings, remoteSettings } from "../../../roles/controller/options.js";
+import { controllerSettings, deviceEntry } from "../../../roles/controller/options.js";
+import { askerFor, listingAnswers } from "../asking.js";
 import { interfaceOf, networkCommand, openHost, toolOptions } from "../command.js";
 import { EventPrinter } from "../event-printer.js";
 import { addModuleFlags, addTimingFlags, type ModuleFlags, slotsFrom, type TimingFlags, timingFrom } from "../flags.js";
@@ -34,6 +35,7 @@ interface ControllerFlags extends ServiceFlags, ModuleFlags, TimingFlags {
   shared?: boolean;
   controllerIp?: string;
   discover?: boolean;
+  auto?: boolean;
   seconds?: number;
 }
 
@@ -46,12 +48,24 @@ async function plantFrom(flags: ControllerFlags): Promise<Plant> {
     const { ip: ownIp = controller.ip, timing } = own(controller.timing);
     return { controller: { ...controller, ip: ownIp, timing }, ...rest };
   }
-  if (name === undefined || ip === undefined)
-    throw invalidArgument("say which device to run, with --name and --ip, or with --config");
+  if (name === undefined || (ip === undefined && !flags.auto))
+    throw invalidArgument("say which device to run, with --name and --auto, with --name and --ip, or with --config");
   const device = checked(
-    remoteSettings,
-    withoutUndefined({ name, ip, gsdml, dap, cycle, watchdog, startup, shared, slots: slotsFrom(flags.slot) }),
+    deviceEntry,
+    withoutUndefined({
+      auto: flags.auto,
+      name,
+      ip,
+      gsdml,
+      dap,
+      cycle,
+      watchdog,
+      startup,
+      shared,
+      slots: slotsFrom(flags.slot),
+    }),
   );
+  if ("auto" in device) return { controller: own(), plans: [], unread: [device] };
   return { controller: own(), plans: [await new Planner().plan(device)] };
 }
 
@@ -93,7 +107,10 @@ async function run(flags: ControllerFlags, stopped: AbortSignal): Promise<void> 
   const logger = createLogger(flags, live && process.stderr.isTTY ? (line) => live.log(line) : undefined);
   const printer = new EventPrinter(Boolean(flags.json), logger);
   await withServices(flags, plant, logger, async (serve) => {
-    const controller = await runPlant(openHost(flags), plant, logger);
+    const controller = await runPlant(openHost(flags), plant, logger, {
+      ask: askerFor(flags.json, stopped),
+      signal: stopped,
+    }).catch(listingAnswers(flags.json));
     try {
       for (const remote of controller.devices) report(remote, printer, controller.context.log, !live);
       const view = LiveView.ofController(controller);
@@ -125,7 +142,7 @@ async function runDiscovery(flags: ControllerFlags): Promise<void> {
   const { name, ip, gsdml, controllerIp } = flags;
   if (ip !== undefined && name === undefined) throw invalidArgument("--ip needs --name");
   // With the signal, Ctrl-C does not leave our address behind.
-  const { devices, yaml } = await discoverDevices({
+  const { devices, yaml, notes } = await discoverDevices({
     ...toolOptions(flags),
     signal: stopSignal(),
     name,
@@ -133,14 +150,32 @@ async function runDiscovery(flags: ControllerFlags): Promise<void> {
     gsdml,
     controllerIp,
   });
-  print(flags.json, { devices }, () => yaml.trimEnd().split("\n"));
+  print(flags.json, { devices, notes }, () => yaml.trimEnd().split("\n"));
 }
 
 export function addControllerCommand(program: Command): void {
-  const oneDevice = ["name", "ip", "gsdml", "dap", "slot", "cycle", "watchdog", "startup", "shared", "discover"];
+  const oneDevice = [
+    "name",
+    "ip",
+    "gsdml",
+    "dap",
+    "slot",
+    "cycle",
+    "watchdog",
+    "startup",
+    "shared",
+    "discover",
+    "auto",
+  ];
   const command = networkCommand(program, "controller", "run an IO controller")
     .addOption(new Option("--config <file>", "the plant, in YAML").conflicts(oneDevice))
     .option("--name <name>", "the device's station name")
+    .addOption(
+      new Option("--auto", "ask the device for its address and its modules; --gsdml may be a folder").conflicts([
+        "discover",
+        "shared",
+      ]),
+    )
     .option("--ip <address/prefix>", "the address to give the device");
   addModuleFlags(command)
     .option("--cycle <time>", "such as 8ms (the default) or 250us")

@@ -3,7 +3,7 @@ import { NO_ADDRESS } from "../../../base/support/address.js";
 import { printable } from "../../../base/support/text.js";
 import { readTopology } from "../../../plant/inspection.js";
 import { type Topology } from "../../../roles/controller/topology.js";
-import { networkCommand, type NetworkOptions, toolOptions } from "../command.js";
+import { networkCommand, type NetworkOptions, toolOptions, withBorrowing } from "../command.js";
 import { print } from "../output.js";
 
 function idsOf({ stations, links }: Topology): string[] {
@@ -63,7 +63,7 @@ export function topologyGraphviz(topology: Topology): string[] {
 }
 
 export function addTopologyCommand(program: Command): void {
-  networkCommand(program, "topology", "show who is cabled to whom")
+  withBorrowing(networkCommand(program, "topology", "show who is cabled to whom"))
     .addOption(new Option("--graphviz", "print a graph for dot").conflicts("json"))
     .action(async (options: NetworkOptions & { graphviz?: boolean }) => {
       const topology = await readTopology(toolOptions(options));

@@ -7,6 +7,7 @@ import { EtherType } from "../../../base/wire/ethernet.js";
 import { Index, indexAt } from "../../../base/wire/records.js";
 import type { Relation } from "../relation.js";
 import type { State, StateChange } from "../state.js";
+import type { Submodule } from "../submodule.js";
 import { type DeviceParts, onlyBlock, type RecordAccess, RecordError, type RecordTable } from "./access.js";
 
 const IM_VERSION = 0x0101;
@@ -27,12 +28,20 @@ function moduleList(submodules: readonly Listed[]): Content<"realIdentification"
   return { apis: [...apis].map(([api, modules]) => ({ api, modules: [...modules.values()] })) };
 }
 
-function im0(device: DeviceParts): Block {
+/** That of a module which is a product of its own. Such a one has an I&M0, and no more. */
+function ownOrderNumber(device: DeviceParts, { slot, module, type }: Submodule): string | undefined {
+  const orderNumber = type.orderNumber || module.orderNumber;
+  const own = slot !== device.rack.all[0]?.slot && orderNumber !== "" && orderNumber !== device.product().orderId;
+  return own ? orderNumber : undefined;
+}
+
+function im0({ device, covered: [submodule] }: RecordAccess): Block {
   const { vendorId, orderId, serialNumber, hardwareRevision, software } = device.product();
+  const own = submodule && ownOrderNumber(device, submodule);
   return {
     kind: "im0",
     vendorId,
-    orderId: visible(orderId),
+    orderId: visible(own ?? orderId),
     serialNumber,
     hardwareRevision,
     softwareRevision: software,
@@ -40,7 +49,7 @@ function im0(device: DeviceParts): Block {
     profileId: 0,
     profileType: PROFILE_TYPE,
     version: IM_VERSION,
-    supported: IM1_TO_4,
+    supported: own ? 0 : IM1_TO_4,
   };
 }
 
@@ -136,7 +145,7 @@ const realList = {
 const LEVELS = ["subslot", "slot", "ar"] as const;
 
 export const identificationRecords: RecordTable = [
-  [Index.im0, { read: ({ device }) => encodeBlocks(im0(device)) }],
+  [Index.im0, { read: (access) => encodeBlocks(im0(access)) }],
   maintenanceRecord(
     1,
     (stored) => ({ kind: "im1", function: stored.function ?? "", location: stored.location ?? "" }),
@@ -160,12 +169,13 @@ export const identificationRecords: RecordTable = [
   [
     Index.imFilter,
     {
-      read({ covered }) {
-        const carrier = moduleList(covered.slice(0, 1));
+      read({ device, covered }) {
+        const carriers = covered.filter((one, at) => at === 0 || ownOrderNumber(device, one));
+        const firstInSlot = carriers.filter(({ slot }, at) => slot !== carriers[at - 1]?.slot);
         return encodeBlocks(
-          { kind: "imSubmodules", ...carrier },
-          { kind: "imModules", ...carrier },
-          { kind: "imDevice", ...carrier },
+          { kind: "imSubmodules", ...moduleList(carriers) },
+          { kind: "imModules", ...moduleList(firstInSlot) },
+          { kind: "imDevice", ...moduleList(covered.slice(0, 1)) },
         );
       },
     },

@@ -1,13 +1,13 @@
 // What lets a station answer DCP and yet never connect. `doctor` and the running stations share these.
 import { formatIpSettings, ipToNumber, NO_ADDRESS, numberToIp, sameSubnet } from "../../../support/address.js";
-import { listed } from "../../../support/text.js";
+import { listed, shellWord } from "../../../support/text.js";
 import { RPC_PORT } from "../../../wire/rpc.js";
 import type { Verdict } from "../../host.js";
 import { isStationAddress } from "../addresses.js";
 import type { InterfaceDescription } from "../interfaces.js";
 import type { NetworkFacts } from "./facts.js";
 import { judgeFirewall } from "./firewall/judge.js";
-import { judge, type Judgement, ok, problem, shellWord, sysctl, warning } from "./verdict.js";
+import { judge, type Judgement, ok, problem, sysctl, warning } from "./verdict.js";
 
 const ArpIgnore = { none: [0, 3], all: 8 };
 const FULL_MTU = 1500;

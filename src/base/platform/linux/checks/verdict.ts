@@ -1,3 +1,4 @@
+import { shellWord } from "../../../support/text.js";
 import type { Verdict } from "../../host.js";
 
 export type Judgement = Omit<Verdict, "check">;
@@ -5,11 +6,6 @@ export type Judgement = Omit<Verdict, "check">;
 export const ok = (text: string): Judgement => ({ status: "ok", text });
 export const warning = (text: string, fix: string): Judgement => ({ status: "warning", text, fix });
 export const problem = (text: string, fix: string): Judgement => ({ status: "problem", text, fix });
-
-/** Fixes get pasted into a shell. */
-export function shellWord(text: string): string {
-  return /^[\w./=:,-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
-}
 
 /** With slashes, since an interface's name may have dots. */
 export function sysctl(...settings: [name: string, setting: string][]): string {

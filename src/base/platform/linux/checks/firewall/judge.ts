@@ -1,10 +1,10 @@
 // Sends each kind of packet that a connection needs through the rules, on paper.
 import { ipToNumber } from "../../../../support/address.js";
-import { quoted } from "../../../../support/text.js";
+import { quoted, shellWord } from "../../../../support/text.js";
 import { EtherType } from "../../../../wire/ethernet.js";
 import { RPC_PORT } from "../../../../wire/rpc.js";
 import type { NetworkFacts } from "../facts.js";
-import { type Judgement, ok, problem, shellWord, warning } from "../verdict.js";
+import { type Judgement, ok, problem, warning } from "../verdict.js";
 import { type Chain, fateIn, type Packet, type Span } from "./model.js";
 
 interface Traffic extends Packet {

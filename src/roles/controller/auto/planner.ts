@@ -1,0 +1,139 @@
+// Plans a connection from the device itself: its address, its GSDML and its modules.
+import type { Catalogue } from "../../../base/model/catalogue.js";
+import { paused } from "../../../base/platform/clock.js";
+import type { Context } from "../../../base/platform/context.js";
+import { formatIpSettings, type IpSettings, NO_ADDRESS, parseIpSettings } from "../../../base/support/address.js";
+import { ProfinetError } from "../../../base/support/errors.js";
+import { Lifetime } from "../../../base/support/lifetime.js";
+import { hex, listed, quoted } from "../../../base/support/text.js";
+import { type GsdmlCollection, type GsdmlEntry, openCollection } from "../../../formats/gsdml/collection.js";
+import { Commissioner } from "../../../protocols/dcp/client.js";
+import { sameName } from "../../../protocols/dcp/names.js";
+import type { Station } from "../../../protocols/dcp/station.js";
+import { filesFor, identify } from "../identify.js";
+import { Inspector } from "../inspector.js";
+import { Borrower, freeAddress } from "../local-address.js";
+import type { AutoSettings } from "../options.js";
+import { type Plan, planConnection } from "../plan.js";
+import { chooseModules } from "./choose.js";
+import type { Ask } from "./questions.js";
+
+/** For a device and a port that both have no address. */
+const SPARE_SUBNET = parseIpSettings("192.168.249.1/24");
+
+export interface AutoExtras {
+  ask?: Ask;
+  description?: Catalogue;
+}
+
+export class AutoPlanner {
+  readonly #dcp: Commissioner;
+  readonly #borrower: Borrower;
+  readonly #collections = new Map<string, Promise<GsdmlCollection>>();
+
+  /** `planned` are the addresses of the controller's other devices, which may not answer yet. */
+  constructor(
+    private readonly context: Context,
+    private readonly planned: () => string[],
+    inUse: () => boolean,
+  ) {
+    this.#dcp = new Commissioner(context);
+    this.#borrower = new Borrower(context, inUse);
+  }
+
+  async plan(settings: AutoSettings, { ask, description }: AutoExtras): Promise<Plan> {
+    const { context } = this;
+    const collection = description ? undefined : await paused(context.clock, this.#collection(settings));
+    const found = await this.#dcp.get(settings.name);
+    if (found.name === "")
+      throw new ProfinetError("not-found", `${found.mac} has no name yet. Give it one with: profinet set-name`);
+    if (!found.roles.includes("device")) throw new ProfinetError("not-found", `${quoted(found.name)} is no IO device`);
+    const files = collection ? filesFor(collection, found) : [described(description!, found)];
+    const station = await this.#addressed(found, settings.ip);
+    await this.#borrower.addressFor(station, [...this.planned(), ...(settings.ip ? [settings.ip.ip] : [])]);
+    const look = new Lifetime();
+    try {
+      const inspector = await Inspector.open(context, station, look);
+      await requireUnowned(inspector, station);
+      const read = await identify(context, inspector, await inspector.submodules(), files);
+      const answer: Ask = (question) => (ask ? paused(context.clock, ask(question)) : Promise.resolve(undefined));
+      const { path, catalogue, discovery, slots, notes } = await chooseModules(station.name, read, settings, answer);
+      const gateway = station.gateway === station.ip ? NO_ADDRESS : station.gateway;
+      const ip = settings.ip ?? { ip: station.ip, netmask: station.netmask, gateway };
+      const name = sameName(settings.name, station.name) ? settings.name : station.name;
+      const plan = planConnection(catalogue, {
+        ...settings,
+        name,
+        ip,
+        gsdml: path,
+        dap: discovery.accessPoint.id,
+        slots,
+      });
+      // Answering may have taken minutes.
+      if (ask) await requireUnowned(inspector, station);
+      await this.#borrower.addressFor(ip, this.planned());
+      const source = path ?? (description ? "the given description" : "the bundled GSDML");
+      context.log.info(
+        { device: name },
+        `found ${quoted(discovery.accessPoint.name)} at ${formatIpSettings(ip)}, and chose ${source}`,
+      );
+      for (const note of notes) context.log.warn({ device: name }, note);
+      return { ...plan, checksIds: true, notes };
+    } finally {
+      look.end();
+    }
+  }
+
+  #collection({ gsdml, language }: AutoSettings): Promise<GsdmlCollection> {
+    const key = JSON.stringify([gsdml, language]);
+    const known = this.#collections.get(key);
+    if (known) return known;
+    const opening = openCollection(gsdml, language).then((collection) => {
+      for (const reason of collection.skipped) this.context.log.warn({}, `skipped ${reason}`);
+      return collection;
+    });
+    this.#collections.set(key, opening);
+    opening.catch(() => this.#collections.delete(key));
+    return opening;
+  }
+
+  /** A device that has an address is looked at there, since a PLC may be running it. */
+  async #addressed(station: Station, wanted: IpSettings | undefined): Promise<Station> {
+    if (station.ip !== NO_ADDRESS) return station;
+    const { context } = this;
+    const subnet = context.host.addresses()[0] ?? SPARE_SUBNET;
+    const { ip, netmask } = wanted ?? { ...subnet, ip: await freeAddress(context, subnet, this.planned()) };
+    const address = formatIpSettings({ ip, netmask });
+    await this.#dcp.setIp(station.mac, address, { temporary: true });
+    context.log.info({ device: station.name }, `lent the device ${address}, until it restarts`);
+    return { ...station, ip, netmask, gateway: NO_ADDRESS };
+  }
+}
+
+function described(catalogue: Catalogue, { name, vendorId, deviceId }: Station): GsdmlEntry {
+  if (vendorId !== catalogue.vendorId || deviceId !== catalogue.deviceId)
+    throw new ProfinetError(
+      "conflict",
+      `${quoted(name)} is vendor ${hex(vendorId)}, device ${hex(deviceId)}, which is not what the description is for`,
+    );
+  return {
+    path: undefined,
+    vendorId,
+    deviceId,
+    device: undefined,
+    version: 0,
+    date: "",
+    load: () => Promise.resolve(catalogue),
+  };
+}
+
+async function requireUnowned(inspector: Inspector, { name }: Station): Promise<void> {
+  const owners = (await inspector.controllers()).map((owner) =>
+    owner ? `the controller ${quoted(owner)}` : "another controller",
+  );
+  if (owners.length > 0)
+    throw new ProfinetError(
+      "conflict",
+      `${quoted(name)} is being run by ${listed(owners)}, so it is left alone. \`profinet info\` looks at it without harm`,
+    );
+}

@@ -1,0 +1,104 @@
+// What tells modules apart that share an ident number: order numbers, and the lengths of data and records.
+import { createHash } from "node:crypto";
+import { isSystemSubslot } from "../../base/model/address.js";
+import type { ModuleType, SubmoduleType } from "../../base/model/catalogue.js";
+import { visible } from "../../base/model/identity.js";
+import { hasCode } from "../../base/support/errors.js";
+import { type Block, blocksOf, decodeBlocks } from "../../base/wire/blocks.js";
+import { Index } from "../../base/wire/records.js";
+import { unlessMalformed } from "../../base/wire/schema.js";
+import type { Inspector, PluggedSubmodule } from "./inspector.js";
+
+/** What a device will not say stays undefined, and proves nothing. */
+export interface Sighted extends PluggedSubmodule {
+  orderNumber?: string;
+  inputLength?: number;
+  outputLength?: number;
+  recordLengths?: ReadonlyMap<number, number>;
+}
+
+const ORDER_ID_CHARACTERS = 20;
+const MAX_RECORDS = 16;
+
+const behaviours = new WeakMap<SubmoduleType, string>();
+
+/** Equal for two kinds that have the same items and the same parameters, whatever they are called themselves. */
+export function behaviourOf(type: SubmoduleType): string {
+  const known = behaviours.get(type);
+  if (known) return known;
+  const { api, ident, input, output, records, profisafe } = type;
+  const text = JSON.stringify([api, ident, input, output, records, profisafe], (_, value: unknown) =>
+    value instanceof Map ? [...value] : typeof value === "bigint" ? String(value) : value,
+  );
+  const behaviour = createHash("sha256").update(text).digest("hex");
+  behaviours.set(type, behaviour);
+  return behaviour;
+}
+
+const plain = (orderNumber: string): string => visible(orderNumber).replace(/\s+/g, "").toUpperCase();
+
+/** I&M0 has room for only the start of a long one. */
+function sameOrderNumber(described: string, read: string): boolean {
+  return [described, described.slice(0, ORDER_ID_CHARACTERS)].some((form) => plain(form) === plain(read));
+}
+
+/** How well a kind fits: first by what does not contradict it, then by its order number. */
+export function toldApart(module: ModuleType, type: SubmoduleType, seen: Sighted): number[] {
+  const lengths = [
+    [seen.inputLength, type.input.length],
+    [seen.outputLength, type.output.length],
+    ...type.records.map(({ index, defaults }) => [seen.recordLengths?.get(index), defaults.length]),
+  ];
+  const { orderNumber } = seen;
+  const ordered = orderNumber && [module, type].some((one) => sameOrderNumber(one.orderNumber, orderNumber));
+  return [-lengths.filter(([read, described]) => read && read !== described).length, ordered ? 1 : 0];
+}
+
+/** Only records whose length differs among the kinds can tell them apart. */
+function tellingRecords(types: readonly SubmoduleType[]): number[] {
+  const lengths = new Map<number, Set<number>>();
+  for (const { index, defaults } of types.flatMap(({ records }) => records.filter(({ atStartup }) => atStartup)))
+    lengths.set(index, (lengths.get(index) ?? new Set()).add(defaults.length));
+  return [...lengths].flatMap(([index, all]) => (all.size > 1 ? index : [])).slice(0, MAX_RECORDS);
+}
+
+/** `kindsOf` gives what a submodule may be. The device is asked only where that is more than one thing. */
+export async function readClues(
+  inspector: Inspector,
+  plugged: readonly PluggedSubmodule[],
+  kindsOf: (one: PluggedSubmodule) => SubmoduleType[],
+): Promise<Sighted[]> {
+  const sighted: Sighted[] = [];
+  const [head] = plugged;
+  let headOrderNumber: string | undefined;
+  for (const one of plugged) {
+    const { api, slot, subslot } = one;
+    const kinds = kindsOf(one);
+    const read = (index: number): Promise<Buffer> =>
+      inspector.read({ api, slot, subslot, index }).catch((error: unknown) => {
+        if (hasCode(error, "refused")) return Buffer.alloc(0);
+        throw error;
+      });
+    const blocks = async (index: number): Promise<Block[]> => {
+      const data = await read(index);
+      return unlessMalformed(() => decodeBlocks(data)) ?? [];
+    };
+    if (one !== head && (kinds.length < 2 || isSystemSubslot(subslot))) {
+      sighted.push(one);
+      continue;
+    }
+    const orderId = blocksOf(await blocks(Index.im0), "im0")[0]?.orderId.trim();
+    if (one === head) headOrderNumber = orderId;
+    const recordLengths = new Map<number, number>();
+    for (const index of tellingRecords(kinds)) recordLengths.set(index, (await read(index)).length);
+    sighted.push({
+      ...one,
+      // A module without I&M data of its own shows the station's.
+      orderNumber: one === head || orderId !== headOrderNumber ? orderId : undefined,
+      inputLength: blocksOf(await blocks(Index.inputData), "inputData")[0]?.data.length,
+      outputLength: blocksOf(await blocks(Index.outputData), "outputData")[0]?.data.length,
+      recordLengths,
+    });
+  }
+  return sighted;
+}

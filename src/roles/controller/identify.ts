@@ -1,0 +1,85 @@
+// Picks a device's GSDML from a collection, by what is plugged into the device.
+import type { Catalogue, SubmoduleType } from "../../base/model/catalogue.js";
+import { paused } from "../../base/platform/clock.js";
+import type { Context } from "../../base/platform/context.js";
+import { messageOf, ProfinetError } from "../../base/support/errors.js";
+import { hex, printable } from "../../base/support/text.js";
+import type { GsdmlCollection, GsdmlEntry } from "../../formats/gsdml/collection.js";
+import type { Station } from "../../protocols/dcp/station.js";
+import { readClues } from "./clues.js";
+import { bestOf, discover, type Discovery, knowsAccessPoint, type Wishes } from "./discover.js";
+import type { Inspector, PluggedSubmodule } from "./inspector.js";
+
+export interface Identified {
+  /** Undefined for the bundled file, and for a description. */
+  path: string | undefined;
+  catalogue: Catalogue;
+  discovery: Discovery;
+  /** The same file, under other wishes. */
+  rediscover: (wishes: Wishes) => Discovery;
+}
+
+/** The files for the station's type. It is an error that there is none. */
+export function filesFor(
+  { entries, skipped }: GsdmlCollection,
+  { name, vendorId, deviceId, stationType: type }: Station,
+): GsdmlEntry[] {
+  const suitable = entries.filter((entry) => entry.vendorId === vendorId && entry.deviceId === deviceId);
+  if (suitable.length > 0) return suitable;
+  const given = entries.length - 1;
+  const advice =
+    given + skipped.length === 0
+      ? "Give it with --gsdml"
+      : `No given file is for it (${given} read, ${skipped.length} skipped)`;
+  throw new ProfinetError(
+    "not-found",
+    printable(
+      `${name} needs the GSDML of vendor ${hex(vendorId)}, device ${hex(deviceId)}${type ? ` (${type})` : ""}. ${advice}`,
+    ),
+  );
+}
+
+function kindsIn(catalogues: readonly Catalogue[], { moduleIdent, submoduleIdent }: PluggedSubmodule): SubmoduleType[] {
+  return catalogues
+    .flatMap(({ accessPoints, modules }) => [...accessPoints, ...modules])
+    .filter(({ ident }) => ident === moduleIdent)
+    .flatMap(({ submodules }) => submodules.map(({ type }) => type))
+    .filter(({ ident }) => ident === submoduleIdent);
+}
+
+/** The result reads the device under a user's wishes. Several answers are files that fit alike, and differ. */
+export async function identify(
+  { clock, log }: Context,
+  inspector: Inspector,
+  plugged: readonly PluggedSubmodule[],
+  files: readonly GsdmlEntry[],
+): Promise<(wishes?: Wishes) => Identified[]> {
+  const loaded: (GsdmlEntry & { catalogue: Catalogue })[] = [];
+  const settled = new Set<string>();
+  for (const file of files) {
+    // An edition that knows everything in the device supersedes the older ones.
+    if (file.device !== undefined && settled.has(file.device)) continue;
+    try {
+      const catalogue = await paused(clock, file.load());
+      loaded.push({ ...file, catalogue });
+      const first = discover(catalogue, plugged);
+      if (file.device !== undefined && knowsAccessPoint(first) && first.fit[1] === plugged.length)
+        settled.add(file.device);
+    } catch (error) {
+      if (!(error instanceof ProfinetError) || (loaded.length === 0 && file === files.at(-1))) throw error;
+      log.warn({}, `skipped ${messageOf(error)}`);
+    }
+  }
+  const catalogues = loaded.map(({ catalogue }) => catalogue);
+  const sighted = plugged.length > 0 ? await readClues(inspector, plugged, (one) => kindsIn(catalogues, one)) : [];
+  return (wishes) => {
+    const all = loaded.map((file) => {
+      const rediscover = (others?: Wishes): Discovery => discover(file.catalogue, sighted, others);
+      return { ...file, discovery: rediscover(wishes), rediscover };
+    });
+    const best = bestOf(all, ({ discovery }) => discovery.fit);
+    const same = (a: (typeof all)[number], b: typeof a): boolean =>
+      a.discovery.behaviour === b.discovery.behaviour || (a.device !== undefined && a.device === b.device);
+    return best.filter((one, at) => !best.slice(0, at).some((earlier) => same(earlier, one)));
+  };
+}
