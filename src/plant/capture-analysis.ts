@@ -63,6 +63,7 @@ export function unusedGsdml(
 /** Explains a pcap or pcapng file: stations, connections, timing and findings. */
 export async function analyzeCapture(path: string, options: AnalyzeOptions = {}): Promise<CaptureAnalysis> {
   const { gsdml, expect, link, progress, signal } = checked(analyzeOptions, options);
+  checked(z.string("the path must be text"), path);
   const catalogues = await cataloguesFor(gsdml);
   const scenario = expect === undefined ? undefined : await loadScenario(expect);
   const analyzer = new Analyzer(catalogues);

@@ -5,6 +5,7 @@ import type { ReportedDiagnosis } from "../base/model/diagnosis.js";
 import type { Identity } from "../base/model/identity.js";
 import type { DeviceDescription } from "../base/model/typing.js";
 import { outsideTime } from "../base/platform/open.js";
+import { invalidArgument } from "../base/support/errors.js";
 import { checked, settings } from "../base/support/validation.js";
 import { descriptionOption } from "../formats/gsdml/described.js";
 import { loadGsdml } from "../formats/gsdml/load.js";
@@ -53,6 +54,8 @@ export function inspect<T>(
 /** Without a GSDML, the bundled file serves for the devices that it describes. */
 async function catalogueChooser(options: InspectOptions): Promise<(station: Station) => Catalogue | undefined> {
   const { gsdml, language, description } = checked(inspectOptions, options);
+  if (description && (gsdml ?? language) !== undefined)
+    throw invalidArgument("description says what the device is, so it does not go with gsdml or language");
   const catalogue = description ?? (await outsideTime(options.interface, loadGsdml(gsdml, language)));
   return ({ vendorId, deviceId }) =>
     gsdml || description || (vendorId === catalogue.vendorId && deviceId === catalogue.deviceId)

@@ -23,8 +23,8 @@ export async function withTool<T>(options: ToolOptions, use: (context: Context) 
   const abort = (): void => context.lifetime.end(asError(signal!.reason));
   signal?.addEventListener("abort", abort);
   try {
+    await adopted(options.interface, { close: () => Promise.resolve(context.lifetime.end()) });
     signal?.throwIfAborted();
-    adopted(options.interface, { close: () => Promise.resolve(context.lifetime.end()) });
     return await awaited(context.clock, use(context));
   } catch (error) {
     throw signal?.aborted ? asError(signal.reason) : error;

@@ -19,7 +19,7 @@ export interface Closable {
 interface Socket {
   clock: Clock;
   open(): Host;
-  /** Is told of each station that has started on it. */
+  /** Is told of each station that has started on it. It throws if that is too late. */
   adopt?(station: Closable): void;
 }
 
@@ -53,9 +53,14 @@ export function outsideTime<T>(target: string | Loopback, work: Promise<T>): Pro
 }
 
 /** A test network closes the stations that are on it. */
-export function adopted<Station extends Closable>(target: string | Loopback, station: Station): Station {
-  socketOf(target)?.adopt?.(station);
-  return station;
+export async function adopted<Station extends Closable>(target: string | Loopback, station: Station): Promise<Station> {
+  try {
+    socketOf(target)?.adopt?.(station);
+    return station;
+  } catch (error) {
+    await station.close();
+    throw error;
+  }
 }
 
 export function interfaceNames(): string[] {

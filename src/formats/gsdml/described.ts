@@ -1,6 +1,6 @@
 // Descriptions as programs hold them: defined in code, or read from a vendor's file.
 import { z } from "zod";
-import type { Catalogue } from "../../base/model/catalogue.js";
+import { type Catalogue, matching } from "../../base/model/catalogue.js";
 import type { DeviceDescription, DeviceTypes } from "../../base/model/typing.js";
 import { invalidArgument } from "../../base/support/errors.js";
 import { quoted } from "../../base/support/text.js";
@@ -52,15 +52,31 @@ function requirePlainNames({ modules }: Description): void {
   }
 }
 
+/** A name or an ident number goes before a submodule's short ID, and the types would then be another submodule's. */
+function requireOwnIds({ modules }: Description, catalogue: Catalogue): void {
+  for (const module of modules) {
+    const types = catalogue.modules.find(({ id }) => id === module.id)!.submodules.map(({ type }) => type);
+    for (const { id } of module.submodules) {
+      const other = matching(types, id).find((type) => type.id !== `${module.id}/${id}`);
+      if (other)
+        throw invalidArgument(
+          `the ID ${quoted(id)} would choose ${quoted(other.id)}, by its name or one of its numbers`,
+        );
+    }
+  }
+}
+
 /** Describes a device for `startDevice` and for a controller. The names and types of its data are inferred. */
 export function defineDevice<const Definition extends DeviceDefinition>(
   definition: Definition,
 ): DefinedDevice<TypesOf<Definition> extends infer Types extends DeviceTypes ? Types : never> {
   const device = checked(description, definition);
   requirePlainNames(device);
+  const catalogue = catalogueOf(device);
+  requireOwnIds(device, catalogue);
   const { vendorId, deviceId } = device;
   const now = new Date();
-  return describing(catalogueOf(device), { vendorId, deviceId, gsdml: () => generateGsdml(device, now) });
+  return describing(catalogue, { vendorId, deviceId, gsdml: () => generateGsdml(device, now) });
 }
 
 const readOptions = settings({ language: z.string().optional() });

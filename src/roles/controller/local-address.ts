@@ -15,11 +15,13 @@ export function localAddressIn({ host }: Context, { ip: peer }: Peer): string | 
   return host.addresses().find(({ ip, netmask }) => sameSubnet(ip, peer, netmask))?.ip;
 }
 
-export function noLocalAddress({ port }: Context, device: Peer, free?: string): ProfinetError {
+export function noLocalAddress({ port, clock }: Context, device: Peer, free?: string): ProfinetError {
   const { name } = port.link;
   const advice = free
     ? `Give it a free one. Nobody answers for this one now: ip address add ${formatIpSettings({ ...device, ip: free })} dev ${name}`
-    : "Give it one that you know to be free";
+    : clock.pacing
+      ? "Give the port one with attach({ ip })"
+      : "Give it one that you know to be free";
   return new ProfinetError("interface", `${name} has no address in the subnet of ${device.ip}. ${advice}`);
 }
 

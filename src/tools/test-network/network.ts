@@ -62,10 +62,11 @@ class Recording {
   #failure: unknown;
 
   constructor(private readonly path: string) {
+    const fail: (cause: unknown) => never = cannotWrite(path);
     try {
       this.#file = openSync(path, "w");
     } catch (cause) {
-      throw cannotWrite(path)(cause);
+      fail(cause);
     }
   }
 
@@ -134,7 +135,11 @@ class Switch implements TestNetwork {
       port.host.link.setUp(port.cabled);
       return port.host;
     };
-    return loopbackFor(mac, { clock: this.#clock, open, adopt: (station) => this.#stations.push(station) });
+    const adopt = (station: Closable): void => {
+      this.#requireOpen();
+      this.#stations.push(station);
+    };
+    return loopbackFor(mac, { clock: this.#clock, open, adopt });
   }
 
   async advance(time: Duration): Promise<void> {

@@ -40,3 +40,22 @@ test("generate writes a file that check accepts; check fails on an error", async
     stdout: expect.stringMatching(/drive.xml:2: error: the file's name/),
   });
 });
+
+test("types writes the chosen modules for TypeScript or the PLC, and warns of padding", async () => {
+  const types = (...args) => profinet("gsdml", "types", bundledGsdml(), ...args);
+  const { stdout } = await types("scaled");
+  expect(stdout).toMatch(/Value: number;[^]*Filter: "None" \| "Weak" \| "Strong";[^]*scaled: \{/);
+  expect(stdout).not.toContain("dio-8");
+
+  const file = `${tempFolder()}/io.udt`;
+  expect((await types("di-8", "--scl", "-o", file, "--json")).json).toEqual({
+    file,
+    warnings: [expect.stringContaining("from 1 to 2 bytes")],
+  });
+  expect(await types("di-8", "--scl")).toMatchObject({
+    stdout: readFileSync(file, "utf8"),
+    stderr: expect.stringContaining("from 1 to 2 bytes"),
+  });
+  expect(await types("scald")).toMatchObject({ status: 2, stderr: expect.stringMatching(/"scald".*scaled/) });
+  expect((await types("standard", "--scl")).stderr).toContain("no cyclic data");
+});
