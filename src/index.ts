@@ -39,6 +39,7 @@ export type {
   SlotNumber,
   SlotTypes,
   TypedModuleChoice,
+  Undescribed,
   WithSubmodules,
 } from "./base/model/typing.js";
 export type { CyclicStatistics, NearMiss, Timing } from "./base/platform/engine.js";

@@ -1,8 +1,9 @@
-import { existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
 import { ROOT } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 import { install, repository, run } from "./installing.js";
+import { compileTypes } from "./typing.js";
 
 needing("namespaces", "g++-aarch64-linux-gnu", "g++-arm-linux-gnueabihf")(
   "the release tarball",
@@ -19,28 +20,11 @@ needing("namespaces", "g++-aarch64-linux-gnu", "g++-arm-linux-gnueabihf")(
       expect(["linux-x64", "linux-arm64", "linux-arm"].map(machineOf)).toEqual([62, 183, 40]);
       expect(existsSync(`${home}/build`), "nothing was compiled").toBe(false);
 
-      const { folder } = await install(tarball, "locally");
-      writeFileSync(
-        `${folder}/main.ts`,
-        `import { type Device, simulate, startDevice } from "profinet-io";
-      const device: Device = await startDevice({ interface: "eth0", timing: "strict" });
-      device.on("output", ({ submodule, valid }) => console.log(valid && submodule.output.values()));
-      // @ts-expect-error The types are real, not any.
-      device.slot("one");
-      console.log((await simulate("plant.yaml")).connections[0]?.marginMs);`,
-      );
-      await run(
-        folder,
-        process.execPath,
-        `${ROOT}node_modules/typescript/bin/tsc`,
-        "--strict",
-        "--noEmit",
-        "--module",
-        "nodenext",
-        "--target",
-        "es2023",
-        "main.ts",
-      );
+      const page = readdirSync(`${home}/src/frontends/web/page`);
+      expect(page.sort()).toEqual(["icon.svg", "index.html", "style.css"]);
+
+      const { folder, command } = await install(tarball, "locally");
+      await compileTypes(folder, command);
     });
   },
 );

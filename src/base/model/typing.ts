@@ -51,7 +51,8 @@ export type ParameterChoices<Data extends DataTypes> = {
 /** A module by its ID, or that with submodules and parameters. */
 export type TypedModuleChoice<Id, Module extends ModuleTypes> =
   | Id
-  | {
+  // Without `object`, any text would pass for this, since all of its members are optional.
+  | (object & {
       module?: Id;
       parameters?: ParameterChoices<Module["main"] | Extract<Module["subslots"][keyof Module["subslots"]], DataTypes>>;
       submodules?: Record<
@@ -62,13 +63,16 @@ export type TypedModuleChoice<Id, Module extends ModuleTypes> =
           }[keyof Module["submodules"]]
         | { submodule?: undefined; parameters: Record<string, Value> }
       >;
-    };
+    });
 
 export type SlotChoices<Types extends DeviceTypes> = string extends keyof Types["modules"]
   ? Record<number, SlotChoice>
   : Record<
       number,
-      { [Id in keyof Types["modules"]]: TypedModuleChoice<Id, Types["modules"][Id]> }[keyof Types["modules"]]
+      Extract<
+        { [Id in keyof Types["modules"]]: TypedModuleChoice<Id, Types["modules"][Id]> }[keyof Types["modules"]],
+        SlotChoice
+      >
     >;
 
 /** The ID that a choice names, as text or under `Key`. */
@@ -141,17 +145,28 @@ export type KnownParameters<Types extends DeviceTypes, Slots> = string extends k
         : unknown;
     };
 
-/** The options that give a device its types, in place of `gsdml`. */
+/** What narrows the loose options, where there is a description. */
 export interface Described<Types extends DeviceTypes, Slots> {
-  description: DeviceDescription<Types>;
+  description?: DeviceDescription<Types>;
   /** Modules by their IDs. */
   slots?: Slots & KnownParameters<Types, Slots>;
 }
 
-/** A number that is known only when the program runs may be any slot, and has the loose types. */
-export type SlotNumber<Rack, Slot> = number extends keyof Rack
+/**
+ * For the loose overload, which a mistake in typed options must not fall back on. It has the other overload's type
+ * parameters, since only then does the compiler infer the parameter of a mock.
+ */
+export type Undescribed<Types extends DeviceTypes, Slots> = {
+  [Key in keyof Described<Types, Slots> & "description"]?: undefined;
+};
+
+/**
+ * A number that is known only when the program runs may be any slot, and has the loose types. `slot()` asks that before
+ * it looks at the rack, which makes typed and loose devices assignable to each other, as programs and their mocks need.
+ */
+export type SlotNumber<Rack, Slot> = number extends Slot
   ? Slot
-  : number extends Slot
+  : number extends keyof Rack
     ? Slot
     : Slot extends keyof Rack
       ? Slot

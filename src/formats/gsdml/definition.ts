@@ -6,7 +6,8 @@ import type { Duration } from "../../base/support/quantities.js";
 /** A type, or that with a length and named bits. `null` skips a bit. */
 export type ItemDefinition =
   | Exclude<DataType, "Bit" | "BitArea">
-  | { type?: Exclude<DataType, "Bit" | "BitArea">; length?: number; bits?: readonly (string | null)[] };
+  // Any text has a length, so a misspelt type would pass without `object`.
+  | (object & { type?: Exclude<DataType, "Bit" | "BitArea">; length?: number; bits?: readonly (string | null)[] });
 
 export type ParameterType = "Bit" | `${"Unsigned" | "Integer"}${8 | 16 | 32}` | "Float32";
 
@@ -77,7 +78,7 @@ export type ValueOfItem<Item> = Item extends DataType
 
 export type ValuesOf<Items> = {
   -readonly [
-    Name in keyof Items | Extract<Member<Member<Items[keyof Items], "bits", never>, number, never>, string>
+    Name in keyof Items | Extract<Extract<Items[keyof Items], { bits: readonly unknown[] }>["bits"][number], string>
   ]: Name extends keyof Items ? ValueOfItem<Items[Name]> : boolean;
 };
 

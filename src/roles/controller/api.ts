@@ -10,11 +10,13 @@ import type {
   DataAt,
   DataTypes,
   Described,
+  DeviceDescription,
   DeviceTypes,
   RackOf,
   SlotChoices,
   SlotNumber,
   SlotTypes,
+  Undescribed,
 } from "../../base/model/typing.js";
 import type { CyclicStatistics, NearMiss } from "../../base/platform/engine.js";
 import type { Loopback } from "../../base/platform/open.js";
@@ -47,6 +49,8 @@ export interface RemoteOptions {
   gsdml?: string;
   /** Of the GSDML's texts, and so of the names of items and parameters. English by default. */
   language?: string;
+  /** From `defineDevice` or `readGsdml`, in place of those two. It gives the device its types. */
+  description?: DeviceDescription;
   /** The access point. By default the first one that can keep the cycle. */
   dap?: string | number;
   /** Without any, the modules that the GSDML has as fixed or default. */
@@ -120,7 +124,7 @@ export interface RemoteDevice<Rack = Record<number, SlotTypes>> extends EventEmi
   slot<Slot extends number, Subslot extends number | undefined = undefined>(
     slot: SlotNumber<Rack, Slot>,
     subslot?: Subslot,
-  ): RemoteSubmodule<DataAt<Rack, Slot, Subslot>>;
+  ): number extends Slot ? RemoteSubmodule : RemoteSubmodule<DataAt<Rack, Slot, Subslot>>;
   /** Of the present connection, or else of the last one. */
   statistics(): CyclicStatistics;
   readRecord(address: RecordAddress, options?: Abortable): Promise<Buffer>;
@@ -137,18 +141,18 @@ export interface Controller extends AsyncDisposable {
   /** True at first. False is STOP: connections stay, but all outputs are zero and marked bad. */
   running: boolean;
   /** Resolves once data flows. It rejects if the device refuses, or is not found within `timeout` (10 s). */
-  connect<Types extends DeviceTypes, const Slots extends SlotChoices<Types> = Record<never, never>>(
-    options: Omit<RemoteOptions, "gsdml" | "language" | "slots"> &
-      Described<Types, Slots> &
-      Abortable & { timeout?: Duration },
+  connect<Types extends DeviceTypes = DeviceTypes, const Slots extends SlotChoices<Types> = Record<never, never>>(
+    options: RemoteOptions & Undescribed<Types, Slots> & Abortable & { timeout?: Duration },
+  ): Promise<RemoteDevice>;
+  connect<Types extends DeviceTypes = DeviceTypes, const Slots extends SlotChoices<Types> = Record<never, never>>(
+    options: Omit<RemoteOptions, "slots"> & Described<Types, Slots> & Abortable & { timeout?: Duration },
   ): Promise<RemoteDevice<RackOf<Types, Slots>>>;
-  /** The same for a GSDML's path, with loose types. */
-  connect(options: RemoteOptions & Abortable & { timeout?: Duration }): Promise<RemoteDevice>;
   /** Resolves once the options are checked, and keeps trying to connect for as long as it takes. */
-  add<Types extends DeviceTypes, const Slots extends SlotChoices<Types> = Record<never, never>>(
-    options: Omit<RemoteOptions, "gsdml" | "language" | "slots"> & Described<Types, Slots>,
+  add<Types extends DeviceTypes = DeviceTypes, const Slots extends SlotChoices<Types> = Record<never, never>>(
+    options: RemoteOptions & Undescribed<Types, Slots>,
+  ): Promise<RemoteDevice>;
+  add<Types extends DeviceTypes = DeviceTypes, const Slots extends SlotChoices<Types> = Record<never, never>>(
+    options: Omit<RemoteOptions, "slots"> & Described<Types, Slots>,
   ): Promise<RemoteDevice<RackOf<Types, Slots>>>;
-  /** The same for a GSDML's path, with loose types. */
-  add(options: RemoteOptions): Promise<RemoteDevice>;
   close(): Promise<void>;
 }

@@ -4,7 +4,7 @@ import type { SlotChoice } from "../../base/model/configuration.js";
 import type { Diagnosis } from "../../base/model/diagnosis.js";
 import type { ProvidedData, ReceivedData } from "../../base/model/process-data.js";
 import type { DataEvent, SubmoduleInfo } from "../../base/model/submodule.js";
-import type { DataAt, DataTypes, SlotNumber, SlotTypes } from "../../base/model/typing.js";
+import type { DataAt, DataTypes, DeviceDescription, SlotNumber, SlotTypes } from "../../base/model/typing.js";
 import type { CyclicStatistics, NearMiss } from "../../base/platform/engine.js";
 import type { Loopback } from "../../base/platform/open.js";
 import type { IpSettings } from "../../base/support/address.js";
@@ -23,6 +23,8 @@ export interface DeviceOptions {
   ip?: string;
   /** The path of a GSDML file; the bundled one by default. */
   gsdml?: string;
+  /** From `defineDevice` or `readGsdml`, in place of `gsdml`. It gives the device its types. */
+  description?: DeviceDescription;
   /** Offer this access point alone. */
   dap?: string | number;
   /** Fixed modules. Without them, the device plugs whichever of the GSDML's modules a controller expects. */
@@ -121,7 +123,7 @@ export interface Device<Rack = Record<number, SlotTypes>> extends EventEmitter<D
   slot<Slot extends number, Subslot extends number | undefined = undefined>(
     slot: SlotNumber<Rack, Slot>,
     subslot?: Subslot,
-  ): DeviceSubmodule<DataAt<Rack, Slot, Subslot>>;
+  ): number extends Slot ? DeviceSubmodule : DeviceSubmodule<DataAt<Rack, Slot, Subslot>>;
   /** Plugs a module. Without a choice, it puts back what was pulled from the slot. */
   plug(slot: number, module?: SlotChoice): void;
   pull(slot: number, subslot?: number): void;

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Catalogue } from "../../base/model/catalogue.js";
-import type { Described, DeviceTypes, RackOf, SlotChoices } from "../../base/model/typing.js";
+import type { Described, DeviceTypes, RackOf, SlotChoices, Undescribed } from "../../base/model/typing.js";
 import { type Clock, paused } from "../../base/platform/clock.js";
 import { createContext } from "../../base/platform/context.js";
 import type { Host } from "../../base/platform/host.js";
@@ -49,12 +49,16 @@ const ownOptions = z.looseObject({
 });
 
 /** Starts an IO device. It answers DCP as soon as the promise resolves. */
-export function startDevice<Types extends DeviceTypes, const Slots extends SlotChoices<Types> = Record<never, never>>(
-  options: Omit<DeviceOptions, "gsdml" | "adopt" | "slots"> & Described<Types, Slots>,
-): Promise<Device<RackOf<Types, Slots>>>;
-/** The same for a GSDML's path, or for none, with loose types. */
-export function startDevice(options: DeviceOptions): Promise<Device>;
-export async function startDevice(options: object): Promise<unknown> {
+export function startDevice<
+  Types extends DeviceTypes = DeviceTypes,
+  const Slots extends SlotChoices<Types> = Record<never, never>,
+>(options: DeviceOptions & Undescribed<Types, Slots>): Promise<Device>;
+/** With a `description`, the device has its types. */
+export function startDevice<
+  Types extends DeviceTypes = DeviceTypes,
+  const Slots extends SlotChoices<Types> = Record<never, never>,
+>(options: Omit<DeviceOptions, "slots"> & Described<Types, Slots>): Promise<Device<RackOf<Types, Slots>>>;
+export async function startDevice(options: DeviceOptions): Promise<Device> {
   const { interface: target, logger, description: catalogue, ...rest } = checked(ownOptions, options);
   const settings = checked(deviceSettings, rest);
   if (catalogue && (settings.gsdml !== undefined || settings.adopt || settings.learnt))
