@@ -3,7 +3,9 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     // scripts/test.js runs the two kinds one after the other.
-    include: [process.env.PROFINET_TEST_INSTALL ? "test/install/*.test.js" : "test/!(install)/**/*.test.js"],
+    include: process.env.PROFINET_TEST_INSTALL
+      ? ["test/install/*.test.js"]
+      : ["test/!(install)/**/*.test.js", "examples/**/*.test.ts"],
     exclude: process.env.PROFINET_PNET_COMMAND ? [] : ["test/live/peer.test.js"],
     reporters: ["default", "./test/support/skip-reporter.js"],
     testTimeout: 60_000,

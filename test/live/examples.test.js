@@ -1,25 +1,35 @@
 import { chmodSync, readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { expect, test } from "vitest";
+import { description } from "../../examples/drive/description.js";
 import { tempFile } from "../support/files.js";
 import { cabledPair, eventually, Namespace, PROFINET, Program } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 
-const example = (namespace, name, ...args) => namespace.start([process.execPath, `examples/${name}.js`, ...args]);
+/** Runs it as its own first lines say. */
+function example(namespace, file, ...args) {
+  const [, line] = /sudo node (.*) eth0/.exec(readFileSync(`examples/${file}`, "utf8"));
+  return namespace.start([process.execPath, ...line.split(" "), ...args]);
+}
+
+test("the drive's program and its controllers' GSDML describe the same device", () => {
+  const { fileName, xml } = description.gsdml();
+  expect(xml).toBe(readFileSync(`examples/drive/${fileName}`, "utf8"));
+});
 
 needing("namespaces")("the examples", () => {
   test("the heater is commissioned, and driven to its setpoint", async () => {
     const { plc, dev } = await cabledPair();
-    const device = example(dev, "device", "dev0");
+    const device = example(dev, "device.ts", "dev0");
     await device.says(/Waiting for a controller/);
     const target = ["plc0", "heater", "192.168.7.50/24"];
-    expect(await example(plc, "commission", ...target).ended).toMatchObject({
+    expect(await example(plc, "commission.js", ...target).ended).toMatchObject({
       status: 0,
       stdout: expect.stringContaining("192.168.7.50"),
     });
-    expect(await example(plc, "controller", ...target).ended).toMatchObject({
+    expect(await example(plc, "controller.ts", ...target).ended).toMatchObject({
       status: 0,
-      stdout: expect.stringMatching(/PNIO-STANDARD.*\nReached (79|80)/),
+      stdout: expect.stringMatching(/HEATER-1.*\nReached (79|80)/),
     });
     await device.says(/Here I am![^]*Setpoint 80[^]*Heater off \(disconnected\)/);
     expect((await device.stop()).status).toBe(0);
@@ -29,7 +39,7 @@ needing("namespaces")("the examples", () => {
     const [drive, ...plcs] = await Promise.all([0, 1, 2].map(() => Namespace.create()));
     plcs.forEach((plc, at) => drive.cable(`p${at}`, plc, "plc0"));
     drive.bridge("br0", "p0", "p1");
-    await example(drive, "drive/drive", "br0").says(/ready/);
+    await example(drive, "drive/drive.ts", "br0").says(/ready/);
     const controllers = [];
     for (const [at, plc] of plcs.entries()) {
       controllers.push(

@@ -1,9 +1,10 @@
 // A heater as an IO device: the controller sends a setpoint, and reads the temperature.
-//   sudo node examples/device.js eth0
+//   sudo node --import tsx examples/device.ts eth0
 import { startDevice } from "profinet-io";
+import { description } from "./heater.js";
 
 const [networkInterface = "", stateDir] = process.argv.slice(2);
-const device = await startDevice({ interface: networkInterface, stateDir, slots: { 1: "process" } });
+const device = await startDevice({ interface: networkInterface, stateDir, description, slots: { 1: "heater" } });
 const { input, output } = device.slot(1);
 console.log(`Waiting for a controller as ${device.name || device.mac}`);
 
@@ -18,7 +19,7 @@ device.on("output", ({ valid, reason }) =>
 let temperature = 20;
 const timer = setInterval(() => {
   // Invalid outputs read as zero, so the heater turns off by itself when the controller stops or goes away.
-  const target = output.get("Enable") ? Number(output.get("Setpoint")) : 20;
+  const target = output.get("Enable") ? output.get("Setpoint") : 20;
   temperature += (target - temperature) * 0.2;
   input.set("Temperature", temperature);
 }, 100);

@@ -1,35 +1,39 @@
 // A two-axis drive as a shared device. Axis 1 is in slots 1 and 2, axis 2 in slots 3 and 4.
-//   sudo node examples/drive/drive.js eth0
-import { fileURLToPath } from "node:url";
+//   sudo node --import tsx examples/drive/drive.ts eth0
 import { startDevice } from "profinet-io";
+import { description } from "./description.js";
 
 const STEP_S = 0.01;
 const OVERSPEED = { errorType: 256 };
-const gsdml = fileURLToPath(new URL("GSDML-V2.35-profinet_io-Two_axis_drive-20261221-000001.xml", import.meta.url));
+const AXIS_SLOTS = [
+  [1, 2],
+  [3, 4],
+] as const;
 
-const device = await startDevice({ interface: process.argv[2] ?? "", name: "drive", gsdml });
-const axes = [1, 3].map((slot) => ({ slot, speed: 0, revolutions: 0, fault: false }));
+// Without `slots`, each controller chooses which axis it takes, and that one's pluggable submodules.
+const device = await startDevice({ interface: process.argv[2] ?? "", name: "drive", description });
+const axes = AXIS_SLOTS.map((slots) => ({ slots, speed: 0, revolutions: 0, fault: false }));
+const pluggedIn = (slot: number) => device.submodules.filter((submodule) => submodule.slot === slot);
 
-/** @param {(typeof axes)[number]} axis */
-function step(axis) {
-  const [status, ...measurements] = device.submodules.filter(({ slot }) => slot === axis.slot);
-  const [control, ...trims] = device.submodules.filter(({ slot }) => slot === axis.slot + 1);
-  if (!status || !control) return;
+function step(axis: (typeof axes)[number]): void {
+  if (axis.slots.some((slot) => pluggedIn(slot).length === 0)) return;
+  const [status, control] = [device.slot(axis.slots[0]), device.slot(axis.slots[1])];
+  const [measurements, trims] = [pluggedIn(status.slot).slice(1), pluggedIn(control.slot).slice(1)];
 
   // Without a controller the outputs are zero, so the axis ramps down.
-  const run = control.output.get("Run") === true && !axis.fault;
+  const run = control.output.get("Run") && !axis.fault;
   const setpoint = trims.reduce(
     (sum, { output }) => sum + Number(output.get("Trim")),
-    Number(control.output.get("Speed setpoint")),
+    control.output.get("Speed setpoint"),
   );
   const target = run && Number.isFinite(setpoint) ? setpoint : 0;
   const parameters = control.parameters();
-  const limit = Number(parameters.Ramp) * STEP_S;
+  const limit = parameters.Ramp * STEP_S;
   const change = Math.max(-limit, Math.min(limit, target - axis.speed));
   axis.speed += change;
   axis.revolutions += (axis.speed / 60) * STEP_S;
 
-  if (Math.abs(axis.speed) > Number(parameters["Trip speed"])) axis.fault = true;
+  if (Math.abs(axis.speed) > parameters["Trip speed"]) axis.fault = true;
   else if (control.output.get("Acknowledge") && axis.speed === 0) axis.fault = false;
   if (axis.fault) status.addDiagnosis(OVERSPEED);
   else status.removeDiagnosis(OVERSPEED);
