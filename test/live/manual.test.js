@@ -15,7 +15,7 @@ import { expect, test } from "vitest";
 import { bundledGsdml } from "../../src/formats/gsdml/load.js";
 import { readPlantConfig } from "../../src/plant/plant-file.js";
 import { tempFile, tempFolder, writeFrames } from "../support/files.js";
-import { Namespace, PROFINET, ROOT } from "../support/namespace.js";
+import { Namespace, PROFINET, Program, ROOT } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 import { newWorld } from "../support/world.js";
 
@@ -35,10 +35,20 @@ const commandsOf = (page) =>
     [...code.matchAll(/^(?:sudo )?(profinet [^#|\n]*)/gm)].map(([, line]) => line.trim()),
   );
 
+function writeTypeScript(page, folder, ending = "") {
+  return blocksOf(page, "ts").map((code, at) => {
+    const file = `${basename(page, ".md")}-${at + 1}.ts`;
+    writeFileSync(`${folder}/${file}`, code + ending);
+    return file;
+  });
+}
+
 async function workFolder(page) {
   const folder = tempFolder();
   mkdirSync(`${folder}/node_modules`);
   symlinkSync(ROOT, `${folder}/node_modules/profinet-io`);
+  symlinkSync(`${ROOT}node_modules/tsx`, `${folder}/node_modules/tsx`);
+  writeFileSync(`${folder}/package.json`, '{ "type": "module" }');
   cpSync(bundledGsdml(), `${folder}/pump.xml`);
   writeFileSync(`${folder}/vendor.zip`, zipSync({ [basename(bundledGsdml())]: readFileSync(bundledGsdml()) }));
   for (const code of blocksOf(page, "yaml")) writeFileSync(`${folder}/${/^# (\S+)/.exec(code)[1]}`, code);
@@ -51,7 +61,7 @@ async function workFolder(page) {
 }
 
 needing("namespaces")("the manual", () => {
-  test.each(PAGES.filter((page) => commandsOf(page).length + blocksOf(page, "js").length > 0))(
+  test.each(PAGES.filter((page) => [commandsOf(page), blocksOf(page, "(?:js|ts)")].flat().length > 0))(
     "the samples of %s run",
     async (page) => {
       const [here, far] = await Promise.all([Namespace.create(), Namespace.create()]);
@@ -83,8 +93,22 @@ needing("namespaces")("the manual", () => {
         const output = await run([process.execPath, "--input-type=module", "--eval", source], code);
         if (code.includes("replayCapture")) expect(output).toBe("connected at 8 ms\nframes that it did not send: []\n");
       }
+      for (const file of writeTypeScript(page, cwd, "\nprocess.exit();")) {
+        const output = await run([process.execPath, "--import", "tsx", file], file);
+        if (page === "README.md") expect(output).toBe("12.5\n");
+      }
     },
   );
+});
+
+test("the manual's TypeScript compiles", async () => {
+  const cwd = await workFolder("README.md");
+  const generate = commandsOf("docs/gsdml.md").find((line) => /gsdml types .*\.ts$/.test(line));
+  expect((await new Program([...PROFINET, ...generate.split(" ").slice(1)], { cwd }).ended).status).toBe(0);
+  const files = PAGES.flatMap((page) => writeTypeScript(page, cwd));
+  const flags = ["--strict", "--noEmit", "--skipLibCheck", "--module", "nodenext", "--target", "es2023"];
+  const tsc = [process.execPath, `${ROOT}node_modules/typescript/bin/tsc`, ...flags, ...files];
+  expect(await new Program(tsc, { cwd }).ended).toMatchObject({ status: 0, stdout: "" });
 });
 
 test("the plant file of the controller's page can be planned", async () => {
