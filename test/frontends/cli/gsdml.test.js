@@ -49,3 +49,22 @@ test("the PLC data type of a module's own submodule has the module's ID", async 
   const { stdout } = await profinet("gsdml", "types", "--scl", `${folder}/${readdirSync(folder)[0]}`);
   expect(stdout).toContain('TYPE "m_In"');
 });
+
+test("types writes the chosen modules for TypeScript or the PLC, and warns of padding", async () => {
+  const types = (...args) => profinet("gsdml", "types", bundledGsdml(), ...args);
+  const { stdout } = await types("scaled");
+  expect(stdout).toMatch(/Value: number;[^]*Filter: "None" \| "Weak" \| "Strong";[^]*scaled: \{/);
+  expect(stdout).not.toContain("dio-8");
+
+  const file = `${tempFolder()}/io.udt`;
+  expect((await types("di-8", "--scl", "-o", file, "--json")).json).toEqual({
+    file,
+    warnings: [expect.stringContaining("from 1 to 2 bytes")],
+  });
+  expect(await types("di-8", "--scl")).toMatchObject({
+    stdout: readFileSync(file, "utf8"),
+    stderr: expect.stringContaining("from 1 to 2 bytes"),
+  });
+  expect(await types("scald")).toMatchObject({ status: 2, stderr: expect.stringMatching(/"scald".*scaled/) });
+  expect((await types("standard", "--scl")).stderr).toContain("no cyclic data");
+});
