@@ -22,26 +22,7 @@ export type { DifferenceKind } from "./base/model/difference.js";
 export type { Identity } from "./base/model/identity.js";
 export type { InvalidReason, ProcessData, ProvidedData, ReceivedData } from "./base/model/process-data.js";
 export type { DataEvent, SubmoduleInfo } from "./base/model/submodule.js";
-export type {
-  ChosenId,
-  DataAt,
-  DataTypes,
-  Described,
-  DeviceDescription,
-  DeviceTypes,
-  KnownParameters,
-  Member,
-  ModuleIds,
-  ModuleTypes,
-  ParameterChoices,
-  RackOf,
-  SlotChoices,
-  SlotNumber,
-  SlotTypes,
-  TypedModuleChoice,
-  Undescribed,
-  WithSubmodules,
-} from "./base/model/typing.js";
+export type { ChosenId, DataAt, DataTypes, Described, DeviceDescription, DeviceTypes, KnownParameters, Member, ModuleIds, ModuleTypes, ParameterChoices, RackOf, SlotChoices, SlotNumber, SlotTypes, TypedModuleChoice, Undescribed, WithSubmodules } from "./base/model/typing.js";
 export type { CyclicStatistics, NearMiss, Timing } from "./base/platform/engine.js";
 export type { Loopback } from "./base/platform/open.js";
 export type { IpSettings } from "./base/support/address.js";
@@ -52,30 +33,9 @@ export type { Duration } from "./base/support/quantities.js";
 export type { AlarmKind } from "./base/wire/blocks/alarms.js";
 export type { RecordErrorReason } from "./base/wire/status.js";
 export type { ReplayResult } from "./formats/capture/replay.js";
-export type {
-  Below,
-  DataOf,
-  DeviceDefinition,
-  ItemDefinition,
-  ModuleDefinition,
-  NamedDefinition,
-  ParameterDefinition,
-  ParameterType,
-  Places,
-  SubmoduleDefinition,
-  TypesOf,
-  ValueOfItem,
-  ValuesOf,
-} from "./formats/gsdml/definition.js";
+export type { Below, DataOf, DeviceDefinition, ItemDefinition, ModuleDefinition, NamedDefinition, ParameterDefinition, ParameterType, Places, SubmoduleDefinition, TypesOf, ValueOfItem, ValuesOf } from "./formats/gsdml/definition.js";
 export type { DefinedDevice, GsdmlFile } from "./formats/gsdml/described.js";
-export type {
-  GsdmlListing,
-  ListedAccessPoint,
-  ListedModule,
-  ListedParameter,
-  ListedPlaces,
-  ListedSubmodule,
-} from "./formats/gsdml/listing.js";
+export type { GsdmlListing, ListedAccessPoint, ListedModule, ListedParameter, ListedPlaces, ListedSubmodule } from "./formats/gsdml/listing.js";
 export type { PlantOptions } from "./frontends/services/start-plant.js";
 export type { AnalyzeOptions, CaptureAnalysis } from "./plant/capture-analysis.js";
 export type { DiscoveredDevice, DiscoveredPlant, DiscoveryOptions } from "./plant/discovery.js";
@@ -86,38 +46,15 @@ export type { TimingOption } from "./protocols/cyclic/service.js";
 export type { DcpClient, ResetKind, ScanOptions, SetOptions } from "./protocols/dcp/client.js";
 export type { Station, StationRole } from "./protocols/dcp/station.js";
 export type { Neighbour } from "./protocols/lldp/neighbour.js";
-export type {
-  Controller,
-  ControllerOptions,
-  ModuleDifference,
-  RecordAddress,
-  RemoteDevice,
-  RemoteEvents,
-  RemoteOptions,
-  RemoteSubmodule,
-} from "./roles/controller/api.js";
+export type { AutoAdding, AutoOptions, Controller, ControllerOptions, ModuleDifference, RecordAddress, RemoteDevice, RemoteEvents, RemoteOptions, RemoteSubmodule } from "./roles/controller/api.js";
 export type { Maintenance, PluggedSubmodule, PortState } from "./roles/controller/inspector.js";
 export type { LinkEnd, Topology, TopologyStation } from "./roles/controller/topology.js";
-export type {
-  Connection,
-  Device,
-  DeviceEvents,
-  DeviceOptions,
-  DeviceSubmodule,
-  RecordHandler,
-  RecordRequest,
-} from "./roles/device/api.js";
+export type { Connection, Device, DeviceEvents, DeviceOptions, DeviceSubmodule, RecordHandler, RecordRequest } from "./roles/device/api.js";
 export type { Analysis, ConnectionReport, Intervals, StreamReport } from "./tools/analysis/analyzer.js";
 export type { StartupStep } from "./tools/analysis/connections.js";
 export type { ValueSummary } from "./tools/analysis/distribution.js";
 export type { Finding, FindingKind } from "./tools/analysis/findings.js";
 export type { SeenStation } from "./tools/analysis/stations.js";
 export type { Comparison, Departure } from "./tools/simulator/compare.js";
-export type {
-  ScenarioEvent,
-  ScenarioInput,
-  ScenarioJitter,
-  ScenarioNode,
-  ScenarioTraffic,
-} from "./tools/simulator/scenario-input.js";
+export type { ScenarioEvent, ScenarioInput, ScenarioJitter, ScenarioNode, ScenarioTraffic } from "./tools/simulator/scenario-input.js";
 export type { SimulationOptions, SimulationResult } from "./tools/simulator/simulate.js";

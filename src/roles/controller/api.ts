@@ -170,3 +170,10 @@ export interface Controller extends AsyncDisposable {
   ): Promise<RemoteDevice<RackOf<Types, Slots>>>;
   close(): Promise<void>;
 }
+
+/** It is apart from `Controller`, and generic, so that a program's mocks of that need not know of it. */
+export interface AutoAdding {
+  /** Resolves once the device has been read. */
+  add<Options extends AutoOptions>(options: Options): Promise<RemoteDevice>;
+  connect<Options extends AutoOptions & Abortable & { timeout?: Duration }>(options: Options): Promise<RemoteDevice>;
+}

@@ -1,8 +1,8 @@
 // Compiled, never run. A line under @ts-expect-error fails the test if it compiles.
 import {
+  defineDevice,
   type Device,
   type DeviceOptions,
-  defineDevice,
   type RemoteDevice,
   startController,
   startDevice,

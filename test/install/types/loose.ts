@@ -61,3 +61,7 @@ export const fakeController: Controller = {
   connect: async (given: RemoteOptions): Promise<RemoteDevice> => (console.log(given.gsdml), pump),
   add: async (given) => (console.log(given.name, given.gsdml), pump),
 };
+export const fakeStartController: typeof startController = async () => fakeController;
+export const read: RemoteDevice = await plc.connect({ name: "pump", gsdml: "vendor-files", slots: "auto" });
+// @ts-expect-error Only the device itself can supply the address.
+await plc.add({ name: "pump", slots: { 1: "any" } });
