@@ -3,7 +3,7 @@ import { invalidArgument } from "../support/errors.js";
 import { readInteger } from "../support/numerals.js";
 import { listed, quoted, suggestion, tidied } from "../support/text.js";
 import type { RtClass } from "../wire/cyclic.js";
-import type { DataLayout } from "./data-items.js";
+import type { DataItem, DataLayout } from "./data-items.js";
 import type { ParameterRecord } from "./parameters.js";
 import type { Ranges } from "./ranges.js";
 
@@ -22,6 +22,7 @@ export interface SubmoduleType extends Named {
   /** In the order in which they are written. */
   records: readonly ParameterRecord[];
   profisafe: boolean;
+  needsIsochronousMode?: boolean;
 }
 
 /** Where a kind of module or submodule may go. `allowed` includes the other two. */
@@ -60,6 +61,16 @@ export interface AccessPoint extends ModuleType {
   maxOutputBytes: number;
   /** Files from before V2.3 often count only the data in those two. */
   limitsCountStatusBytes: boolean;
+  /** Of both directions together. Like the next ones, it is Infinity where the file names no limit. */
+  maxTotalBytes: number;
+  /** What fits behind the bus interface, such as on a backplane. */
+  applicationBytes: { input: number; output: number; total: number; countsStatusBytes: boolean };
+  maxSubmodules: number;
+  /** Empty where the file does not say. */
+  physicalSlots: Ranges;
+  canBeShared: boolean;
+  /** How long its application may take over a call. */
+  applicationTimeoutMs: number;
   maxConnections: number;
   /** Whether even submodules without data must have status bytes. */
   needsStatusBytes: boolean;
@@ -70,6 +81,18 @@ export interface AccessPoint extends ModuleType {
 export interface DiagnosisText {
   text: string;
   help: string | undefined;
+}
+
+/** A value in a diagnosis of the vendor's own format. Its name and its labels may be empty. */
+export interface DiagnosisField extends DataItem {
+  labels: ReadonlyMap<number, string> | undefined;
+}
+
+export interface DiagnosisLayout {
+  name: string;
+  fields: readonly DiagnosisField[];
+  /** False if the file has a field that could not be understood. */
+  complete: boolean;
 }
 
 export interface Catalogue {
@@ -83,6 +106,8 @@ export interface Catalogue {
   modules: readonly ModuleType[];
   /** By `diagnosisKey`. */
   diagnosisTexts: ReadonlyMap<string, DiagnosisText>;
+  /** By `diagnosisKey` of API and format (USI). */
+  diagnosisLayouts: ReadonlyMap<string, DiagnosisLayout>;
 }
 
 /** A profile's texts belong to its API; the vendor's own, under API 0, hold for all. */

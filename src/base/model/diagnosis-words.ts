@@ -1,5 +1,6 @@
 import { hex } from "../support/text.js";
-import { type Catalogue, diagnosisKey } from "./catalogue.js";
+import { type Catalogue, type DiagnosisField, diagnosisKey } from "./catalogue.js";
+import { readItem } from "./data-items.js";
 
 export const PortError = {
   transmission: { errorType: 0x8000, linkState: 0x8000, mauType: 0x8001 },
@@ -74,4 +75,32 @@ export function describeDiagnosis(
   const main = vendors() ?? ERROR_WORDS[errorType] ?? `error type ${hex(errorType)}`;
   if (!extendedType) return main;
   return `${main}: ${withValue(vendors(extendedType) ?? EXTENDED_WORDS[errorType]?.[extendedType] ?? `detail ${hex(extendedType)}`, extendedValue)}`;
+}
+
+/** Empty for a field that has nothing to say: a bit that is clear, or one of several with a blank label. */
+function fieldWords(field: DiagnosisField, data: Buffer, alone: boolean): string {
+  const value = readItem(field, data);
+  const label = typeof value === "string" || typeof value === "object" ? undefined : field.labels?.get(Number(value));
+  if (label === undefined && typeof value === "boolean") return value ? field.name : "";
+  if (label === "" && !alone && Number(value) === 0) return "";
+  return `${field.name} ${label ?? (typeof value === "object" ? value.toString("hex") : value)}`.trim();
+}
+
+export function describeVendorDiagnosis(
+  api: number,
+  format: number,
+  data: Buffer,
+  catalogue: Catalogue | undefined,
+): string {
+  const raw = `the vendor's diagnosis ${hex(format)}: ${data.toString("hex") || "no data"}`;
+  const layout = [api, 0].map((scope) => catalogue?.diagnosisLayouts.get(diagnosisKey(scope, format))).find(Boolean);
+  if (!layout) return raw;
+  // Vendors differ on which way a bit area runs into the next byte, and wrong words are worse than none.
+  const readable = layout.fields.filter(
+    ({ offset, length, bitLength }) => offset + length <= data.length && (bitLength === undefined || length === 1),
+  );
+  const details = readable.map((field) => fieldWords(field, data, layout.fields.length === 1)).filter(Boolean);
+  const words = [layout.name, details.join("; ")].filter(Boolean).join(": ");
+  if (!words) return raw;
+  return layout.complete && readable.length === layout.fields.length ? words : `${words} (${raw})`;
 }

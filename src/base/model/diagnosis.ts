@@ -1,6 +1,5 @@
 // A diagnosis as an application sees it, and its forms in records and alarms.
 import { z } from "zod";
-import { hex } from "../support/text.js";
 import { integer, settings } from "../support/validation.js";
 import { type Block, type BlockOf, blocksOf } from "../wire/blocks.js";
 import {
@@ -15,7 +14,7 @@ import {
 import { decode, encode } from "../wire/schema.js";
 import { addressOf, type SubmoduleAddress } from "./address.js";
 import type { Catalogue } from "./catalogue.js";
-import { describeDiagnosis } from "./diagnosis-words.js";
+import { describeDiagnosis, describeVendorDiagnosis } from "./diagnosis-words.js";
 
 export type Severity = "fault" | "maintenance-demanded" | "maintenance-required" | "advice";
 
@@ -162,7 +161,7 @@ function fromChannel({
 export function report(address: SubmoduleAddress, diagnosis: Diagnosis, catalogue?: Catalogue): ReportedDiagnosis {
   const text =
     diagnosis.errorType === undefined
-      ? `the vendor's diagnosis ${hex(diagnosis.format ?? 0)}: ${diagnosis.data?.toString("hex") || "no data"}`
+      ? describeVendorDiagnosis(address.api, diagnosis.format ?? 0, diagnosis.data ?? Buffer.alloc(0), catalogue)
       : describeDiagnosis(address.api, diagnosis.errorType, diagnosis, catalogue);
   return { ...addressOf(address), ...diagnosis, severity: severityOf(diagnosis), text };
 }

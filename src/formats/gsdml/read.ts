@@ -12,6 +12,7 @@ import {
 import { membersOf, parseRanges, type Ranges } from "../../base/model/ranges.js";
 import { quoted } from "../../base/support/text.js";
 import { MAX_DATA_BYTES, type RtClass } from "../../base/wire/cyclic.js";
+import { diagnosisLayoutsOf } from "./diagnosis-layouts.js";
 import { MAX_IDENT, SubmoduleReader } from "./submodules.js";
 import { Texts } from "./texts.js";
 import { joinTwoPortForms } from "./two-ports.js";
@@ -19,6 +20,7 @@ import type { Element } from "./xml.js";
 
 export const POWERS_OF_TWO = "1 2 4 8 16 32 64 128 256 512";
 const DEFAULT_RECORD_BYTES = 4068;
+const DEFAULT_APPLICATION_TIMEOUT_S = 300;
 
 /** Versions sort as decimals: 2.2, 2.25, 2.3, 2.31. It is 0 where the text has none. */
 export function versionIn(text: string | undefined): number {
@@ -31,6 +33,11 @@ export function rangesOf(element: Element | undefined, attribute: string, fallba
   const ranges = element.reading(() => parseRanges(element.text(attribute, fallback)));
   const fit = ranges.flat().every((bound) => Number.isInteger(bound) && bound >= 0 && bound <= 0xffff);
   return fit ? ranges : element.fail(`has a number outside 0..65535 in ${attribute}`);
+}
+
+/** Vendors also write 0 for no limit. */
+function limitOf(element: Element, attribute: string): number {
+  return element.number(attribute, MAX_IDENT, 0) || Infinity;
 }
 
 function placement<Type>(
@@ -62,15 +69,15 @@ function rtClassesOf(item: Element | undefined): RtClass[] {
 class CatalogueReader {
   readonly texts: Texts;
   readonly modules: Map<string, ModuleType>;
-  readonly #reader: SubmoduleReader;
+  readonly submodules: SubmoduleReader;
   readonly #pluggable: Map<string, SubmoduleType>;
 
   constructor(process: Element, language: string | undefined) {
     this.texts = new Texts(process, language);
-    this.#reader = new SubmoduleReader(process, this.texts);
+    this.submodules = new SubmoduleReader(process, this.texts);
     const byId = <Type extends { id: string }>(types: Type[]): Map<string, Type> =>
       new Map(types.map((type) => [type.id, type]));
-    this.#pluggable = byId((process.first("SubmoduleList")?.children ?? []).map((item) => this.#reader.read(item)));
+    this.#pluggable = byId((process.first("SubmoduleList")?.children ?? []).map((item) => this.submodules.read(item)));
     this.modules = byId(process.all("ModuleList", "ModuleItem").map((item) => this.#module(item)));
   }
 
@@ -105,6 +112,17 @@ class CatalogueReader {
       maxInputBytes: Math.min(limits.number("MaxInputLength", MAX_IDENT), MAX_DATA_BYTES),
       maxOutputBytes: Math.min(limits.number("MaxOutputLength", MAX_IDENT), MAX_DATA_BYTES),
       limitsCountStatusBytes: versionIn(item.attributes.PNIO_Version) >= 2.3,
+      maxTotalBytes: limitOf(limits, "MaxDataLength"),
+      applicationBytes: {
+        input: limitOf(limits, "MaxApplicationInputLength"),
+        output: limitOf(limits, "MaxApplicationOutputLength"),
+        total: limitOf(limits, "MaxApplicationDataLength"),
+        countsStatusBytes: limits.flag("ApplicationLengthIncludesIOxS"),
+      },
+      maxSubmodules: limitOf(item, "NumberOfSubmodules"),
+      physicalSlots: slots,
+      canBeShared: item.flag("SharedDeviceSupported"),
+      applicationTimeoutMs: 1000 * item.number("RemoteApplicationTimeout", 0xffff, DEFAULT_APPLICATION_TIMEOUT_S),
       maxConnections: relations?.number("NumberOfAR", 0xffff, 1) ?? 1,
       needsStatusBytes: item.flag("IOXS_Required", true),
     };
@@ -113,11 +131,11 @@ class CatalogueReader {
   #module(item: Element): ModuleType {
     const builtIn = (submodule: Element, fixed: Ranges): Placement<SubmoduleType> => {
       submodule.reading(() => membersOf(fixed));
-      return { type: this.#reader.read(submodule), allowed: fixed, byDefault: [], fixed };
+      return { type: this.submodules.read(submodule), allowed: fixed, byDefault: [], fixed };
     };
     const subslots = rangesOf(item, "PhysicalSubslots");
     return {
-      ...this.#reader.named(item, "ModuleIdentNumber"),
+      ...this.submodules.named(item, "ModuleIdentNumber"),
       submodules: [
         ...item
           .all("VirtualSubmoduleList", "VirtualSubmoduleItem")
@@ -171,5 +189,6 @@ export function readCatalogue(root: Element, language?: string): Catalogue {
     ),
     modules: [...reader.modules.values()],
     diagnosisTexts: diagnosisTextsOf(process, reader.texts),
+    diagnosisLayouts: diagnosisLayoutsOf(process, reader.texts, reader.submodules),
   };
 }

@@ -63,6 +63,7 @@ export class SubmoduleReader {
       output: this.#layout(item.all("IOData", "Output", "DataItem")),
       records: records.map((record) => this.#record(record, unique)),
       profisafe: item.flag("PROFIsafeSupported"),
+      needsIsochronousMode: item.first("IsochroneMode")?.flag("IsochroneModeRequired"),
     };
   }
 
@@ -105,7 +106,7 @@ export class SubmoduleReader {
       defaults.set(bytes, place(constant, bytes.length));
     }
     const parameters = element.all("Ref").map((reference): Parameter => {
-      const shape = this.#shapeOf(reference);
+      const shape = this.shapeOf(reference);
       const allowed = reference.attributes.AllowedValues;
       const parameter = {
         name: unique(this.texts.of(reference)),
@@ -129,7 +130,7 @@ export class SubmoduleReader {
     };
   }
 
-  #shapeOf(reference: Element): Omit<DataItem, "name" | "offset"> {
+  shapeOf(reference: Element): Omit<DataItem, "name" | "offset"> {
     const type = reference.text("DataType");
     if (type !== "Bit" && type !== "BitArea") return { type, length: this.#lengthOf(reference) };
     const bitOffset = reference.number("BitOffset", 7, 0);

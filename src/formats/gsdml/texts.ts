@@ -6,6 +6,7 @@ import type { Element } from "./xml.js";
 export class Texts {
   readonly languages: string[];
   readonly #byId = new Map<string, string>();
+  readonly #blank = new Set<string>();
 
   constructor(process: Element, language?: string) {
     const others = process.all("ExternalTextList", "Language");
@@ -22,6 +23,7 @@ export class Texts {
     for (const text of lists.flatMap((list) => list.all("Text"))) {
       const value = text.text("Value", "").replace(/\s+/g, " ").trim();
       if (value) this.#byId.set(text.text("TextId").trim(), value);
+      else this.#blank.add(text.text("TextId", "").trim());
     }
   }
 
@@ -29,5 +31,11 @@ export class Texts {
   of(element: Element | undefined): string {
     const id = element?.attributes.TextId?.trim() ?? "";
     return this.#byId.get(id) ?? id;
+  }
+
+  /** The same, but a text that the vendor has left blank stays so. */
+  orBlank(element: Element | undefined): string {
+    const id = element?.attributes.TextId?.trim() ?? "";
+    return this.#byId.get(id) ?? (this.#blank.has(id) ? "" : id);
   }
 }
