@@ -94,6 +94,7 @@ export type {
   RemoteEvents,
   RemoteOptions,
   RemoteSubmodule,
+  ParameterisedSubmodule,
 } from "./roles/controller/api.js";
 export type { Maintenance, PluggedSubmodule, PortState } from "./roles/controller/inspector.js";
 export type { LinkEnd, Topology, TopologyStation } from "./roles/controller/topology.js";

@@ -1,7 +1,7 @@
 // Parameter records: what a controller writes to a submodule at start-up.
 import { invalidArgument } from "../support/errors.js";
 import { readDecimal, readInteger } from "../support/numerals.js";
-import { listed, quoted, tidied } from "../support/text.js";
+import { hex, listed, quoted, tidied } from "../support/text.js";
 import { type DataItem, findItem, readItem, writeItem } from "./data-items.js";
 import { formatRanges, inRanges, type Ranges } from "./ranges.js";
 
@@ -64,12 +64,24 @@ function valueFor(parameter: Parameter, given: unknown): unknown {
   throw invalidArgument(`${quoted(parameter.name)} takes ${listed(choicesOf(parameter))}, not ${quoted(given)}`);
 }
 
-/** Each record's bytes by index: the defaults, with some parameters changed by name. */
+/** On a command line, `2` may be a value or the GSDML's word for another one. A file tells them apart by quotes. */
+export function requireOneMeaning(parameter: Parameter, text: string): void {
+  const [meant, number] = [valueFor(parameter, text), readDecimal(text)];
+  if (typeof meant !== "number" || number === undefined || number === meant) return;
+  if (parameter.allowed ? !inRanges(parameter.allowed, number) : !parameter.labels?.has(number)) return;
+  const spelt = (value: number): string => (value < 0 ? `-0x${(-value).toString(16)}` : `0x${value.toString(16)}`);
+  throw invalidArgument(
+    `for ${quoted(parameter.name)}, ${quoted(text)} is the GSDML's word for the value ${meant}, and also a value itself. Write ${spelt(meant)} for the word, or ${spelt(number)} for the value`,
+  );
+}
+
+/** Each record's bytes by index: the present ones or else the defaults, with some parameters changed by name. */
 export function buildRecords(
   records: readonly ParameterRecord[],
   changes: Record<string, unknown> = {},
+  present?: ReadonlyMap<number, Buffer>,
 ): Map<number, Buffer> {
-  const built = new Map(records.map(({ index, defaults }) => [index, Buffer.from(defaults)]));
+  const built = new Map(records.map(({ index, defaults }) => [index, Buffer.from(present?.get(index) ?? defaults)]));
   const all = records.flatMap(({ parameters }) => parameters);
   for (const [name, given] of Object.entries(changes)) {
     const parameter = findItem(all, name, "parameter");
@@ -81,4 +93,9 @@ export function buildRecords(
     if (fault) throw invalidArgument(fault);
   }
   return built;
+}
+
+/** Why a controller cannot keep a changed value in a record that is only for use on demand. */
+export function notAtStartup(name: string, index: number): string {
+  return `${quoted(name)} is in record ${hex(index)}, which the GSDML does not allow at start-up. Write that record itself`;
 }

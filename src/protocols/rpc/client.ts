@@ -4,6 +4,7 @@ import { type Context, randomUuid } from "../../base/platform/context.js";
 import type { UdpPeer } from "../../base/platform/host.js";
 import { SerialQueue, waitFor } from "../../base/support/async.js";
 import { messageOf, ProfinetError } from "../../base/support/errors.js";
+import { formatDuration } from "../../base/support/quantities.js";
 import { hex } from "../../base/support/text.js";
 import { Interface, PacketType, Reject, RPC_PORT, type RpcPacket } from "../../base/wire/rpc.js";
 import { decode, u32 } from "../../base/wire/schema.js";
@@ -15,6 +16,13 @@ export interface RpcTarget extends UdpPeer {
   interface: string;
   /** Of our requests. Replies choose their own. */
   littleEndian?: boolean;
+}
+
+/** For a server that may say nothing at all while it works. */
+export interface Patience {
+  ms: number;
+  /** Tells a slow server from one that has gone. It is asked every few seconds of silence. */
+  stillThere(): Promise<boolean>;
 }
 
 export interface RpcReply {
@@ -44,6 +52,8 @@ const REJECT_WORDS = new Map<number, string>([
 
 /** A line of calls to one server, one at a time. */
 export class Activity {
+  /** Holds for the calls that start from now on. */
+  patience: Patience | undefined;
   readonly #uuid: string;
   readonly #queue = new SerialQueue("calls", MAX_WAITING_CALLS);
   readonly #peer: UdpPeer;
@@ -105,12 +115,17 @@ export class Activity {
       const incoming = new Reassembler();
       let silences = 0;
       let pinged = false;
-      const limit = clock.after(MAX_CALL_MS, "RPC call", () =>
-        reject(new ProfinetError("timeout", `${ip} did not finish an RPC call in a minute`)),
+      const { patience } = this;
+      const limitMs = Math.max(MAX_CALL_MS, patience?.ms ?? 0);
+      const limit = clock.after(limitMs, "RPC call", () =>
+        reject(new ProfinetError("timeout", `${ip} did not finish an RPC call in ${formatDuration(limitMs)}`)),
       );
+      const giveUp = (): void =>
+        reject(new ProfinetError("timeout", `${ip} does not answer RPC on UDP port ${this.#peer.port}`));
       const silence: Countdown = new Countdown(clock, "RPC retry", () => {
-        if (++silences >= MAX_SILENCES)
-          return reject(new ProfinetError("timeout", `${ip} does not answer RPC on UDP port ${this.#peer.port}`));
+        if (++silences >= Math.max(MAX_SILENCES, (patience?.ms ?? 0) / SILENCE_MS)) return giveUp();
+        if (silences % MAX_SILENCES === 0)
+          patience?.stillThere().then((there) => there || silences < MAX_SILENCES || giveUp(), giveUp);
         silence.start(SILENCE_MS);
         if (!this.#answered && this.target.port !== RPC_PORT) {
           // Some endpoint mappers name a port on which nobody listens, so the usual one is tried in turn.

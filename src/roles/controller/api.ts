@@ -11,6 +11,7 @@ import type {
   DataTypes,
   Described,
   DeviceTypes,
+  ParameterChoices,
   RackOf,
   SlotChoices,
   SlotNumber,
@@ -42,6 +43,7 @@ export interface RemoteOptions {
   /** The device is found by this name, and is given this address (`192.168.0.50/24`). */
   name: string;
   ip: string;
+  /** Without one, a device that has the address already keeps its router. */
   gateway?: string;
   /** The path of its GSDML file; the bundled one by default. */
   gsdml?: string;
@@ -74,6 +76,16 @@ export interface RemoteSubmodule<Data extends DataTypes = DataTypes> extends Sub
   readonly output: ProvidedData<Data["outputs"]>;
 }
 
+/** What `slot()` gives: a submodule with its parameters, by their names in the GSDML. */
+export interface ParameterisedSubmodule<Data extends DataTypes = DataTypes> extends RemoteSubmodule<Data> {
+  /** What the controller writes at each start-up. */
+  parameters(): Data["parameters"];
+  /** What the device says that it has. Not every device tells. */
+  readParameters(options?: Abortable): Promise<Data["parameters"]>;
+  /** Changes all of them or none, on the running device and for every later start-up. */
+  setParameters(values: ParameterChoices<Data>, options?: Abortable): Promise<void>;
+}
+
 export interface ModuleDifference {
   slot: number;
   /** Undefined where the whole module differs. */
@@ -82,6 +94,8 @@ export interface ModuleDifference {
   kind: DifferenceKind;
   expectedIdent: number;
   foundIdent: number | undefined;
+  /** The PNIO status, where it is pending because it has refused a record. */
+  status?: number;
   text: string;
 }
 
@@ -120,7 +134,7 @@ export interface RemoteDevice<Rack = Record<number, SlotTypes>> extends EventEmi
   slot<Slot extends number, Subslot extends number | undefined = undefined>(
     slot: SlotNumber<Rack, Slot>,
     subslot?: Subslot,
-  ): RemoteSubmodule<DataAt<Rack, Slot, Subslot>>;
+  ): ParameterisedSubmodule<DataAt<Rack, Slot, Subslot>>;
   /** Of the present connection, or else of the last one. */
   statistics(): CyclicStatistics;
   readRecord(address: RecordAddress, options?: Abortable): Promise<Buffer>;

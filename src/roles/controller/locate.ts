@@ -64,7 +64,8 @@ export class Locator {
     await sleep(context.clock, RIVAL_WAIT_MS, attempt.signal);
     if (station.addressConflict && station.ip === ip.ip)
       context.log.warn({ device: name }, `${station.mac} reports that another station has its address ${ip.ip}`);
-    if (!sameIpSettings(station, ip)) {
+    // A Set wipes the stored address, so a router that the user has said nothing about is no reason for one.
+    if (!sameIpSettings(station, ip.gateway === NO_ADDRESS ? { ...ip, gateway: station.gateway } : ip)) {
       // As a PLC does: temporary, and with the device as its own gateway where there is no router.
       await dcp.setIp(
         station.mac,
@@ -74,6 +75,14 @@ export class Locator {
       );
     }
     return station;
+  }
+
+  /** Whether the device still answers, and still has the address that it loses by a restart. */
+  async stillThere({ mac }: Station, attempt: Lifetime): Promise<boolean> {
+    const filter = { kind: "name", value: this.#spelling } as const;
+    const search = { attempt, interrupted: attempt.signal };
+    const found = await this.#firstAnswer(search, filter, `MAC ${mac}`, (station) => station.mac === mac);
+    return found?.ip === this.plan.settings.ip.ip;
   }
 
   close(): void {

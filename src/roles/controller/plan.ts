@@ -1,4 +1,5 @@
 // Works out a connection from the user's wishes and the GSDML. What cannot work is refused here, before any frame.
+import { isDeepStrictEqual } from "node:util";
 import { formatPosition, isSystemSubslot, portNumberOf } from "../../base/model/address.js";
 import { type AccessPoint, type Catalogue, findAccessPoint } from "../../base/model/catalogue.js";
 import {
@@ -7,16 +8,18 @@ import {
   type ConfiguredSubmodule,
   SlotError,
 } from "../../base/model/configuration.js";
+import { readItem } from "../../base/model/data-items.js";
+import { notAtStartup } from "../../base/model/parameters.js";
 import { membersOf } from "../../base/model/ranges.js";
 import { providesInput } from "../../base/model/submodule.js";
 import { ProfinetError } from "../../base/support/errors.js";
 import { formatDuration } from "../../base/support/quantities.js";
 import { listed, quoted } from "../../base/support/text.js";
 import { encodeBlocks } from "../../base/wire/blocks.js";
-import { Direction } from "../../base/wire/blocks/connect.js";
-import { MAX_DATA_BYTES, MAX_HOLD_MS, type RtClass, TICK_MS } from "../../base/wire/cyclic.js";
+import { MAX_HOLD_MS, type RtClass, TICK_MS } from "../../base/wire/cyclic.js";
 import { Index } from "../../base/wire/records.js";
-import { type ExpectedSubmodule, layOut } from "../../protocols/cyclic/layout.js";
+import type { ExpectedSubmodule } from "../../protocols/cyclic/layout.js";
+import { sizeFault } from "./limits.js";
 import type { RemoteSettings } from "./options.js";
 
 export interface PlannedSubmodule extends ExpectedSubmodule {
@@ -120,6 +123,12 @@ function planSubmodules(accessPoint: AccessPoint, settings: RemoteSettings, adva
           `${quoted(type.name)} is a PROFIsafe module. It needs a safety controller, which this stack is not`,
         );
       }
+      for (const { index, parameters, defaults } of type.records.filter(({ atStartup }) => !atStartup)) {
+        const lost = parameters.find(
+          (one) => !isDeepStrictEqual(readItem(one, records.get(index)!), readItem(one, defaults)),
+        );
+        if (lost) throw new SlotError(slot, notAtStartup(lost.name, index));
+      }
       const parameters = type.records
         .filter(({ atStartup }) => atStartup)
         .map(({ index, name }) => ({ index, name, data: records.get(index)! }));
@@ -137,25 +146,6 @@ function planSubmodules(accessPoint: AccessPoint, settings: RemoteSettings, adva
       };
     }),
   );
-}
-
-function checkSizes(accessPoint: AccessPoint, submodules: readonly PlannedSubmodule[]): void {
-  for (const [word, limit] of [
-    ["input", accessPoint.maxInputBytes],
-    ["output", accessPoint.maxOutputBytes],
-  ] as const) {
-    const { usedBytes } = layOut(submodules, Direction[word]);
-    const frameLimit = accessPoint.limitsCountStatusBytes ? limit : MAX_DATA_BYTES;
-    if (usedBytes > frameLimit) {
-      throw new SettingError(
-        "slots",
-        `the ${word} frame needs ${usedBytes} bytes, status bytes included, but the device takes ${frameLimit}`,
-      );
-    }
-    const dataBytes = submodules.reduce((sum, { type }) => sum + type[word].length, 0);
-    if (dataBytes > limit)
-      throw new SettingError("slots", `the modules have ${dataBytes} bytes of ${word}, but the device takes ${limit}`);
-  }
 }
 
 export function planConnection(catalogue: Catalogue, settings: RemoteSettings): Plan {
@@ -182,7 +172,8 @@ export function planConnection(catalogue: Catalogue, settings: RemoteSettings): 
     throw new SettingError("startup", `the access point ${quoted(name)} has no ${startup} start-up`);
   const advanced = startup ? startup === "advanced" : startupModes.includes("advanced");
   const submodules = planSubmodules(accessPoint, settings, advanced);
-  checkSizes(accessPoint, submodules);
+  const tooBig = sizeFault(accessPoint, submodules);
+  if (tooBig) throw new SettingError("slots", tooBig);
   const ports = submodules.filter(({ subslot }) => portNumberOf(subslot));
   const stray = Object.keys(neighbours).find(
     (port) => !ports.some(({ subslot }) => portNumberOf(subslot) === Number(port)),

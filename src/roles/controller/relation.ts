@@ -30,6 +30,7 @@ import type { ModuleDifference } from "./api.js";
 import { type Agreement, ALARM_TIMING, iocrOf, type Proposal } from "./connect.js";
 import { difference, readDifferences, reportsDiagnosis } from "./differences.js";
 import type { Callee, Network } from "./network.js";
+import { Parameteriser } from "./parameteriser.js";
 import type { Plan } from "./plan.js";
 import { RecordClient } from "./records.js";
 import type { Submodule } from "./submodule.js";
@@ -66,6 +67,7 @@ export class Relation implements Callee {
   readonly ip: string;
   readonly exchange: Exchange;
   readonly records: RecordClient;
+  readonly parameters: Parameteriser;
   readonly #differences: Map<number, ModuleDifference>;
   readonly #channel: AlarmChannel;
   readonly #progress = new Topic();
@@ -73,6 +75,8 @@ export class Relation implements Callee {
   readonly #plugging = new Map<number, Submodule>();
   /** For each, the plug alarm that no later pull or plug has overtaken. */
   readonly #latestPlug = new Map<Submodule, number>();
+  /** Plugged again, and not yet reported ready. */
+  readonly #starting = new Set<Submodule>();
   #phase: "parameterising" | "awaiting-ready" | "running" = "parameterising";
   #peerKnowsEnd = false;
 
@@ -81,6 +85,11 @@ export class Relation implements Callee {
     ({ arUuid: this.arUuid, sessionKey: this.sessionKey } = session);
     this.ip = plan.settings.ip.ip;
     this.records = new RecordClient(setup.activity, this.arUuid, lifetime.signal);
+    this.parameters = new Parameteriser(
+      this.records,
+      { accessPoint: plan.accessPoint, clock: network.context.clock, ended: lifetime.signal },
+      (submodule) => this.#parametersJudged(submodule),
+    );
     this.#differences = readDifferences(plan, agreement.differences);
 
     const peer = { peerMac: agreement.mac, portMacs: PORT_MACS };
@@ -137,21 +146,38 @@ export class Relation implements Callee {
 
   /** One for each module that differs as a whole, and one for each other submodule. */
   get differences(): ModuleDifference[] {
-    return [...new Map([...this.#differences.values()].map((one) => [one.text, one])).values()];
+    const all = this.setup.submodules.flatMap(
+      (one) =>
+        (this.#usable(one) ? this.parameters.differenceOf(one) : undefined) ?? this.#differences.get(keyOf(one)) ?? [],
+    );
+    return [...new Map(all.map((one) => [one.text, one])).values()];
   }
 
   /** Resolves once the device is ready and its inputs have arrived. */
   async startUp(): Promise<void> {
+    try {
+      await this.#startUp();
+    } catch (error) {
+      // Some devices give up over a record that they have refused, and do not say so again.
+      const refused = this.setup.submodules.map((one) => this.parameters.differenceOf(one)).find(Boolean);
+      if (!refused || !(error instanceof ProfinetError)) throw error;
+      const { code, message, status } = error;
+      throw new ProfinetError(code, `${message}. Before that, ${refused.text}`, { status, cause: error });
+    }
+  }
+
+  async #startUp(): Promise<void> {
     const { network, plan, submodules, activity, lifetime } = this.setup;
     const { signal } = lifetime;
     const pause = (): Promise<void> => sleep(network.context.clock, Math.min(cycleOf(plan), 1), signal);
-    await this.#writeParameters(submodules.filter((submodule) => this.#usable(submodule)));
+    await this.#parameterise(submodules.filter((submodule) => this.#usable(submodule)));
     // Some devices do not report ready until they have seen valid outputs.
     for (let tries = 0; this.exchange.statistics().sent === 0 && tries < 2000; tries++) await pause();
     this.#phase = "awaiting-ready";
     await callControl(activity, "prmEnd", this, { signal });
     void this.#probeWhileSilent();
-    await this.#until(() => this.#phase === "running", READY_TIMEOUT_MS, aborting(AbortReason.readyTimeout));
+    const readyMs = Math.max(READY_TIMEOUT_MS, plan.accessPoint.applicationTimeoutMs);
+    await this.#until(() => this.#phase === "running", readyMs, aborting(AbortReason.readyTimeout));
     const silent = aborting(AbortReason.watchdog, "the device reported ready, but none of its cyclic frames arrive");
     await this.#until(() => this.exchange.heard, FIRST_INPUT_TIMEOUT_MS, silent);
     // Its ApplicationReady may have overtaken the first frame with good IOPS.
@@ -175,7 +201,8 @@ export class Relation implements Callee {
       if (found && (found.kind !== "pending" || this.#usable(submodule)))
         this.#differences.set(keyOf(submodule), found);
       else this.#clearPending(submodule);
-      if (found && kind === "plugReady")
+      if (kind === "plugReady") this.#starting.delete(submodule);
+      if (found && kind === "plugReady" && !(found.kind === "pending" && this.parameters.differenceOf(submodule)))
         this.setup.network.context.log.warn({ device: this.setup.plan.settings.name }, found.text);
       this.#place(submodule, "running");
     }
@@ -219,15 +246,28 @@ export class Relation implements Callee {
   }
 
   #place(submodule: Submodule, stage: "providing" | "running"): void {
-    this.exchange.bind(submodule, this.#usable(submodule) ? stage : "excluded");
+    // Whatever the device says of it: with other parameters than ours, its values may mean something else.
+    const fit = this.#usable(submodule) && !this.parameters.differenceOf(submodule);
+    this.exchange.bind(submodule, fit ? stage : "excluded");
   }
 
-  #writeParameters(submodules: readonly Submodule[]): Promise<void> {
-    const { multipleWrite, maxRecordBytes } = this.setup.plan.accessPoint;
-    const writes = submodules.flatMap(({ api, slot, subslot, planned }) =>
-      planned.records.map((record) => ({ api, slot, subslot, ...record })),
-    );
-    return this.records.writeAll(writes, multipleWrite ? maxRecordBytes : 0);
+  async #parameterise(submodules: readonly Submodule[]): Promise<void> {
+    const { network, plan, lifetime } = this.setup;
+    await this.parameters.start(submodules);
+    // A device that runs a submodule all the same must see its outputs marked bad before PrmEnd lets it.
+    if (submodules.some((submodule) => this.parameters.differenceOf(submodule)))
+      await sleep(network.context.clock, 2 * cycleOf(plan), lifetime.signal);
+  }
+
+  #parametersJudged(submodule: Submodule): void {
+    const { network, plan, lifetime } = this.setup;
+    if (lifetime.ended) return;
+    const running = this.#phase === "running" && !this.#starting.has(submodule);
+    this.#place(submodule, running ? "running" : "providing");
+    const found = this.parameters.differenceOf(submodule);
+    // Those of the start-up are logged with the connection.
+    if (found && this.#phase === "running" && this.#usable(submodule))
+      network.context.log.warn({ device: plan.settings.name }, found.text);
   }
 
   #until(done: () => boolean, timeoutMs: number, timeout: Error): Promise<void> {
@@ -277,10 +317,12 @@ export class Relation implements Callee {
   #parameteriseAgain(submodule: Submodule, { specifier: { sequence: alarmSequence = 0 } }: Notification): void {
     const { activity, lifetime } = this.setup;
     this.#differences.delete(keyOf(submodule));
+    this.parameters.forget(submodule);
+    this.#starting.add(submodule);
     this.#latestPlug.set(submodule, alarmSequence);
     this.#place(submodule, "providing");
     const run = async (): Promise<void> => {
-      await this.#writeParameters([submodule]);
+      await submodule.turns.run(() => this.#parameterise([submodule]));
       this.#plugging.set(alarmSequence, submodule);
       await callControl(activity, "plugPrmEnd", this, { alarmSequence, signal: lifetime.signal });
     };

@@ -1,4 +1,5 @@
 // A device as the controller keeps it: connected if possible, and otherwise searched for.
+import { keyOf } from "../../base/model/address.js";
 import { type ReportedDiagnosis, reportedIn } from "../../base/model/diagnosis.js";
 import { type Identity, identityFrom } from "../../base/model/identity.js";
 import { dataEvent, findSubmodule } from "../../base/model/submodule.js";
@@ -18,12 +19,13 @@ import { cycleOf } from "../../protocols/cyclic/exchange.js";
 import { lookUpPort } from "../../protocols/rpc/endpoint-mapper.js";
 import type { ModuleDifference, RecordAddress, RemoteDevice, RemoteEvents } from "./api.js";
 import { callConnect, connectBlocks, readAgreement } from "./connect.js";
+import { doubtsAbout } from "./limits.js";
 import { Locator } from "./locate.js";
 import type { Network } from "./network.js";
 import type { Plan } from "./plan.js";
-import type { RecordClient, RecordLocation } from "./records.js";
+import type { RecordLocation } from "./records.js";
 import { Relation } from "./relation.js";
-import { Submodule } from "./submodule.js";
+import { Submodule, type SubmoduleOwner } from "./submodule.js";
 
 const RETRY_MS = 1000;
 const RECONNECT_MS = 50;
@@ -44,6 +46,7 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
   readonly #locator: Locator;
   readonly #loop: Promise<void>;
   #sessionKey = 0;
+  #connectTimedOut = false;
   #running: boolean;
   #closing: Promise<void> | undefined;
   #attempt = new Lifetime();
@@ -64,14 +67,14 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
     } = plan.settings);
     this.cycleMs = cycleOf(plan);
     this.watchdogMs = this.cycleMs * plan.watchdog;
-    this.submodules = plan.submodules.map(
-      (planned) =>
-        new Submodule(
-          planned,
-          (submodule) =>
-            this.listenerCount("input") > 0 && this.announce("input", dataEvent(submodule, submodule.input)),
-        ),
-    );
+    const owner: SubmoduleOwner = {
+      inputChanged: (submodule) =>
+        this.listenerCount("input") > 0 && this.announce("input", dataEvent(submodule, submodule.input)),
+      relation: () => this.#connection,
+      awaited: (call) => this.#awaited(call),
+    };
+    this.submodules = plan.submodules.map((planned) => new Submodule(planned, owner));
+    for (const doubt of doubtsAbout(plan)) network.context.log.warn({ device: this.name }, doubt);
     this.#running = running;
     this.#arUuid = randomUuid(network.context);
     this.#phase = network.nextPhase(plan.reductionRatio);
@@ -102,12 +105,16 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
   }
 
   async readRecord(address: RecordAddress, { signal }: Abortable = {}): Promise<Buffer> {
-    return this.#awaited(this.#records.read(this.#locate(address), signal));
+    return this.#awaited(this.#connection.records.read(this.#locate(address), signal));
   }
 
   async writeRecord(address: RecordAddress, data: Uint8Array, { signal }: Abortable = {}): Promise<void> {
     if (!(data instanceof Uint8Array)) throw invalidArgument("a record's data must be a Buffer or a Uint8Array");
-    return this.#awaited(this.#records.write({ ...this.#locate(address), data: Buffer.from(data) }, signal));
+    const { records, parameters } = this.#connection;
+    const record = { ...this.#locate(address), data: Buffer.from(data) };
+    await this.#awaited(records.write(record, signal));
+    const submodule = this.submodules.find((one) => keyOf(one) === keyOf(record));
+    if (submodule) parameters.taken(submodule, record.index);
   }
 
   async readIdentity(options?: Abortable): Promise<Identity> {
@@ -126,9 +133,9 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
     return this.close();
   }
 
-  get #records(): RecordClient {
+  get #connection(): Relation {
     if (!this.connected) throw new ProfinetError("disconnected", `${this.name} is not connected`);
-    return this.#relation!.records;
+    return this.#relation!;
   }
 
   #awaited<T>(call: Promise<T>): Promise<T> {
@@ -206,7 +213,19 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
     };
     const proposal = { inputFrameId: reserve(), phase: this.#phase, alarmReference: network.nextAlarmReference() };
     const blocks = connectBlocks(plan, { ...session, mac: context.port.mac, stationName }, proposal);
-    const agreement = await callConnect(activity, blocks, readAgreement, attempt.signal);
+    const patience = {
+      ms: plan.accessPoint.applicationTimeoutMs,
+      // Once cyclic frames arrive, their watchdog notices a device that has gone.
+      stillThere: async () => this.connected || this.#locator.stillThere(station, attempt),
+    };
+    // Silence here is mostly a firewall, which is worth reporting soon. Only the next attempt allows for a slow device.
+    if (this.#connectTimedOut) activity.patience = patience;
+    this.#connectTimedOut = false;
+    const agreement = await callConnect(activity, blocks, readAgreement, attempt.signal).catch((error: unknown) => {
+      this.#connectTimedOut = !activity.patience && hasCode(error, "timeout");
+      throw error;
+    });
+    activity.patience = patience;
     if (
       agreement.inputFrameId !== proposal.inputFrameId &&
       reserve(agreement.inputFrameId) !== agreement.inputFrameId

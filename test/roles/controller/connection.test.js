@@ -194,17 +194,6 @@ test.each([
   ]);
 });
 
-test("a refused parameter names its record, and the device is told", async () => {
-  const world = newWorld();
-  const device = await world.device(DEVICE);
-  device.handleRecord(2, { write: () => Promise.reject(new Error("no filter today")) });
-  const ends = heard(device, "disconnect");
-  await expect(world.run(world.controller().connect({ ...DEVICE, slots: { 3: "scaled" } }))).rejects.toThrow(
-    /write of record 0x0002 \("Parameters"\) in slot 3\/1 was refused.*DF 80 A1 00/,
-  );
-  await world.until(() => ends.length === 1, 1);
-});
-
 test.each([
   [{ cycle: "3ms" }, /cannot keep a cycle of 3 ms. It can: 8 ms, 16 ms/],
   [{ cycle: "1ms", dap: "standard" }, /cannot keep a cycle of 1 ms/],

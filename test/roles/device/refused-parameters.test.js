@@ -85,16 +85,16 @@ test("our controller notices a refusal inside a MultipleWrite that succeeded", a
   const world = newWorld();
   refuseStrongFilter(await world.device(DEVICE));
   const slots = { 1: "scaled", 2: { module: "scaled", parameters: { Filter: "Strong" } } };
-  await expect(world.run(world.controller().connect({ ...DEVICE, slots }))).rejects.toMatchObject({
-    status: 0xdf80b800,
-    message: expect.stringContaining('record 0x0002 ("Parameters") in slot 2/1'),
-  });
+  const { differences } = await world.run(world.controller().connect({ ...DEVICE, slots }));
+  expect(differences).toMatchObject([
+    { status: 0xdf80b800, text: expect.stringContaining('record 0x0002 ("Parameters") in slot 2/1') },
+  ]);
 });
 
 test("our controller reports a pending submodule until it returns, at start-up and after a plug alarm", async () => {
   const world = newWorld();
   const device = await world.device(DEVICE);
-  // Our controller would give up on a refusal that it saw, so this one comes from a record that it did not send.
+  // This refusal comes from a record that our controller did not send, so it has only the device's word.
   let refusing = true;
   device.handleRecord(1, {
     write: ({ submodule }) => void (refusing && submodule.slot === 1 && submodule.refusedRecords.add(9)),
