@@ -28,6 +28,19 @@ needing("namespaces")("a plant from the command line", () => {
     await device.event("output", ({ reason }) => reason === "stopped");
   });
 
+  test("parameters come from flags, and are read and changed on stdin", async () => {
+    const { plc, dev } = await cabledPair();
+    await dev.device("dev0", "--name", "dev");
+    const flags = ["--slot", "1=scaled", "--parameter", "1:Gain=2.5", "--parameter", "1/1:Filter=Weak"];
+    const controller = plc.controller("plc0", ...TARGET, ...flags);
+    await controller.event("connect");
+    for (const parameters of [{ Offset: 7 }, { Offset: 8, Gain: 5000 }, "read"])
+      controller.send({ slot: 1, parameters });
+    const { values } = await controller.event("parameters", ({ source }) => source === "device");
+    expect(values).toEqual({ Gain: 2.5, Offset: 7, Filter: 1, Invert: false });
+    await controller.says(/skipped line 2.*must be -1000..1000/);
+  });
+
   test("an adopting device saves a configuration that runs the same modules, and reports others", async () => {
     const { plc, dev } = await cabledPair();
     const saved = `${tempFolder()}/learnt.yaml`;

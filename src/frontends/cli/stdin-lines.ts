@@ -10,18 +10,21 @@ const MAX_LINE_BYTES = 2 ** 16;
 const TURN_MS = 2;
 
 /** Hands each line to `apply`. A bad line is logged and skipped. Returns the function that stops it. */
-export function readJsonLines(log: Logger, apply: (line: unknown) => void): () => void {
+export function readJsonLines(log: Logger, apply: (line: unknown) => void | Promise<void>): () => void {
   // Reading a terminal would stop a process that runs in the background.
   if (isatty(0)) return () => {};
   let [line, stopped] = [0, false];
+  const skipped = (line: number, error: unknown): void => {
+    if (error instanceof ProfinetError) log.warn({ line }, `skipped line ${line} of stdin: ${messageOf(error)}`);
+    else log.error({ line, err: error }, `failed to handle line ${line} of stdin`);
+  };
   const handle = (bytes: Buffer): void => {
-    line++;
+    const number = ++line;
     try {
       if (bytes.length > MAX_LINE_BYTES) throw invalidArgument(`it is longer than ${MAX_LINE_BYTES} bytes`);
-      if (bytes.toString().trim() !== "") apply(parseJson(bytes));
+      if (bytes.toString().trim() !== "") apply(parseJson(bytes))?.catch((error: unknown) => skipped(number, error));
     } catch (error) {
-      if (error instanceof ProfinetError) log.warn({ line }, `skipped line ${line} of stdin: ${messageOf(error)}`);
-      else log.error({ line, err: error }, `failed to handle line ${line} of stdin`);
+      skipped(number, error);
     }
   };
   const read = async (): Promise<void> => {

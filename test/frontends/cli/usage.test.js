@@ -16,6 +16,8 @@ test.each([
   [["device", ...ON, "--vendor-id", "70000"], /vendorId: "70000" is not a whole number from 0 to 65535/],
   [["controller", ...ON, "--name", "x"], /--name and --ip, or with --config/],
   [["controller", ...ON, "--name", "x", "--ip", "10.0.0.2/8", "--cycle", "fast"], /"fast" is not a time like/],
+  [["controller", ...ON, "--name", "x", "--ip", "10.0.0.2/8", "--gateway", "11.0.0.1"], /in another subnet/],
+  [["controller", ...ON, "--discover", "--parameter", "1:Gain=2"], /cannot be used with option '--discover'/],
   [["read", ...ON, "pump"], /required option '--slot/],
   [["scan", ...ON, "—name", "pump"], /"—name" has a typographic dash/],
   [["scan", "-i\u00a0no-such-if"], /no-break space beside "-i"/],

@@ -8,12 +8,14 @@ import { checked, settings } from "../../../base/support/validation.js";
 import { discoverDevices } from "../../../plant/discovery.js";
 import { LiveView } from "../../../plant/live-view.js";
 import { applyRequest } from "../../../plant/outside-writes.js";
+import { parameterFlagsFrom, withParameters } from "../../../plant/parameter-flags.js";
+import { applyParameterRequest } from "../../../plant/parameter-requests.js";
 import { type Plant, readPlantConfig } from "../../../plant/plant-file.js";
 import { runPlant } from "../../../plant/running-plant.js";
 import type { RemoteDevice } from "../../../roles/controller/api.js";
 import { Planner, type SoftController } from "../../../roles/controller/controller.js";
 import { controllerSettings, remoteSettings } from "../../../roles/controller/options.js";
-import { interfaceOf, networkCommand, openHost, toolOptions } from "../command.js";
+import { collect, interfaceOf, networkCommand, openHost, toolOptions } from "../command.js";
 import { EventPrinter } from "../event-printer.js";
 import { addModuleFlags, addTimingFlags, type ModuleFlags, slotsFrom, type TimingFlags, timingFrom } from "../flags.js";
 import { createLogger } from "../logging.js";
@@ -28,6 +30,8 @@ interface ControllerFlags extends ServiceFlags, ModuleFlags, TimingFlags {
   config?: string;
   name?: string;
   ip?: string;
+  gateway?: string;
+  parameter?: string[];
   cycle?: string;
   watchdog?: string;
   startup?: string;
@@ -38,7 +42,7 @@ interface ControllerFlags extends ServiceFlags, ModuleFlags, TimingFlags {
 }
 
 async function plantFrom(flags: ControllerFlags): Promise<Plant> {
-  const { config, name, ip, gsdml, dap, cycle, watchdog, startup, shared } = flags;
+  const { config, name, ip, gateway, gsdml, dap, cycle, watchdog, startup, shared } = flags;
   const own = (timing?: object): Plant["controller"] =>
     checked(controllerSettings, { ip: flags.controllerIp, timing: timingFrom(flags, timing) });
   if (config !== undefined) {
@@ -50,9 +54,12 @@ async function plantFrom(flags: ControllerFlags): Promise<Plant> {
     throw invalidArgument("say which device to run, with --name and --ip, or with --config");
   const device = checked(
     remoteSettings,
-    withoutUndefined({ name, ip, gsdml, dap, cycle, watchdog, startup, shared, slots: slotsFrom(flags.slot) }),
+    withoutUndefined({ name, ip, gateway, gsdml, dap, cycle, watchdog, startup, shared, slots: slotsFrom(flags.slot) }),
   );
-  return { controller: own(), plans: [await new Planner().plan(device)] };
+  return {
+    controller: own(),
+    plans: [withParameters(await new Planner().plan(device), parameterFlagsFrom(flags.parameter))],
+  };
 }
 
 function report(remote: RemoteDevice, printer: EventPrinter, log: Logger, withData: boolean): void {
@@ -82,7 +89,14 @@ function report(remote: RemoteDevice, printer: EventPrinter, log: Logger, withDa
 
 const modeLine = settings({ mode: z.enum(["run", "stop"]) });
 
-function applyLine(controller: SoftController, view: LiveView, json: unknown): void {
+function applyLine(
+  controller: SoftController,
+  view: LiveView,
+  printer: EventPrinter,
+  json: unknown,
+): void | Promise<void> {
+  if ("parameters" in Object(json))
+    return applyParameterRequest(controller.devices, json).then((report) => printer.event("parameters", report));
   if ("mode" in Object(json)) controller.running = checked(modeLine, json).mode === "run";
   else applyRequest(view, json);
 }
@@ -99,7 +113,7 @@ async function run(flags: ControllerFlags, stopped: AbortSignal): Promise<void> 
       const view = LiveView.ofController(controller);
       await serve(view);
       const stopReading = flags.json
-        ? readJsonLines(controller.context.log, (json) => applyLine(controller, view, json))
+        ? readJsonLines(controller.context.log, (json) => applyLine(controller, view, printer, json))
         : undefined;
       live?.open(controller);
       const timedOut = await runUntil(stopped, flags.seconds);
@@ -142,7 +156,11 @@ export function addControllerCommand(program: Command): void {
     .addOption(new Option("--config <file>", "the plant, in YAML").conflicts(oneDevice))
     .option("--name <name>", "the device's station name")
     .option("--ip <address/prefix>", "the address to give the device");
+  const whenRunning = (flags: string, help: string): Option =>
+    new Option(flags, help).conflicts(["config", "discover"]);
   addModuleFlags(command)
+    .addOption(whenRunning("--parameter <n:name=value>", "a parameter of slot n, or of n/subslot").argParser(collect))
+    .addOption(whenRunning("--gateway <address>", "the router to give the device (default: it keeps its own)"))
     .option("--cycle <time>", "such as 8ms (the default) or 250us")
     .option("--watchdog <cycles>", "how many cycles may pass without a frame (default: 3)")
     .option("--startup <advanced|legacy>", "the start-up mode (default: the newest that the device has)")
