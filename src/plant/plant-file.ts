@@ -21,6 +21,8 @@ export interface Plant extends ServicesInFile {
   plans: Plan[];
   /** The devices that are planned from what they say themselves. */
   unread?: AutoSettings[];
+  /** Changes the plans of those, once they have been read. */
+  amend?: (plan: Plan) => Plan;
 }
 
 const plantFile = settings({

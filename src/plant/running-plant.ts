@@ -18,7 +18,7 @@ export async function runPlant(
   signal?.addEventListener("abort", abort);
   try {
     for (const plan of plant.plans) await controller.addPlanned(plan);
-    for (const settings of plant.unread ?? []) await controller.addAuto(settings, { ask });
+    for (const settings of plant.unread ?? []) await controller.addAuto(settings, { ask, amend: plant.amend });
     return controller;
   } catch (error) {
     await controller.close();

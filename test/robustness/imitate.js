@@ -12,8 +12,7 @@ const totals = { files: 0, racks: 0, right: 0, ambiguous: 0, wrong: 0 };
 /** Another edition of the file may word things differently, and have newer defaults. */
 function agrees(real, far, sameFile) {
   if (!far?.input.valid && real.input.length > 0) return false;
-  const view = (type) =>
-    sameFile ? [type.input, type.output, type.records] : [type.input.length, type.output.length];
+  const view = (type) => (sameFile ? [type.input, type.output, type.records] : [type.input.length, type.output.length]);
   return far !== undefined && isDeepStrictEqual(view(real.type), view(far.planned.type));
 }
 
@@ -32,7 +31,9 @@ async function outcomesOf(network, plc, path, description, dap, slots) {
       if (remote.notes.some((note) => note.startsWith(`slot ${slot} is left out: the device does not say`)))
         return "ambiguous";
       const fine = real.every((one) => one.slot !== slot || agrees(one, far(one), sameFile));
-      return fine ? "right" : `slot ${slot} was read as ${remote.plan.settings.slots[slot]?.module} of ${remote.plan.settings.gsdml}`;
+      return fine
+        ? "right"
+        : `slot ${slot} was read as ${remote.plan.settings.slots[slot]?.module} of ${remote.plan.settings.gsdml}`;
     });
     const defaults = remote.notes.some((note) => note.includes("defaults are used"));
     const invented = !defaults && remote.submodules.length > all.length;

@@ -53,4 +53,3 @@ export function runsFor(catalogue, accessPoint, done, refusals) {
   }
   return runs;
 }
-

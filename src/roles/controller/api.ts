@@ -12,6 +12,7 @@ import type {
   Described,
   DeviceDescription,
   DeviceTypes,
+  ParameterChoices,
   RackOf,
   SlotChoices,
   SlotNumber,
@@ -44,6 +45,7 @@ export interface RemoteOptions {
   /** The device is found by this name, and is given this address (`192.168.0.50/24`). */
   name: string;
   ip: string;
+  /** Without one, a device that has the address already keeps its router. */
   gateway?: string;
   /** The path of its GSDML file; the bundled one by default. */
   gsdml?: string;
@@ -90,6 +92,16 @@ export interface RemoteSubmodule<Data extends DataTypes = DataTypes> extends Sub
   readonly output: ProvidedData<Data["outputs"]>;
 }
 
+/** What `slot()` gives: a submodule with its parameters, by their names in the GSDML. */
+export interface ParameterisedSubmodule<Data extends DataTypes = DataTypes> extends RemoteSubmodule<Data> {
+  /** What the controller writes at each start-up. */
+  parameters(): Data["parameters"];
+  /** What the device says that it has. Not every device tells. */
+  readParameters(options?: Abortable): Promise<Data["parameters"]>;
+  /** Changes all of them or none, on the running device and for every later start-up. */
+  setParameters(values: ParameterChoices<Data>, options?: Abortable): Promise<void>;
+}
+
 export interface ModuleDifference {
   slot: number;
   /** Undefined where the whole module differs. */
@@ -98,6 +110,8 @@ export interface ModuleDifference {
   kind: DifferenceKind;
   expectedIdent: number;
   foundIdent: number | undefined;
+  /** The PNIO status, where it is pending because it has refused a record. */
+  status?: number;
   text: string;
 }
 
@@ -134,11 +148,15 @@ export interface RemoteDevice<Rack = Record<number, SlotTypes>> extends EventEmi
   readonly diagnoses: readonly ReportedDiagnosis[];
   /** With `slots: "auto"`: what was left out, or was not read from the device. */
   readonly notes?: readonly string[];
-  /** Without a subslot: the slot's first submodule that has data. Throws if there is none. */
+  /** Without a subslot: the slot's first submodule that has data. Throws if there is none. A mock, which is checked against the first case, needs no parameters. */
   slot<Slot extends number, Subslot extends number | undefined = undefined>(
     slot: SlotNumber<Rack, Slot>,
     subslot?: Subslot,
-  ): number extends Slot ? RemoteSubmodule : RemoteSubmodule<DataAt<Rack, Slot, Subslot>>;
+  ): 0 extends 1 & Slot
+    ? RemoteSubmodule
+    : number extends Slot
+      ? ParameterisedSubmodule
+      : ParameterisedSubmodule<DataAt<Rack, Slot, Subslot>>;
   /** Of the present connection, or else of the last one. */
   statistics(): CyclicStatistics;
   readRecord(address: RecordAddress, options?: Abortable): Promise<Buffer>;

@@ -23,6 +23,7 @@ const SPARE_SUBNET = parseIpSettings("192.168.249.1/24");
 
 export interface AutoExtras {
   ask?: Ask;
+  amend?: (plan: Plan) => Plan;
   description?: Catalogue;
 }
 
@@ -41,7 +42,7 @@ export class AutoPlanner {
     this.#borrower = new Borrower(context, inUse);
   }
 
-  async plan(settings: AutoSettings, { ask, description }: AutoExtras): Promise<Plan> {
+  async plan(settings: AutoSettings, { ask, description, amend = (plan) => plan }: AutoExtras): Promise<Plan> {
     const { context } = this;
     const collection = description ? undefined : await paused(context.clock, this.#collection(settings));
     const found = await this.#dcp.get(settings.name);
@@ -78,7 +79,7 @@ export class AutoPlanner {
         `found ${quoted(discovery.accessPoint.name)} at ${formatIpSettings(ip)}, and chose ${source}`,
       );
       for (const note of notes) context.log.warn({ device: name }, note);
-      return { ...plan, checksIds: true, notes };
+      return { ...amend(plan), checksIds: true, notes };
     } finally {
       look.end();
     }
