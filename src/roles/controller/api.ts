@@ -148,7 +148,7 @@ export interface RemoteDevice<Rack = Record<number, SlotTypes>> extends EventEmi
   readonly diagnoses: readonly ReportedDiagnosis[];
   /** With `slots: "auto"`: what was left out, or was not read from the device. */
   readonly notes?: readonly string[];
-  /** Without a subslot: the slot's first submodule that has data. Throws if there is none. A mock, which is checked against the first case, needs no parameters. */
+  /** Without a subslot: the slot's first submodule that has data. Throws if there is none. */
   slot<Slot extends number, Subslot extends number | undefined = undefined>(
     slot: SlotNumber<Rack, Slot>,
     subslot?: Subslot,
@@ -157,6 +157,11 @@ export interface RemoteDevice<Rack = Record<number, SlotTypes>> extends EventEmi
     : number extends Slot
       ? ParameterisedSubmodule
       : ParameterisedSubmodule<DataAt<Rack, Slot, Subslot>>;
+  /** A mock is checked against this form and the first case above, so it need not have the calls for parameters. */
+  slot<Slot extends number, Subslot extends number | undefined = undefined>(
+    slot: SlotNumber<Rack, Slot>,
+    subslot?: Subslot,
+  ): number extends Slot ? RemoteSubmodule : RemoteSubmodule<DataAt<Rack, Slot, Subslot>>;
   /** Of the present connection, or else of the last one. */
   statistics(): CyclicStatistics;
   readRecord(address: RecordAddress, options?: Abortable): Promise<Buffer>;

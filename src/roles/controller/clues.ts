@@ -62,43 +62,56 @@ function tellingRecords(types: readonly SubmoduleType[]): number[] {
   return [...lengths].flatMap(([index, all]) => (all.size > 1 ? index : [])).slice(0, MAX_RECORDS);
 }
 
-/** `kindsOf` gives what a submodule may be. The device is asked only where that is more than one thing. */
-export async function readClues(
-  inspector: Inspector,
-  plugged: readonly PluggedSubmodule[],
-  kindsOf: (one: PluggedSubmodule) => SubmoduleType[],
-): Promise<Sighted[]> {
-  const sighted: Sighted[] = [];
-  const [head] = plugged;
-  let headOrderNumber: string | undefined;
-  for (const one of plugged) {
-    const { api, slot, subslot } = one;
-    const kinds = kindsOf(one);
-    const read = (index: number): Promise<Buffer> =>
-      inspector.read({ api, slot, subslot, index }).catch((error: unknown) => {
-        if (hasCode(error, "refused")) return Buffer.alloc(0);
-        throw error;
-      });
-    const blocks = async (index: number): Promise<Block[]> => {
-      const data = await read(index);
-      return unlessMalformed(() => decodeBlocks(data)) ?? [];
-    };
-    if (one !== head && (kinds.length < 2 || isSystemSubslot(subslot))) {
-      sighted.push(one);
-      continue;
+/** Asks a device about its submodules, each thing once. */
+export class ClueReader {
+  readonly #answers = new Map<string, Buffer>();
+
+  constructor(
+    private readonly inspector: Inspector,
+    private readonly plugged: readonly PluggedSubmodule[],
+  ) {}
+
+  /** `kindsOf` gives what a submodule may be. Unless `thorough`, it is asked only where that is more than one thing. */
+  async read(kindsOf: (one: PluggedSubmodule) => SubmoduleType[], thorough: boolean): Promise<Sighted[]> {
+    const sighted: Sighted[] = [];
+    for (const one of this.plugged) {
+      const kinds = kindsOf(one);
+      const telling = one === this.plugged[0] || (!isSystemSubslot(one.subslot) && (thorough || kinds.length > 1));
+      sighted.push(telling ? await this.#sight(one, kinds) : one);
     }
-    const orderId = blocksOf(await blocks(Index.im0), "im0")[0]?.orderId.trim();
-    if (one === head) headOrderNumber = orderId;
+    return sighted;
+  }
+
+  async #sight(one: PluggedSubmodule, kinds: readonly SubmoduleType[]): Promise<Sighted> {
+    const head = this.plugged[0]!;
+    const orderNumberOf = async (at: PluggedSubmodule): Promise<string | undefined> =>
+      blocksOf(await this.#blocks(at, Index.im0), "im0")[0]?.orderId.trim();
+    const orderNumber = await orderNumberOf(one);
     const recordLengths = new Map<number, number>();
-    for (const index of tellingRecords(kinds)) recordLengths.set(index, (await read(index)).length);
-    sighted.push({
+    for (const index of tellingRecords(kinds)) recordLengths.set(index, (await this.#record(one, index)).length);
+    return {
       ...one,
       // A module without I&M data of its own shows the station's.
-      orderNumber: one === head || orderId !== headOrderNumber ? orderId : undefined,
-      inputLength: blocksOf(await blocks(Index.inputData), "inputData")[0]?.data.length,
-      outputLength: blocksOf(await blocks(Index.outputData), "outputData")[0]?.data.length,
+      orderNumber: one === head || orderNumber !== (await orderNumberOf(head)) ? orderNumber : undefined,
+      inputLength: blocksOf(await this.#blocks(one, Index.inputData), "inputData")[0]?.data.length,
+      outputLength: blocksOf(await this.#blocks(one, Index.outputData), "outputData")[0]?.data.length,
       recordLengths,
-    });
+    };
   }
-  return sighted;
+
+  async #record({ api, slot, subslot }: PluggedSubmodule, index: number): Promise<Buffer> {
+    const key = [api, slot, subslot, index].join();
+    const refused = (error: unknown): Buffer => {
+      if (hasCode(error, "refused")) return Buffer.alloc(0);
+      throw error;
+    };
+    const data = this.#answers.get(key) ?? (await this.inspector.read({ api, slot, subslot, index }).catch(refused));
+    this.#answers.set(key, data);
+    return data;
+  }
+
+  async #blocks(one: PluggedSubmodule, index: number): Promise<Block[]> {
+    const data = await this.#record(one, index);
+    return unlessMalformed(() => decodeBlocks(data)) ?? [];
+  }
 }

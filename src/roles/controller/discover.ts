@@ -161,6 +161,13 @@ function discoverAt(accessPoint: AccessPoint, plugged: readonly Sighted[], wishe
 /** Whether the file has the device's access point at all. */
 export const knowsAccessPoint = ({ fit }: Discovery): boolean => fit[0] === 1;
 
+export function explainsAll(
+  { fit: [known, recognised, , contradicted] }: Discovery,
+  plugged: readonly Sighted[],
+): boolean {
+  return known === 1 && recognised === plugged.length && contradicted === 0;
+}
+
 export function discover({ accessPoints }: Catalogue, plugged: readonly Sighted[], wishes: Wishes = {}): Discovery {
   const wanted = named([...accessPoints], wishes.dap);
   const present = wanted.filter(({ slot, ident }) =>

@@ -6,8 +6,8 @@ import { messageOf, ProfinetError } from "../../base/support/errors.js";
 import { hex, printable } from "../../base/support/text.js";
 import type { GsdmlCollection, GsdmlEntry } from "../../formats/gsdml/collection.js";
 import type { Station } from "../../protocols/dcp/station.js";
-import { readClues } from "./clues.js";
-import { bestOf, discover, type Discovery, knowsAccessPoint, type Wishes } from "./discover.js";
+import { ClueReader, type Sighted } from "./clues.js";
+import { bestOf, discover, type Discovery, explainsAll, type Wishes } from "./discover.js";
 import type { Inspector, PluggedSubmodule } from "./inspector.js";
 
 export interface Identified {
@@ -56,22 +56,21 @@ export async function identify(
 ): Promise<(wishes?: Wishes) => Identified[]> {
   const loaded: (GsdmlEntry & { catalogue: Catalogue })[] = [];
   const settled = new Set<string>();
+  const clues = new ClueReader(inspector, plugged);
+  let sighted: Sighted[] = [];
   for (const file of files) {
-    // An edition that knows everything in the device supersedes the older ones.
+    // An edition that explains everything in the device supersedes the older ones.
     if (file.device !== undefined && settled.has(file.device)) continue;
-    try {
-      const catalogue = await paused(clock, file.load());
-      loaded.push({ ...file, catalogue });
-      const first = discover(catalogue, plugged);
-      if (file.device !== undefined && knowsAccessPoint(first) && first.fit[1] === plugged.length)
-        settled.add(file.device);
-    } catch (error) {
+    const catalogue = await paused(clock, file.load()).catch((error: unknown) => {
       if (!(error instanceof ProfinetError) || (loaded.length === 0 && file === files.at(-1))) throw error;
       log.warn({}, `skipped ${messageOf(error)}`);
-    }
+    });
+    if (!catalogue) continue;
+    loaded.push({ ...file, catalogue });
+    const catalogues = loaded.map((one) => one.catalogue);
+    sighted = await clues.read((one) => kindsIn(catalogues, one), files.length > 1);
+    if (file.device !== undefined && explainsAll(discover(catalogue, sighted), plugged)) settled.add(file.device);
   }
-  const catalogues = loaded.map(({ catalogue }) => catalogue);
-  const sighted = plugged.length > 0 ? await readClues(inspector, plugged, (one) => kindsIn(catalogues, one)) : [];
   return (wishes) => {
     const all = loaded.map((file) => {
       const rediscover = (others?: Wishes): Discovery => discover(file.catalogue, sighted, others);
