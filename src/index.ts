@@ -15,6 +15,7 @@ export { simulate } from "./tools/simulator/simulate.js";
 
 export type { SubmoduleAddress } from "./base/model/address.js";
 export type { Named, StartupMode } from "./base/model/catalogue.js";
+export type { BitAddress } from "./base/model/bits.js";
 export type { SlotChoice, SubslotChoice } from "./base/model/configuration.js";
 export type { DataItem, DataType, DataTypeNames, Value, ValueOfType } from "./base/model/data-items.js";
 export type { Diagnosis, ReportedDiagnosis, Severity } from "./base/model/diagnosis.js";

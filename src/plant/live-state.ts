@@ -5,7 +5,8 @@ export interface DataState {
   writable: boolean;
   valid: boolean;
   reason?: string;
-  items: { name: string; type: string; value: unknown }[];
+  /** `address` is `byte.bit`, or the first byte. `sameAs` names the channel that a vendor's bit is. */
+  items: { name: string; type: string; value: unknown; address: string; sameAs?: string }[];
 }
 
 export interface SubmoduleState {

@@ -1,5 +1,6 @@
 // One face for both roles: a station is some devices, each with data that it sends and data that it receives.
 import { formatPosition } from "../base/model/address.js";
+import { addressOfItem, channelBehind } from "../base/model/bits.js";
 import { readItem } from "../base/model/data-items.js";
 import { report } from "../base/model/diagnosis.js";
 import { Provided, type ProvidedData, type ReceivedData } from "../base/model/process-data.js";
@@ -32,7 +33,13 @@ function dataState(data: ProvidedData | ReceivedData): DataState | undefined {
     writable: data instanceof Provided,
     valid: data.valid,
     reason: "reason" in data ? data.reason : undefined,
-    items: data.items.map((item) => ({ name: item.name, type: item.type, value: readItem(item, bytes) })),
+    items: data.items.map((item) => ({
+      name: item.name,
+      type: item.type,
+      value: readItem(item, bytes),
+      address: addressOfItem(item),
+      sameAs: channelBehind(item, data.items)?.name,
+    })),
   };
 }
 

@@ -1,8 +1,10 @@
 // Writes from outside the process: stdin, HTTP and MQTT.
 import { z } from "zod";
-import { findItem, writeItem } from "../base/model/data-items.js";
+import { addressOfItem, findData } from "../base/model/bits.js";
+import { readItem, writeItem } from "../base/model/data-items.js";
 import type { Provided } from "../base/model/process-data.js";
 import { invalidArgument } from "../base/support/errors.js";
+import { quoted } from "../base/support/text.js";
 import { checked, hexBytes, integer, settings } from "../base/support/validation.js";
 import type { LiveView } from "./live-view.js";
 
@@ -22,8 +24,19 @@ export function applyValues(
   if (data && data.length !== target.length)
     throw invalidArgument(`data has ${data.length} bytes, but the submodule takes ${target.length}`);
   const bytes = Buffer.from(data ?? target.bytes);
-  for (const [name, value] of Object.entries(values))
-    writeItem(findItem(target.items, name, "data item"), bytes, value);
+  const bits = new Map<string, { name: string; state: unknown }>();
+  for (const [name, value] of Object.entries(values)) {
+    const item = findData(target, name);
+    writeItem(item, bytes, value);
+    if (item.bitOffset === undefined) continue;
+    const [address, state] = [addressOfItem(item), readItem(item, bytes)];
+    const earlier = bits.get(address);
+    if (earlier && earlier.state !== state)
+      throw invalidArgument(
+        `${quoted(earlier.name)} and ${quoted(name)} are both bit ${address}, but their values differ`,
+      );
+    bits.set(address, { name, state });
+  }
   target.write(bytes);
 }
 

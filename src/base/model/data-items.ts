@@ -16,6 +16,8 @@ export interface DataItem {
   /** For `Bit` and `BitArea`: the position of the lowest bit, and how many there are. */
   readonly bitOffset?: number;
   readonly bitLength?: number;
+  /** For `Channel N` of a digital module: N. The GSDML does not have these items. */
+  readonly channel?: number;
 }
 
 export interface DataLayout {

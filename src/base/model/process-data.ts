@@ -1,13 +1,16 @@
 // One submodule's cyclic data in one direction. A device provides inputs and receives outputs; a controller
 // does the reverse.
 import { invalidArgument } from "../support/errors.js";
-import { type DataItem, type DataLayout, findItem, readItem, readItems, type Value, writeItem } from "./data-items.js";
+import { type BitAddress, findData } from "./bits.js";
+import { type DataItem, type DataLayout, readItem, readItems, type Value, writeItem } from "./data-items.js";
 
 export interface ProcessData<Items = Record<string, Value>> {
   readonly length: number;
   readonly items: readonly DataItem[];
   /** A copy of the bytes. */
   read(): Buffer;
+  /** Any bit, by `byte.bit`. */
+  get(address: BitAddress): boolean;
   get<Name extends keyof Items & string>(name: Name): Items[Name];
   values(): Items;
 }
@@ -15,6 +18,8 @@ export interface ProcessData<Items = Record<string, Value>> {
 /** Data that we send. All that is written in one turn of the event loop travels in the same frame. */
 export interface ProvidedData<Items = Record<string, Value>> extends ProcessData<Items> {
   write(bytes: Uint8Array, offset?: number): void;
+  /** Any bit, by `byte.bit`. */
+  set(address: BitAddress, value: boolean): void;
   set<Name extends keyof Items & string>(name: Name, value: Items[Name]): void;
   /** Set it to false to tell the peer not to use the data (IOPS). */
   valid: boolean;
@@ -48,8 +53,10 @@ abstract class Data implements ProcessData {
     return Buffer.from(this.bytes);
   }
 
+  get(address: BitAddress): boolean;
+  get(name: string): Value;
   get(name: string): Value {
-    return readItem(findItem(this.items, name, "data item"), this.bytes);
+    return readItem(findData(this, name), this.bytes);
   }
 
   values(): Record<string, Value> {
@@ -82,7 +89,7 @@ export class Provided extends Data implements ProvidedData {
   }
 
   set(name: string, value: unknown): void {
-    writeItem(findItem(this.items, name, "data item"), this.bytes, value);
+    writeItem(findData(this, name), this.bytes, value);
     this.changed?.();
   }
 }

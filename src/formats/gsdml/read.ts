@@ -9,6 +9,7 @@ import {
   type Placement,
   type SubmoduleType,
 } from "../../base/model/catalogue.js";
+import { withChannels } from "../../base/model/channels.js";
 import { membersOf, parseRanges, type Ranges } from "../../base/model/ranges.js";
 import { quoted } from "../../base/support/text.js";
 import { MAX_DATA_BYTES, type RtClass } from "../../base/wire/cyclic.js";
@@ -65,13 +66,15 @@ class CatalogueReader {
   readonly #reader: SubmoduleReader;
   readonly #pluggable: Map<string, SubmoduleType>;
 
-  constructor(process: Element, language: string | undefined) {
+  constructor(process: Element, language: string | undefined, vendorId: number) {
     this.texts = new Texts(process, language);
     this.#reader = new SubmoduleReader(process, this.texts);
     const byId = <Type extends { id: string }>(types: Type[]): Map<string, Type> =>
       new Map(types.map((type) => [type.id, type]));
     this.#pluggable = byId((process.first("SubmoduleList")?.children ?? []).map((item) => this.#reader.read(item)));
-    this.modules = byId(process.all("ModuleList", "ModuleItem").map((item) => this.#module(item)));
+    this.modules = byId(
+      process.all("ModuleList", "ModuleItem").map((item) => withChannels(vendorId, this.#module(item))),
+    );
   }
 
   accessPoint(item: Element): AccessPoint {
@@ -158,7 +161,7 @@ export function readCatalogue(root: Element, language?: string): Catalogue {
   const identity = root.require("ProfileBody", "DeviceIdentity");
   const process = root.require("ProfileBody", "ApplicationProcess");
   process.require("DeviceAccessPointList", "DeviceAccessPointItem");
-  const reader = new CatalogueReader(process, language);
+  const reader = new CatalogueReader(process, language, identity.number("VendorID", 0xffff));
   return {
     vendorId: identity.number("VendorID", 0xffff),
     deviceId: identity.number("DeviceID", 0xffff),

@@ -51,7 +51,9 @@ function bitMembers(item: DataItem, bits: readonly DataItem[]): Member[] {
  */
 function membersOf(item: DataItem, layout: DataLayout, shifted: (why: string) => void): Member[] {
   const { name, offset, length } = item;
-  const bits = layout.items.filter((one) => one.type === "Bit" && one.offset >= offset && one.offset < offset + length);
+  const bits = layout.items.filter(
+    (one) => one.type === "Bit" && one.channel === undefined && one.offset >= offset && one.offset < offset + length,
+  );
   if (bits.length > 0) return bitMembers(item, bits);
   const unit = item.type === "VisibleString" ? "Char" : "Byte";
   const scalar = S7_TYPES[item.type];

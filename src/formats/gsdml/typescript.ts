@@ -1,4 +1,5 @@
 // Writes the types of a vendor's modules as a TypeScript module.
+import { addressOfItem, channelBehind } from "../../base/model/bits.js";
 import type { AccessPoint, Catalogue, ModuleType, SubmoduleType } from "../../base/model/catalogue.js";
 import { standing } from "../../base/model/configuration.js";
 import { type DataItem, typeScriptTypeOf } from "../../base/model/data-items.js";
@@ -22,8 +23,10 @@ function objectType(entries: readonly Entry[]): string {
   return `{\n${lines.join("\n").replace(/^/gm, "  ")}\n}`;
 }
 
-function itemEntry({ name, type, offset, bitOffset }: DataItem): Entry {
-  return [name, typeScriptTypeOf(type), `${type} at ${offset}${bitOffset === undefined ? "" : `.${bitOffset}`}`];
+function itemEntry(item: DataItem, _: number, items: readonly DataItem[]): Entry {
+  const channel = channelBehind(item, items);
+  const note = `${item.type} at ${addressOfItem(item)}${channel ? `, which is ${channel.name}` : ""}`;
+  return [item.name, typeScriptTypeOf(item.type), note];
 }
 
 function dataTypes({ input, output, records }: SubmoduleType): string {

@@ -3,7 +3,7 @@ import { formatPosition, type Position } from "../../base/model/address.js";
 import type { ReceivedData } from "../../base/model/process-data.js";
 import type { Logger } from "../../base/support/logger.js";
 import { Recent } from "../../base/support/recent.js";
-import { formatValues, printJson, printLines } from "./output.js";
+import { formatData, printJson, printLines } from "./output.js";
 import { stdout } from "./streams.js";
 
 const INTERVAL_MS = 250;
@@ -37,7 +37,7 @@ export class EventPrinter {
     if (this.json)
       return this.event(event, { device, slot, subslot, valid, reason, data: data.read(), values: data.values() });
     const where = `${device ? `${device} ` : ""}${event} ${formatPosition({ slot, subslot })}`;
-    this.#held.set(where, `${where}  ${valid ? formatValues(data.values()) : `invalid (${reason})`}`);
+    this.#held.set(where, `${where}  ${valid ? formatData(data) : `invalid (${reason})`}`);
   }
 
   /** Prints what is held, whether the reader is ready or not. */

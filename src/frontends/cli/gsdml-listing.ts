@@ -1,7 +1,8 @@
 // A catalogue as `gsdml show` prints it.
 import { formatSubslot } from "../../base/model/address.js";
+import { addressOfItem, bitOrderNote, channelBehind } from "../../base/model/bits.js";
 import type { AccessPoint, Catalogue, ModuleType, Named, Placement } from "../../base/model/catalogue.js";
-import { type DataItem, readItem } from "../../base/model/data-items.js";
+import { type DataLayout, readItem } from "../../base/model/data-items.js";
 import type { Parameter } from "../../base/model/parameters.js";
 import { formatRanges } from "../../base/model/ranges.js";
 import { formatDuration } from "../../base/support/quantities.js";
@@ -41,13 +42,21 @@ export function overview(
   ];
 }
 
-function itemRow(direction: string, { name, type, offset, length, bitOffset }: DataItem): Cell[] {
-  return [
-    direction,
-    bitOffset === undefined ? offset : `${offset}.${bitOffset}`,
-    /String/.test(type) ? `${type}[${length}]` : type,
-    name,
-  ];
+function itemRows(direction: string, { items }: DataLayout): Cell[][] {
+  return items
+    .filter((item) => !channelBehind(item, items))
+    .sort((a, b) => a.offset - b.offset || (a.bitOffset ?? -1) - (b.bitOffset ?? -1))
+    .map((item) => {
+      const { name, type, length } = item;
+      const alias = item.channel === undefined ? undefined : items.find((one) => channelBehind(one, [item]));
+      return [
+        direction,
+        addressOfItem(item),
+        /String/.test(type) ? `${type}[${length}]` : type,
+        name,
+        alias && `(also ${alias.name})`,
+      ];
+    });
 }
 
 function parameterRow(parameter: Parameter, defaults: Buffer): Cell[] {
@@ -84,13 +93,12 @@ export function details(catalogue: Catalogue, module: ModuleType): string[] {
     ...[...slots].map(([text, ids]) => `Slots: ${text} (with ${listed(ids, 4)})`),
     ...module.submodules.flatMap((placement) => {
       const { name, id, api, profisafe, input, output, records } = placement.type;
+      const note = bitOrderNote(output) ?? bitOrderNote(input);
       return [
         "",
         `Submodule ${name} (${id}): ${where(placement)}${api ? `, API ${hex(api)}` : ""}${profisafe ? ", PROFIsafe" : ""}`,
-        ...table(
-          [...input.items.map((item) => itemRow("in", item)), ...output.items.map((item) => itemRow("out", item))],
-          "  ",
-        ),
+        ...table([...itemRows("in", input), ...itemRows("out", output)], "  "),
+        ...(note ? [`  Note: ${note}.`] : []),
         ...records.flatMap(({ index, name: title, defaults, parameters }) => [
           `  Record ${index}: ${title}, ${defaults.length} bytes`,
           ...table(

@@ -1,4 +1,7 @@
 // Results on stdout. Every text passes through `printable`, wherever it came from.
+import { addressOfItem, channelBehind } from "../../base/model/bits.js";
+import { readItem } from "../../base/model/data-items.js";
+import type { ProcessData } from "../../base/model/process-data.js";
 import { toJson } from "../../base/support/json.js";
 import { printable } from "../../base/support/text.js";
 import type { Table } from "../../tools/analysis/tables.js";
@@ -43,6 +46,17 @@ export function formatValues(values: Record<string, unknown>): string {
   return Object.entries(values)
     .flatMap(([name, value]) => (value === false ? [] : value === true ? name : `${name}=${formatValue(value)}`))
     .join("  ");
+}
+
+/** The same for process data, where a bit has its address, and a channel stands for the vendor's bit. */
+export function formatData(data: ProcessData): string {
+  const bytes = data.read();
+  const shown = data.items.flatMap((item): [string, unknown][] => {
+    const value = readItem(item, bytes);
+    if (value === false || channelBehind(item, data.items)) return [];
+    return [[item.bitOffset === undefined ? item.name : `${item.name} (${addressOfItem(item)})`, value]];
+  });
+  return formatValues(Object.fromEntries(shown));
 }
 
 export const percent = (share: number): string => `${(100 * share).toFixed(2)}%`;

@@ -3,7 +3,7 @@ import { formatPosition } from "../../base/model/address.js";
 import { formatDuration } from "../../base/support/quantities.js";
 import { printable } from "../../base/support/text.js";
 import type { Controller, RemoteDevice } from "../../roles/controller/api.js";
-import { formatValues, table } from "./output.js";
+import { formatData, table } from "./output.js";
 import { describeDiagnosis } from "./stations.js";
 import { stderr, stdout } from "./streams.js";
 
@@ -41,16 +41,9 @@ export function deviceTable(devices: readonly RemoteDevice[]): string[] {
 function detailsOf(device: RemoteDevice): string[] {
   const rows = device.submodules.flatMap(({ input, output, name, ...position }) => [
     ...(input.length > 0
-      ? [
-          [
-            formatPosition(position),
-            name,
-            "in",
-            input.valid ? formatValues(input.values()) : `invalid (${input.reason})`,
-          ],
-        ]
+      ? [[formatPosition(position), name, "in", input.valid ? formatData(input) : `invalid (${input.reason})`]]
       : []),
-    ...(output.length > 0 ? [[formatPosition(position), name, "out", formatValues(output.values())]] : []),
+    ...(output.length > 0 ? [[formatPosition(position), name, "out", formatData(output)]] : []),
   ]);
   const notes = [...device.differences.map(({ text }) => text), ...device.diagnoses.map(describeDiagnosis)];
   return ["", device.name, ...table(rows, "  "), ...notes.map((note) => `  ! ${note}`)];

@@ -1,5 +1,6 @@
 // The values that the broker may set.
-import { findItem, readItem } from "../../base/model/data-items.js";
+import { findData, sameItem } from "../../base/model/bits.js";
+import { readItem } from "../../base/model/data-items.js";
 import { invalidArgument, ProfinetError } from "../../base/support/errors.js";
 import { parseInteger } from "../../base/support/quantities.js";
 import { quoted } from "../../base/support/text.js";
@@ -44,11 +45,9 @@ export class Writes {
     });
     const values = checked(namedValues, parseJson(payload));
     for (const name of Object.keys(values)) {
-      const item = findItem(target.items, name, "data item");
+      const item = findData(target, name);
       const allowed = this.permits.some((permit) =>
-        this.#ifPlugged(
-          () => this.view.provided(permit) === target && findItem(target.items, permit.name, "data item") === item,
-        ),
+        this.#ifPlugged(() => this.view.provided(permit) === target && sameItem(findData(target, permit.name), item)),
       );
       if (!allowed) throw invalidArgument(`the configuration does not allow writes to ${quoted(name)}`);
     }
@@ -61,7 +60,7 @@ export class Writes {
 
   #makeSafe(permit: Permit): void {
     const target = located(permit, undefined, () => this.view.provided(permit));
-    const item = located(permit, "name", () => findItem(target.items, permit.name, "data item"));
+    const item = located(permit, "name", () => findData(target, permit.name));
     located(permit, "safe", () => target.set(item.name, permit.safe ?? readItem(item, Buffer.alloc(target.length))));
   }
 

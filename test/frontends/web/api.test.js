@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { request } from "node:http";
 import { connect } from "node:net";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { webFrom } from "../../../src/frontends/cli/service-flags.js";
+import { webFrom } from "../../../src/frontends/services/services.js";
 import { webSettings } from "../../../src/frontends/web/access.js";
 import { metricsOf } from "../../../src/frontends/web/metrics.js";
 import { serveWeb } from "../../../src/frontends/web/server.js";
@@ -47,7 +47,7 @@ needing("namespaces")("the HTTP API", () => {
       expect((await oven(url)).submodules.find(({ slot }) => slot === 2).input).toMatchObject({
         valid: true,
         writable: false,
-        items: expect.arrayContaining([{ name: "Input 3", type: "Bit", value: true }]),
+        items: expect.arrayContaining([{ name: "Input 3", type: "Bit", value: true, address: "0.3" }]),
       }),
     );
     const { text } = await ask(url, "/metrics");

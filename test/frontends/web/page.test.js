@@ -7,7 +7,7 @@ import { webSettings } from "../../../src/frontends/web/access.js";
 import { serveWeb } from "../../../src/frontends/web/server.js";
 import { tempFile } from "../../support/files.js";
 import { eventually, PROFINET, Program } from "../../support/namespace.js";
-import { needing } from "../../support/needs.js";
+import { needing, SHARED } from "../../support/needs.js";
 import { closing } from "../../support/veth.js";
 import { newWorld } from "../../support/world.js";
 import { site, urlOf } from "./site.js";
@@ -82,6 +82,25 @@ needing("namespaces", "chromium")("the page in Chromium", () => {
     expect(await page.locator("main").textContent()).not.toMatch(/Connected|RUN|valid|No diagnosis|Watchdog margin/);
     demo.child.kill("SIGCONT");
     await shows('[data-slot="1"] .input .badge', /valid/);
+  });
+
+  needing("shared")("with an ET 200SP", () => {
+    test("channels stand for the GSDML's bits, with their addresses, and any bit can be set by its address", async () => {
+      const { net, start } = await site();
+      const gsdml = `${SHARED}/corpus/gsdml/GSDML-V2.31-Siemens-ET200SP-20150812.xml`;
+      const flags = ["--name", "dev", "--ip", `${net}.5/24`, "--gsdml", gsdml, "--slot", "1=DQ 16x24VDC/0,5A ST"];
+      const { page, shows } = await open(start("controller", ...flags));
+      await shows('[data-slot="1"] .output', /Outputs.*Channel 00\.0.*Channel 151\.7/);
+      expect(await page.locator('[data-slot="1"]').textContent()).not.toMatch(/Bit \d/);
+      const word = (value) => eventually(async () => expect(await page.getByLabel("Outputs").inputValue()).toBe(value));
+      await page.getByLabel("Channel 0").click();
+      await word("256");
+      await page.getByText("One bit").click();
+      await page.getByLabel("byte.bit").fill("1.1");
+      await page.getByRole("button", { name: "On", exact: true }).click();
+      await word("258");
+      expect(await page.getByLabel("Channel 9").isChecked()).toBe(true);
+    });
   });
 
   test("a controller's page gives no all-clear for an absent device, and follows a field that has the focus", async () => {

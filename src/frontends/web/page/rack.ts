@@ -1,7 +1,7 @@
 // The slots, with their values.
 import type { DataState, DeviceState, SubmoduleState } from "../../../plant/live-state.js";
 import { post } from "./api.js";
-import { draw, element, position } from "./dom.js";
+import { button, draw, element, position } from "./dom.js";
 
 type Item = DataState["items"][number];
 type Direction = "input" | "output";
@@ -25,11 +25,14 @@ function textOf({ value, type }: Item): string {
 
 function itemRow(
   item: Item,
+  alias: Item | undefined,
   writable: boolean,
   write: (value: unknown) => Promise<unknown>,
 ): [HTMLElement, (item: Item) => void] {
+  const title = `${item.name} (${item.type} at ${item.address})${alias ? `, which the GSDML calls ${alias.name}` : ""}`;
+  const address = item.type === "Bit" ? element("small", {}, item.address) : undefined;
   const row = (control: HTMLElement): HTMLElement =>
-    element("label", { class: "item", title: `${item.name} (${item.type})` }, element("span", {}, item.name), control);
+    element("label", { class: "item", title }, element("span", {}, item.name), address, control);
   if (typeof item.value === "boolean") {
     const box = element("input", {
       type: "checkbox",
@@ -60,6 +63,21 @@ function itemRow(
   return [row(field), update];
 }
 
+/** For the bits that have no row of their own. */
+function bitForm(write: (address: string, value: boolean) => Promise<unknown>): HTMLElement {
+  const field = element("input", {
+    type: "text",
+    placeholder: "byte.bit",
+    "aria-label": "byte.bit",
+    spellcheck: "false",
+  });
+  const buttons = [true, false].map((value) => button(value ? "On" : "Off", () => write(field.value, value)));
+  return element("details", { class: "bit" }, element("summary", {}, "One bit"), element("div", {}, field, ...buttons));
+}
+
+/** A channel stands for the vendor's bit at its address. */
+const visible = (items: Item[]): Item[] => items.filter(({ sameAs }) => sameAs === undefined);
+
 function dataBlock(
   device: string,
   submodule: SubmoduleState,
@@ -69,22 +87,25 @@ function dataBlock(
   const { slot, subslot, [direction]: data } = submodule;
   if (!data) return undefined;
   const badge = element("span");
-  const rows = data.items.map((item) =>
-    itemRow(item, data.writable && !readOnly, (value) =>
-      post("values", { device, slot, subslot, values: { [item.name]: value } }),
-    ),
+  const writable = data.writable && !readOnly;
+  const write = (name: string, value: unknown): Promise<unknown> =>
+    post("values", { device, slot, subslot, values: { [name]: value } });
+  const aliases = new Map(data.items.map((item) => [item.sameAs, item]));
+  const rows = visible(data.items).map((item) =>
+    itemRow(item, aliases.get(item.name), writable, (value) => write(item.name, value)),
   );
   const block = element(
     "div",
     {},
     element("h4", {}, direction === "input" ? "Inputs" : "Outputs", badge),
     ...rows.map(([row]) => row),
+    writable ? bitForm(write) : undefined,
   );
   updaters.set(`${position(submodule)}/${direction}`, ({ valid, reason = "bad", items }) => {
     block.className = `data ${direction} ${valid ? "valid" : "invalid"}`;
     badge.className = `badge ${valid ? "good" : "bad"}`;
     badge.textContent = valid ? "valid" : (REASONS[reason] ?? reason);
-    items.forEach((item, at) => rows[at]![1](item));
+    visible(items).forEach((item, at) => rows[at]![1](item));
   });
   return block;
 }
@@ -136,7 +157,7 @@ export function showRack(device: DeviceState, readOnly: boolean): void {
     slot,
     subslot,
     name,
-    ...[input, output].map((data) => data?.items.map((item) => [item.name, item.type])),
+    ...[input, output].map((data) => data?.items.map((item) => [item.name, item.type, item.address])),
   ]);
   draw("rack", [device.name, readOnly, layout, device.diagnoses.map(({ slot, severity }) => [slot, severity])], () => {
     updaters.clear();
