@@ -22,6 +22,8 @@ export interface SubmoduleType extends Named {
   /** In the order in which they are written. */
   records: readonly ParameterRecord[];
   profisafe: boolean;
+  /** On a default that stays beside chosen submodules. Where the user names no subslot, those come first. */
+  unchosen?: boolean;
 }
 
 /** Where a kind of module or submodule may go. `allowed` includes the other two. */

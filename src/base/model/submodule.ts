@@ -58,9 +58,10 @@ export abstract class PlacedSubmodule implements SubmoduleInfo {
 interface WithData extends Position {
   input: { length: number };
   output: { length: number };
+  type?: Pick<SubmoduleType, "unchosen">;
 }
 
-/** Without a subslot: the slot's first submodule that has data, or else its first. */
+/** Without a subslot: the slot's first submodule that has data, a chosen one before a default; or else its first. */
 export function findSubmodule<Submodule extends WithData>(
   all: readonly Submodule[],
   slot: number,
@@ -69,7 +70,8 @@ export function findSubmodule<Submodule extends WithData>(
   const here = all.filter(
     (candidate) => candidate.slot === slot && (subslot === undefined || candidate.subslot === subslot),
   );
-  const found = here.find(({ input, output }) => input.length + output.length > 0) ?? here[0];
+  const withData = here.filter(({ input, output }) => input.length + output.length > 0);
+  const found = withData.find(({ type }) => !type?.unchosen) ?? withData[0] ?? here[0];
   if (found) return found;
   const wanted = subslot === undefined ? String(slot) : formatPosition({ slot, subslot });
   throw invalidArgument(`slot ${wanted} is empty. These are in use: ${listed(all.map(formatPosition))}`);

@@ -61,6 +61,7 @@ export type TypedModuleChoice<Id, Module extends ModuleTypes> =
               Sub | { submodule: Sub; parameters?: ParameterChoices<Module["submodules"][Sub]> };
           }[keyof Module["submodules"]]
         | { submodule?: undefined; parameters: Record<string, Value> }
+        | null
       >;
     };
 

@@ -165,6 +165,7 @@ export class SoftController implements Controller {
       this.devices.map((other) => other.plan.settings),
     );
     this.#network.endpointFor(plan.settings.ip);
+    for (const { level, text } of plan.notes) this.context.log[level]({ device: plan.settings.name }, text);
     const device: Remote = new Remote(this.#network, plan, this.#running, () => this.#devices.delete(device));
     this.#devices.add(device);
     return device;

@@ -1,6 +1,7 @@
 // Turns what is plugged into a device back into a choice of modules.
 import { formatPosition } from "../../base/model/address.js";
 import type { AccessPoint, Catalogue, ModuleType, SubmoduleType } from "../../base/model/catalogue.js";
+import { exactly } from "../../base/model/configuration.js";
 import { inRanges, membersOf } from "../../base/model/ranges.js";
 import { recognise, type Recognised } from "../../base/model/recognition.js";
 import { hex, quoted } from "../../base/support/text.js";
@@ -60,13 +61,11 @@ export function discover(catalogue: Catalogue, plugged: readonly PluggedSubmodul
 /** As the option `slots` takes it. The access point's slot is among them, so that no default module is added. */
 export function slotChoicesOf({
   slots,
-}: Discovery): Record<number, string | { module: string; submodules: Record<number, string> }> {
+}: Discovery): Record<number, string | { module: string; submodules: Record<number, string | null> }> {
   return Object.fromEntries(
     slots.map(({ slot, module, submodules }) => [
       slot,
-      submodules.length === 0
-        ? module.id
-        : { module: module.id, submodules: Object.fromEntries(submodules.map(([subslot, { id }]) => [subslot, id])) },
+      submodules.length === 0 ? module.id : { module: module.id, submodules: exactly(module, submodules) },
     ]),
   );
 }

@@ -8,6 +8,7 @@ import {
   SlotError,
 } from "../../base/model/configuration.js";
 import { membersOf } from "../../base/model/ranges.js";
+import { applyStationRules, type Note } from "../../base/model/station-rules.js";
 import { providesInput } from "../../base/model/submodule.js";
 import { ProfinetError } from "../../base/support/errors.js";
 import { formatDuration } from "../../base/support/quantities.js";
@@ -38,6 +39,7 @@ export interface Plan {
   sendClock: number;
   reductionRatio: number;
   watchdog: number;
+  notes: Note[];
 }
 
 /** A mistake in one setting. A configuration file can point at its line. */
@@ -107,11 +109,20 @@ function systemRecords(
   ];
 }
 
-function planSubmodules(accessPoint: AccessPoint, settings: RemoteSettings, advanced: boolean): PlannedSubmodule[] {
+function planModules(accessPoint: AccessPoint, settings: RemoteSettings): ConfiguredModule[] {
   const modules = configure(accessPoint, settings.slots).filter(
     ({ slot }) => !settings.shared || slot in (settings.slots ?? {}),
   );
   if (modules.length === 0) throw new SettingError("shared", "a shared device needs slots");
+  return modules;
+}
+
+function planSubmodules(
+  accessPoint: AccessPoint,
+  modules: readonly ConfiguredModule[],
+  settings: RemoteSettings,
+  advanced: boolean,
+): PlannedSubmodule[] {
   return modules.flatMap(({ slot, type: module, submodules }) =>
     submodules.map(({ subslot, type, records }): PlannedSubmodule => {
       if (type.profisafe) {
@@ -181,7 +192,9 @@ export function planConnection(catalogue: Catalogue, settings: RemoteSettings): 
   if (startup && !startupModes.includes(startup))
     throw new SettingError("startup", `the access point ${quoted(name)} has no ${startup} start-up`);
   const advanced = startup ? startup === "advanced" : startupModes.includes("advanced");
-  const submodules = planSubmodules(accessPoint, settings, advanced);
+  const modules = planModules(accessPoint, settings);
+  const notes = applyStationRules(catalogue, accessPoint, modules, Boolean(settings.shared));
+  const submodules = planSubmodules(accessPoint, modules, settings, advanced);
   checkSizes(accessPoint, submodules);
   const ports = submodules.filter(({ subslot }) => portNumberOf(subslot));
   const stray = Object.keys(neighbours).find(
@@ -203,6 +216,7 @@ export function planConnection(catalogue: Catalogue, settings: RemoteSettings): 
     advanced,
     rtClass,
     watchdog,
+    notes,
     sendClock: timing.sendClock,
     reductionRatio: timing.reductionRatio,
   };
