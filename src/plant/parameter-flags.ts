@@ -80,6 +80,6 @@ export function withParameters(plan: Plan, flags: readonly ParameterFlag[]): Pla
     }
   }
   const settings = { ...plan.settings, slots };
-  const { submodules } = planConnection(plan.catalogue, { ...settings, dap: plan.accessPoint.id });
-  return { ...plan, settings, submodules };
+  const { submodules, notes } = planConnection(plan.catalogue, { ...settings, dap: plan.accessPoint.id });
+  return { ...plan, settings, submodules, notes };
 }

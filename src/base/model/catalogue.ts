@@ -23,6 +23,8 @@ export interface SubmoduleType extends Named {
   records: readonly ParameterRecord[];
   profisafe: boolean;
   needsIsochronousMode?: boolean;
+  /** On a default that stays beside chosen submodules. Where the user names no subslot, those come first. */
+  unchosen?: boolean;
 }
 
 /** Where a kind of module or submodule may go. `allowed` includes the other two. */

@@ -2,7 +2,7 @@
 import { quoted } from "../../base/support/text.js";
 import type { Plan } from "./plan.js";
 
-export function blindSpotsOf({ settings, catalogue, accessPoint, submodules, notes }: Plan): string[] {
+export function blindSpotsOf({ settings, catalogue, accessPoint, submodules, autoNotes }: Plan): string[] {
   const texts: string[] = [];
   const count = catalogue.accessPoints.filter(({ isTwin }) => !isTwin).length;
   if (settings.dap === undefined && settings.gsdml !== undefined && count > 1)
@@ -11,7 +11,7 @@ export function blindSpotsOf({ settings, catalogue, accessPoint, submodules, not
     );
   if (submodules.every(({ type }) => type.input.length + type.output.length === 0))
     texts.push(
-      notes
+      autoNotes
         ? "this device has no process data"
         : "no module with data is configured, so there will be no values. Choose some with --slot, or let --auto ask the device",
     );

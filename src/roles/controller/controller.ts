@@ -191,6 +191,7 @@ export class SoftController implements Controller {
     );
     this.#network.endpointFor(plan.settings.ip);
     for (const text of blindSpotsOf(plan)) this.context.log.warn({ device: plan.settings.name }, text);
+    for (const { level, text } of plan.notes) this.context.log[level]({ device: plan.settings.name }, text);
     const device: Remote = new Remote(this.#network, plan, this.#running, () => this.#devices.delete(device));
     this.#devices.add(device);
     return device;

@@ -9,7 +9,7 @@ import {
   type Placement,
   type SubmoduleType,
 } from "../../base/model/catalogue.js";
-import { type ModuleChoice, standing } from "../../base/model/configuration.js";
+import { exactly, type ModuleChoice, standing } from "../../base/model/configuration.js";
 import { inRanges, membersOf } from "../../base/model/ranges.js";
 import { hex, quoted } from "../../base/support/text.js";
 import { behaviourOf, type Sighted, toldApart } from "./clues.js";
@@ -191,13 +191,11 @@ export function placeOf({ slot, subslot }: Doubt): string {
 /** As the option `slots` takes it. The access point's slot is among them, so that no default module is added. */
 export function slotChoicesOf({
   slots,
-}: Pick<Discovery, "slots">): Record<number, string | { module: string; submodules: Record<number, string> }> {
+}: Pick<Discovery, "slots">): Record<number, string | { module: string; submodules: Record<number, string | null> }> {
   return Object.fromEntries(
     slots.map(({ slot, module, submodules }) => [
       slot,
-      submodules.length === 0
-        ? module.id
-        : { module: module.id, submodules: Object.fromEntries(submodules.map(([subslot, { id }]) => [subslot, id])) },
+      submodules.length === 0 ? module.id : { module: module.id, submodules: exactly(module, submodules) },
     ]),
   );
 }

@@ -11,6 +11,7 @@ import {
 import { readItem } from "../../base/model/data-items.js";
 import { notAtStartup } from "../../base/model/parameters.js";
 import { membersOf } from "../../base/model/ranges.js";
+import { applyStationRules, type Note } from "../../base/model/station-rules.js";
 import { providesInput } from "../../base/model/submodule.js";
 import { ProfinetError } from "../../base/support/errors.js";
 import { formatDuration } from "../../base/support/quantities.js";
@@ -41,8 +42,9 @@ export interface Plan {
   sendClock: number;
   reductionRatio: number;
   watchdog: number;
-  /** What an automatic choice of modules has left out. */
-  notes?: readonly string[];
+  notes: Note[];
+  /** Present where the modules were read from the device: what was left out, or was not read from it. */
+  autoNotes?: readonly string[];
 }
 
 /** A mistake in one setting. A configuration file can point at its line. */
@@ -112,11 +114,20 @@ function systemRecords(
   ];
 }
 
-function planSubmodules(accessPoint: AccessPoint, settings: RemoteSettings, advanced: boolean): PlannedSubmodule[] {
+function planModules(accessPoint: AccessPoint, settings: RemoteSettings): ConfiguredModule[] {
   const modules = configure(accessPoint, settings.slots).filter(
     ({ slot }) => !settings.shared || slot in (settings.slots ?? {}),
   );
   if (modules.length === 0) throw new SettingError("shared", "a shared device needs slots");
+  return modules;
+}
+
+function planSubmodules(
+  accessPoint: AccessPoint,
+  modules: readonly ConfiguredModule[],
+  settings: RemoteSettings,
+  advanced: boolean,
+): PlannedSubmodule[] {
   return modules.flatMap(({ slot, type: module, submodules }) =>
     submodules.map(({ subslot, type, records }): PlannedSubmodule => {
       if (type.profisafe) {
@@ -173,7 +184,9 @@ export function planConnection(catalogue: Catalogue, settings: RemoteSettings): 
   if (startup && !startupModes.includes(startup))
     throw new SettingError("startup", `the access point ${quoted(name)} has no ${startup} start-up`);
   const advanced = startup ? startup === "advanced" : startupModes.includes("advanced");
-  const submodules = planSubmodules(accessPoint, settings, advanced);
+  const modules = planModules(accessPoint, settings);
+  const notes = applyStationRules(catalogue, accessPoint, modules, Boolean(settings.shared));
+  const submodules = planSubmodules(accessPoint, modules, settings, advanced);
   const tooBig = sizeFault(accessPoint, submodules);
   if (tooBig) throw new SettingError("slots", tooBig);
   const ports = submodules.filter(({ subslot }) => portNumberOf(subslot));
@@ -196,6 +209,7 @@ export function planConnection(catalogue: Catalogue, settings: RemoteSettings): 
     advanced,
     rtClass,
     watchdog,
+    notes,
     sendClock: timing.sendClock,
     reductionRatio: timing.reductionRatio,
   };

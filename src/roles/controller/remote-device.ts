@@ -83,7 +83,7 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
   }
 
   get notes(): readonly string[] | undefined {
-    return this.plan.notes;
+    return this.plan.autoNotes;
   }
 
   get differences(): ModuleDifference[] {

@@ -32,7 +32,7 @@ const carriesData = (modules: readonly ConfiguredModule[]): boolean =>
 function overlaid(under: ModuleChoice | undefined, over: ModuleChoice): ModuleChoice {
   const submodules = { ...under?.submodules };
   for (const [subslot, choice] of Object.entries(over.submodules ?? {}))
-    submodules[subslot] = { ...submodules[subslot], ...choice };
+    submodules[subslot] = choice && { ...submodules[subslot], ...choice };
   return { ...under, ...over, module: over.module ?? under?.module, submodules };
 }
 

@@ -79,7 +79,7 @@ export class AutoPlanner {
         `found ${quoted(discovery.accessPoint.name)} at ${formatIpSettings(ip)}, and chose ${source}`,
       );
       for (const note of notes) context.log.warn({ device: name }, note);
-      return { ...amend(plan), checksIds: true, notes };
+      return { ...amend(plan), checksIds: true, autoNotes: notes };
     } finally {
       look.end();
     }
