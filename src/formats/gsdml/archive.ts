@@ -20,14 +20,13 @@ export function isArchive(bytes: Buffer): boolean {
 
 const baseNameOf = (name: string): string => name.slice(Math.max(name.lastIndexOf("/"), name.lastIndexOf("\\")) + 1);
 
-/** Language files and signatures are XML too, so the content decides. */
-const looksLikeGsdml = (bytes: Buffer): boolean =>
-  /<(\w+:)?ISO15745Profile\b/.test(decodeText(bytes.subarray(0, 2 ** 16)));
+const GSDML_ROOT = /<(\w+:)?ISO15745Profile\b/;
 
 function unpack(
   archive: Buffer,
   budget: { bytes: number; entries: number; profibus: boolean },
   depth: number,
+  root = GSDML_ROOT,
 ): Member[] {
   const files = unzipSync(archive, {
     filter({ name, originalSize, size }) {
@@ -44,9 +43,15 @@ function unpack(
   });
   return Object.entries(files).flatMap(([name, content]) => {
     const bytes = Buffer.from(content.buffer, content.byteOffset, content.length);
-    if (isArchive(bytes)) return depth < MAX_NESTING ? unpack(bytes, budget, depth + 1) : [];
-    return looksLikeGsdml(bytes) ? [{ name: baseNameOf(name), bytes }] : [];
+    if (isArchive(bytes)) return depth < MAX_NESTING ? unpack(bytes, budget, depth + 1, root) : [];
+    // Language files and signatures are XML too, so the content decides.
+    return root.test(decodeText(bytes.subarray(0, 2 ** 16))) ? [{ name: baseNameOf(name), bytes }] : [];
   });
+}
+
+/** The files with another root element than GSDML's, under the same limits. */
+export function xmlInArchive(archive: Buffer, root: RegExp): Member[] {
+  return unpack(archive, { bytes: MAX_UNPACKED_BYTES, entries: MAX_ENTRIES, profibus: false }, 1, root);
 }
 
 /** Vendors pack one device's file in several schema versions and editions. Of those, the newest is meant. */

@@ -9,7 +9,7 @@ import { gsdmlInArchive, isArchive } from "./archive.js";
 import { readCatalogue } from "./read.js";
 import { type Element, inFile, LineError, parseXml } from "./xml.js";
 
-const MAX_GSDML_BYTES = 64 * 2 ** 20;
+export const MAX_GSDML_BYTES = 64 * 2 ** 20;
 
 /** The names under which earlier releases had the package's own files. */
 const EARLIER_FILES = [
@@ -26,6 +26,11 @@ function gsdmlInFolder(folder: string): string {
 
 export function bundledGsdml(): string {
   return gsdmlInFolder(inPackage("gsdml"));
+}
+
+/** A master with four ports, for trying IO-Link without hardware. */
+export function ioLinkMasterGsdml(): string {
+  return gsdmlInFolder(inPackage("examples/io-link"));
 }
 
 /** Only the newest file is shipped, so that nobody imports an old one. Its earlier paths lead to it. */
@@ -67,9 +72,13 @@ export function catalogueIn({ source, root }: GsdmlDocument, language?: string):
 }
 
 /** `vendor.zip/NAME` chooses one file of an archive. */
-export async function openGsdml(path: string): Promise<GsdmlDocument> {
+export async function splitMember(path: string): Promise<[file: string, member?: string]> {
   const isMember = /\.(zip|gsdx)$/i.test(dirname(path)) && (await stat(dirname(path)).catch(() => undefined))?.isFile();
-  const [file, member] = isMember ? [dirname(path), basename(path)] : [await presentPath(path), undefined];
+  return isMember ? [dirname(path), basename(path)] : [path];
+}
+
+export async function openGsdml(path: string): Promise<GsdmlDocument> {
+  const [file, member] = await splitMember(await presentPath(path));
   return parseGsdml(await readUserFile(file, MAX_GSDML_BYTES), file, member);
 }
 
