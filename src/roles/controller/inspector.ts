@@ -73,8 +73,12 @@ export class Inspector {
     return this.#implicit.read(record).catch((error: unknown) => this.#explain(error));
   }
 
-  /** Writing needs a connection: a device-access AR, which lasts for this one call. */
-  async write(record: RecordWrite): Promise<void> {
+  write(record: RecordWrite): Promise<void> {
+    return this.withAccess((records) => records.write(record));
+  }
+
+  /** Writing needs a connection: a device-access AR, which lasts for this one job. */
+  async withAccess<T>(use: (records: RecordClient) => Promise<T>): Promise<T> {
     const activity = this.newActivity();
     const { mac } = this.context.port;
     const session = { arUuid: randomUuid(this.context), sessionKey: 1 };
@@ -91,7 +95,7 @@ export class Inspector {
       );
     });
     try {
-      await new RecordClient(activity, session.arUuid).write(record);
+      return await use(new RecordClient(activity, session.arUuid));
     } finally {
       await callControl(activity, "release", session, {}).catch(() => {});
     }

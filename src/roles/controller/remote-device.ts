@@ -102,12 +102,12 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
   }
 
   async readRecord(address: RecordAddress, { signal }: Abortable = {}): Promise<Buffer> {
-    return this.#awaited(this.#records.read(this.#locate(address), signal));
+    return this.#awaited(this.records.read(this.#locate(address), signal));
   }
 
   async writeRecord(address: RecordAddress, data: Uint8Array, { signal }: Abortable = {}): Promise<void> {
     if (!(data instanceof Uint8Array)) throw invalidArgument("a record's data must be a Buffer or a Uint8Array");
-    return this.#awaited(this.#records.write({ ...this.#locate(address), data: Buffer.from(data) }, signal));
+    return this.#awaited(this.records.write({ ...this.#locate(address), data: Buffer.from(data) }, signal));
   }
 
   async readIdentity(options?: Abortable): Promise<Identity> {
@@ -126,7 +126,11 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
     return this.close();
   }
 
-  get #records(): RecordClient {
+  get context(): Network["context"] {
+    return this.network.context;
+  }
+
+  get records(): RecordClient {
     if (!this.connected) throw new ProfinetError("disconnected", `${this.name} is not connected`);
     return this.#relation!.records;
   }
