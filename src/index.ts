@@ -7,6 +7,9 @@ export { startPlant } from "./frontends/services/start-plant.js";
 export { analyzeCapture } from "./plant/capture-analysis.js";
 export { discoverDevices } from "./plant/discovery.js";
 export { readDiagnosis, readInfo, readTopology } from "./plant/inspection.js";
+export { listIoLinkPorts, readIoLinkParameter, writeIoLinkParameter } from "./plant/iolink-tool.js";
+export { openIoLinkPort } from "./profiles/iolink/live-port.js";
+export { imitateIoLinkSensor } from "./profiles/iolink/soft-master.js";
 export { openDcpClient } from "./protocols/dcp/open.js";
 export { startController } from "./roles/controller/start.js";
 export { RecordError } from "./roles/device/records/access.js";
@@ -79,7 +82,15 @@ export type { PlantOptions } from "./frontends/services/start-plant.js";
 export type { AnalyzeOptions, CaptureAnalysis } from "./plant/capture-analysis.js";
 export type { DiscoveredDevice, DiscoveredPlant, DiscoveryOptions } from "./plant/discovery.js";
 export type { DeviceInfo, InspectOptions } from "./plant/inspection.js";
+export type { IoLinkMasterOptions, IoLinkParameterOptions, IoLinkPortInfo } from "./plant/iolink-tool.js";
 export type { ToolOptions } from "./plant/tool.js";
+export type {
+  ImitatedSensor,
+  IoLinkParameter,
+  IoLinkPort,
+  IoLinkPortOptions,
+  IoLinkReason,
+} from "./profiles/iolink/api.js";
 export type { Alarm } from "./protocols/alarm/notification.js";
 export type { TimingOption } from "./protocols/cyclic/service.js";
 export type { DcpClient, ResetKind, ScanOptions, SetOptions } from "./protocols/dcp/client.js";

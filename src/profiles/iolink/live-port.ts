@@ -1,0 +1,225 @@
+// A port's cyclic data as named values, for as long as they can be trusted.
+import type { Value } from "../../base/model/data-items.js";
+import { awaited, Countdown, paused } from "../../base/platform/clock.js";
+import { type Abortable, SerialQueue } from "../../base/support/async.js";
+import { asError, invalidArgument } from "../../base/support/errors.js";
+import { Announcer } from "../../base/support/events.js";
+import { Lifetime } from "../../base/support/lifetime.js";
+import { checked } from "../../base/support/validation.js";
+import { loadIodd } from "../../formats/iodd/load.js";
+import type { Iodd } from "../../formats/iodd/model.js";
+import { deciders, inputOf, type ScaledLayout } from "../../formats/iodd/settings.js";
+import { readField, zeroOf } from "../../formats/iodd/values.js";
+import type { RemoteDevice, RemoteSubmodule } from "../../roles/controller/api.js";
+import { Remote } from "../../roles/controller/remote-device.js";
+import type { IoLinkParameter, IoLinkPort, IoLinkPortOptions, IoLinkReason } from "./api.js";
+import { PortChannel, readMasterInfo, type Records } from "./channel.js";
+import { type PortChoice, portNumber, portOptions, portSubmodule, requireRoom } from "./ports.js";
+import { findTarget, readSettings, readTarget, requireSensor, writeTarget, WrongSensor } from "./sensor.js";
+import { MASTER_SUBSLOT, Qualifier } from "./wire.js";
+
+const RECHECK_MS = 5000;
+const RETRY_MS = 1000;
+const MAX_CALLS = 64;
+/** When one of these bits changes, it may be another sensor, or one with other settings. */
+const SENSOR_BITS = Qualifier.present | Qualifier.replaced | Qualifier.newParameters;
+
+type CallOptions = Abortable & { subindex?: number };
+
+/** A port takes one call at a time, however often it has been opened. */
+const queues = new WeakMap<RemoteSubmodule, SerialQueue>();
+
+export class LivePort extends Announcer<{ input: [] }> implements IoLinkPort {
+  readonly submodule: RemoteSubmodule;
+  readonly #lifetime = new Lifetime();
+  readonly #queue: SerialQueue;
+  readonly #timer: Countdown;
+  readonly #depends: boolean;
+  #layout: ScaledLayout;
+  #verdict: "unchecked" | "wrong-sensor" | undefined = "unchecked";
+  #problem: Error | undefined;
+  #accessIndex: number | undefined;
+  #bits = 0;
+  /** Counts the doubts, so that a check which began before the last one settles nothing. */
+  #round = 0;
+  #checking: Promise<void> | undefined;
+
+  constructor(
+    private readonly remote: Remote,
+    choice: PortChoice,
+    private readonly iodd: Iodd,
+  ) {
+    super();
+    this.submodule = portSubmodule(remote.submodules, choice);
+    requireRoom(iodd, choice.port, this.submodule.input.length);
+    this.#depends = deciders(iodd, iodd.inputs).length > 0;
+    this.#layout = { bytes: 0, fields: [], ...iodd.inputs[0], scales: [] };
+    this.#queue = queues.get(this.submodule) ?? new SerialQueue("IO-Link calls", MAX_CALLS);
+    queues.set(this.submodule, this.#queue);
+    this.#timer = new Countdown(remote.context.clock, "IO-Link check", () => this.#check());
+    const onInput = ({ submodule }: { submodule: RemoteSubmodule }): void => {
+      if (submodule === this.submodule) this.#update();
+    };
+    const update = (): void => this.#update();
+    remote.on("input", onInput).on("connect", update).on("disconnect", update);
+    this.#lifetime.defer(() => remote.off("input", onInput).off("connect", update).off("disconnect", update));
+    this.#lifetime.defer(() => this.#timer.stop());
+    this.#update();
+  }
+
+  get valid(): boolean {
+    return this.reason === undefined;
+  }
+
+  get reason(): IoLinkReason | undefined {
+    if (this.#lifetime.ended) return "disconnected";
+    const { reason } = this.submodule.input;
+    if (reason) return reason;
+    const qualifier = this.#qualifier;
+    if (!(qualifier & Qualifier.present)) return "no-sensor";
+    return this.#verdict ?? (qualifier & Qualifier.valid ? undefined : "sensor-invalid");
+  }
+
+  items(): { name: string; type: string; value: Value; unit?: string }[] {
+    const { bytes, fields, scales } = this.#layout;
+    const data = this.valid ? this.submodule.input.read().subarray(0, bytes) : undefined;
+    return fields.map((field, at) => ({
+      name: field.name,
+      type: field.type.kind,
+      value: data ? readField(field, data, scales[at]) : zeroOf(field),
+      unit: scales[at]?.unit,
+    }));
+  }
+
+  values(): Record<string, Value> {
+    return Object.fromEntries(this.items().map(({ name, value }) => [name, value]));
+  }
+
+  units(): Record<string, string> {
+    return Object.fromEntries(this.items().flatMap(({ name, unit }) => (unit === undefined ? [] : [[name, unit]])));
+  }
+
+  async read(parameter: number | string, { subindex, signal }: CallOptions = {}): Promise<IoLinkParameter> {
+    const target = findTarget(this.iodd, parameter, subindex);
+    const call = this.#withSensor((channel) => readTarget(channel, this.iodd, target), signal);
+    return awaited(this.remote.context.clock, call);
+  }
+
+  async write(parameter: number | string, value: Value, options: CallOptions = {}): Promise<IoLinkParameter> {
+    const target = findTarget(this.iodd, parameter, options.subindex);
+    const call = this.#withSensor((channel) => {
+      // Any write may change the layout or the unit, if only as a reset. The check waits behind this call.
+      if (this.#depends) this.#doubt();
+      return writeTarget(channel, this.iodd, target, value);
+    }, options.signal);
+    return awaited(
+      this.remote.context.clock,
+      call.finally(() => this.#checking),
+    );
+  }
+
+  /** Waits for the check that is under way, and throws if it finds another sensor. */
+  async checked(): Promise<void> {
+    await this.#checking;
+    if (this.#verdict === "wrong-sensor") throw this.#problem!;
+  }
+
+  close(): Promise<void> {
+    return Promise.resolve(this.#lifetime.end());
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  get #qualifier(): number {
+    return this.submodule.input.read().at(-1)!;
+  }
+
+  #update(): void {
+    const bits = this.remote.connected && this.submodule.input.valid ? this.#qualifier & SENSOR_BITS : 0;
+    if (bits === this.#bits) return void this.announce("input");
+    this.#bits = bits;
+    this.#doubt();
+  }
+
+  #doubt(): void {
+    this.#round++;
+    this.#verdict = "unchecked";
+    this.#timer.stop();
+    this.#check();
+    this.announce("input");
+  }
+
+  #check(): void {
+    if (this.#checking || !(this.#bits & Qualifier.present) || this.#lifetime.ended) return;
+    const round = this.#round;
+    this.#checking = this.#withSensor(async (channel) => {
+      const layout = inputOf(this.iodd, await readSettings(channel, this.iodd, this.iodd.inputs));
+      requireRoom(this.iodd, channel.port, this.submodule.input.length, layout.bytes);
+      return layout;
+    })
+      .catch(asError)
+      .then((outcome) => {
+        this.#checking = undefined;
+        if (round !== this.#round || this.#lifetime.ended) this.#check();
+        else this.#settle(outcome);
+        return this.#checking;
+      });
+  }
+
+  #settle(outcome: ScaledLayout | Error): void {
+    const before = JSON.stringify([this.#verdict, this.#layout.scales]);
+    const { fields } = this.#layout;
+    if (outcome instanceof Error) {
+      if (outcome.message !== this.#problem?.message)
+        this.remote.context.log.warn(
+          { device: this.remote.name, slot: this.submodule.slot, subslot: this.submodule.subslot },
+          `IO-Link port ${portNumber(this.submodule)} has no values: ${outcome.message}`,
+        );
+      [this.#verdict, this.#problem] = [outcome instanceof WrongSensor ? "wrong-sensor" : "unchecked", outcome];
+    } else [this.#verdict, this.#problem, this.#layout] = [undefined, undefined, outcome];
+    // Another tool, or the sensor's own keys, may change a setting without any sign in the port qualifier.
+    if (this.#verdict === "unchecked") this.#timer.start(RETRY_MS);
+    else if (this.#depends || this.#verdict) this.#timer.start(RECHECK_MS);
+    if (fields !== this.#layout.fields || before !== JSON.stringify([this.#verdict, this.#layout.scales]))
+      this.announce("input");
+  }
+
+  /** Every call first asks who is there, so that nothing is written to a sensor that has just been swapped. */
+  #withSensor<T>(use: (channel: PortChannel) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    const { remote, submodule } = this;
+    const { api, slot, subslot } = submodule;
+    const ended = signal ? AbortSignal.any([this.#lifetime.signal, signal]) : this.#lifetime.signal;
+    const records: Records = {
+      read: (record, signal) => remote.records.read(record, signal),
+      write: (record, signal) => remote.records.write(record, signal),
+    };
+    return this.#queue.run(async () => {
+      ended.throwIfAborted();
+      const index = (this.#accessIndex ??= (
+        await readMasterInfo(records, { api, slot, subslot: MASTER_SUBSLOT })
+      ).accessIndex);
+      const record = { api, slot, subslot, index };
+      const channel = new PortChannel(records, remote.context.clock, record, portNumber(submodule), false, ended);
+      await requireSensor(channel, this.iodd);
+      return use(channel);
+    });
+  }
+}
+
+/** Gives names, scales and units to a port of a controller's device. It rejects if another sensor is there. */
+export async function openIoLinkPort<Rack>(
+  device: RemoteDevice<Rack>,
+  options: IoLinkPortOptions,
+): Promise<IoLinkPort> {
+  if (!(device instanceof Remote)) throw invalidArgument("the device must come from a controller's connect or add");
+  const { iodd, ...choice } = checked(portOptions, options);
+  const { clock } = device.context;
+  const port = new LivePort(device, choice, await paused(clock, loadIodd(iodd)));
+  await awaited(clock, port.checked()).catch(async (error: unknown) => {
+    await port.close();
+    throw error;
+  });
+  return port;
+}
