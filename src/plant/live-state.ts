@@ -5,7 +5,7 @@ export interface DataState {
   writable: boolean;
   valid: boolean;
   reason?: string;
-  items: { name: string; type: string; value: unknown }[];
+  items: { name: string; type: string; value: unknown; unit?: string }[];
 }
 
 export interface SubmoduleState {

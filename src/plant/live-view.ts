@@ -1,5 +1,5 @@
 // One face for both roles: a station is some devices, each with data that it sends and data that it receives.
-import { formatPosition } from "../base/model/address.js";
+import { formatPosition, keyOf, type Position } from "../base/model/address.js";
 import { readItem } from "../base/model/data-items.js";
 import { report } from "../base/model/diagnosis.js";
 import { Provided, type ProvidedData, type ReceivedData } from "../base/model/process-data.js";
@@ -15,12 +15,24 @@ import type { DataState, DeviceState, StationState, SubmoduleState } from "./liv
 const MAX_EVENTS = 100;
 const FLASH_MS = 3000;
 
+type Place = { device?: string; slot: number; subslot?: number };
 type History = Pick<DeviceState, "aborts" | "lastAbort">;
+
+/** A profile's reading of a submodule's input, which takes the place of the GSDML's items. */
+export interface Interpretation {
+  readonly reason?: string;
+  items(): DataState["items"];
+  /** Where this station sends the data. */
+  set?(values: Record<string, unknown>): void;
+  /** Where it receives them. */
+  on?(event: "input", listener: () => void): unknown;
+}
 
 interface Member {
   source: SoftDevice | Remote;
   status(): Pick<DeviceState, "connections" | "diagnoses">;
   history: History;
+  readings: Map<number, Interpretation>;
 }
 
 const nearMissWords = (gapMs: number): string => `a gap of ${formatDuration(gapMs)} came close to the watchdog`;
@@ -36,12 +48,18 @@ function dataState(data: ProvidedData | ReceivedData): DataState | undefined {
   };
 }
 
-function submodulesOf({ submodules }: Member["source"]): SubmoduleState[] {
+function interpreted(data: DataState | undefined, reading: Interpretation | undefined): DataState | undefined {
+  if (!data || !reading) return data;
+  const { reason = data.reason } = reading;
+  return { ...data, valid: data.valid && reason === undefined, reason, items: reading.items() };
+}
+
+function submodulesOf({ source: { submodules }, readings }: Member): SubmoduleState[] {
   return submodules.map(({ slot, subslot, name, input, output }) => ({
     slot,
     subslot,
     name,
-    input: dataState(input),
+    input: interpreted(dataState(input), readings.get(keyOf({ slot, subslot }))),
     output: dataState(output),
   }));
 }
@@ -134,7 +152,7 @@ export class LiveView {
       devices: this.#members.map((member, index) => {
         const { source, history } = member;
         const status = member.status();
-        const submodules = withData(source.name, index) ? submodulesOf(source) : undefined;
+        const submodules = withData(source.name, index) ? submodulesOf(member) : undefined;
         return {
           name: source.name,
           ip: source.ip,
@@ -149,7 +167,21 @@ export class LiveView {
   }
 
   /** The data that this station sends for a submodule. The device may be left out where there is one. */
-  provided({ device, slot, subslot }: { device?: string; slot: number; subslot?: number }): Provided {
+  provided({ device, slot, subslot }: Place): Provided {
+    const { input, output } = this.#member(device).source.slot(slot, subslot);
+    return input instanceof Provided ? input : (output as Provided);
+  }
+
+  interpret(source: Member["source"], position: Position, reading: Interpretation): void {
+    this.#members.find((member) => member.source === source)!.readings.set(keyOf(position), reading);
+  }
+
+  interpretation({ device, slot, subslot }: Place): Interpretation | undefined {
+    const { source, readings } = this.#member(device);
+    return readings.size === 0 ? undefined : readings.get(keyOf(source.slot(slot, subslot)));
+  }
+
+  #member(device: string | undefined): Member {
     const members = this.#members;
     const found = members.find(
       ({ source }) => source.name === device || (device === undefined && members.length === 1),
@@ -161,13 +193,12 @@ export class LiveView {
           members.map(({ source }) => source.name),
         )}`,
       );
-    const { input, output } = found.source.slot(slot, subslot);
-    return input instanceof Provided ? input : (output as Provided);
+    return found;
   }
 
   #add(source: Member["source"], status: Member["status"]): History {
     const history = { aborts: 0 };
-    this.#members.push({ source, status, history });
+    this.#members.push({ source, status, history, readings: new Map() });
     return history;
   }
 

@@ -29,5 +29,8 @@ export function applyValues(
 
 export function applyRequest(view: LiveView, json: unknown): void {
   const write = checked(request, json);
-  applyValues(view.provided(write), write);
+  const reading = view.interpretation(write);
+  if (reading?.set && !write.data) reading.set(write.values ?? {});
+  else if (reading?.set) throw invalidArgument("this submodule takes values by name, and no data");
+  else applyValues(view.provided(write), write);
 }

@@ -4,23 +4,58 @@ import { SlotError } from "../base/model/configuration.js";
 import { ProfinetError } from "../base/support/errors.js";
 import { besideFile } from "../base/support/files.js";
 import { settings } from "../base/support/validation.js";
-import { readYamlFile } from "../base/support/yaml-file.js";
-import { Planner, requireDistinct } from "../roles/controller/controller.js";
+import { readYamlFile, type YamlFile } from "../base/support/yaml-file.js";
+import { Planner, requireDistinct, type SoftController } from "../roles/controller/controller.js";
 import { type ControllerSettings, controllerShape, remoteSettings, timingShape } from "../roles/controller/options.js";
 import { type Plan, SettingError } from "../roles/controller/plan.js";
+import type { LiveView } from "./live-view.js";
 import { servicesIn, type ServicesInFile, servicesShape } from "./service-options.js";
 
 export interface Plant extends ServicesInFile {
   controller: ControllerSettings;
   plans: Plan[];
+  /** Each puts the named values of one device's IO-Link sensors into the view. */
+  sensors?: ((view: LiveView, controller: SoftController) => void)[];
 }
+
+/** The key `iodd` belongs to the IO-Link profile, so the controller never sees it. */
+const withoutIodd = (device: unknown): unknown =>
+  device instanceof Object && "iodd" in device
+    ? Object.fromEntries(Object.entries(device).filter(([key]) => key !== "iodd"))
+    : device;
+const ioddKeys = z.looseObject({
+  devices: z.array(
+    z.looseObject({ iodd: z.record(z.string(), z.string("must be a path"), "must map ports to files").optional() }),
+  ),
+});
 
 const plantFile = settings({
   ...controllerShape,
   ...timingShape,
   ...servicesShape,
-  devices: z.array(remoteSettings, "must be a list of devices").min(1, "must not be empty"),
+  devices: z.array(z.preprocess(withoutIodd, remoteSettings), "must be a list of devices").min(1, "must not be empty"),
 });
+
+async function sensorsIn(file: YamlFile, path: string, plans: Plan[]): Promise<Plant["sensors"]> {
+  const result: Plant["sensors"] = [];
+  for (const [index, { iodd }] of file.check(ioddKeys).devices.entries()) {
+    if (!iodd) continue;
+    const { loadSensor, plannedSensors } = await import("./iolink-sensors.js");
+    const [plan, sensors] = [plans[index]!, [] as Awaited<ReturnType<typeof loadSensor>>[]];
+    for (const [port, name] of Object.entries(iodd)) {
+      try {
+        sensors.push(await loadSensor(port, besideFile(path, name)!));
+        // Checked as each is added, so that a mistake gets its own line.
+        plannedSensors(plan, sensors);
+      } catch (error) {
+        if (!(error instanceof ProfinetError)) throw error;
+        throw file.error(["devices", index, "iodd", port], `${plan.settings.name}: ${error.message}`);
+      }
+    }
+    result.push(plannedSensors(plan, sensors));
+  }
+  return result;
+}
 
 /** Every device is checked against its GSDML before the network is touched. */
 export async function readPlantConfig(path: string): Promise<Plant> {
@@ -46,5 +81,10 @@ export async function readPlantConfig(path: string): Promise<Plant> {
       throw file.error(["devices", index, ...key], `${device.name}: ${error.message}`);
     }
   }
-  return { controller, plans, ...servicesIn(path, { mqtt, http }, file.error) };
+  return {
+    controller,
+    plans,
+    sensors: await sensorsIn(file, path, plans),
+    ...servicesIn(path, { mqtt, http }, file.error),
+  };
 }

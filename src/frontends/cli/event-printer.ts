@@ -3,6 +3,9 @@ import { formatPosition, type Position } from "../../base/model/address.js";
 import type { ReceivedData } from "../../base/model/process-data.js";
 import type { Logger } from "../../base/support/logger.js";
 import { Recent } from "../../base/support/recent.js";
+import { type NamedValues, valuesOf } from "../../plant/live-values.js";
+import type { Interpretation, LiveView } from "../../plant/live-view.js";
+import type { RemoteDevice } from "../../roles/controller/api.js";
 import { formatValues, printJson, printLines } from "./output.js";
 import { stdout } from "./streams.js";
 
@@ -32,12 +35,32 @@ export class EventPrinter {
     this.#hold(JSON.stringify(["event", "device", "slot", "subslot", "port", "index"].map((key) => line[key])), line);
   }
 
-  data(event: "input" | "output", { slot, subslot }: Position, data: ReceivedData, device?: string): void {
-    const { valid, reason } = data;
-    if (this.json)
-      return this.event(event, { device, slot, subslot, valid, reason, data: data.read(), values: data.values() });
+  data(
+    event: "input" | "output",
+    { slot, subslot }: Position,
+    data: ReceivedData,
+    device?: string,
+    reading?: Interpretation,
+  ): void {
+    const { reason } = reading ?? data;
+    const valid = reason === undefined;
+    const { values, units }: NamedValues = reading ? valuesOf(reading.items()) : { values: data.values() };
+    if (this.json) return this.event(event, { device, slot, subslot, valid, reason, data: data.read(), values, units });
     const where = `${device ? `${device} ` : ""}${event} ${formatPosition({ slot, subslot })}`;
-    this.#held.set(where, `${where}  ${valid ? formatValues(data.values()) : `invalid (${reason})`}`);
+    this.#held.set(where, `${where}  ${valid ? formatValues(values, units) : `invalid (${reason})`}`);
+  }
+
+  /** Follows a device's inputs. Those that a profile interprets are printed when it says that they have changed. */
+  inputs(remote: RemoteDevice, view: LiveView): void {
+    const interpreted = new Set<Position>();
+    for (const submodule of remote.submodules) {
+      const reading = view.interpretation({ device: remote.name, slot: submodule.slot, subslot: submodule.subslot });
+      if (reading) interpreted.add(submodule);
+      reading?.on?.("input", () => this.data("input", submodule, submodule.input, remote.name, reading));
+    }
+    remote.on("input", ({ submodule }) => {
+      if (!interpreted.has(submodule)) this.data("input", submodule, submodule.input, remote.name);
+    });
   }
 
   /** Prints what is held, whether the reader is ready or not. */

@@ -25,6 +25,7 @@ const COMMANDS: Record<string, () => Promise<(program: Command) => void>> = {
   diagnosis: async () => (await import("./commands/diagnosis.js")).addDiagnosisCommand,
   read: async () => (await import("./commands/read.js")).addReadCommand,
   write: async () => (await import("./commands/write.js")).addWriteCommand,
+  iolink: async () => (await import("./commands/iolink.js")).addIoLinkCommand,
   ping: async () => (await import("./commands/ping.js")).addPingCommand,
   topology: async () => (await import("./commands/topology.js")).addTopologyCommand,
   gsdml: async () => (await import("./commands/gsdml.js")).addGsdmlCommand,

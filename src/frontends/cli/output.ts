@@ -39,9 +39,13 @@ export function formatValue(value: unknown): string {
 }
 
 /** Bits show only while they are set, since there are so many. */
-export function formatValues(values: Record<string, unknown>): string {
+export function formatValues(values: Record<string, unknown>, units: Record<string, string> = {}): string {
+  const unit = (name: string): string =>
+    Object.hasOwn(units, name) && typeof values[name] !== "string" ? ` ${units[name]}` : "";
   return Object.entries(values)
-    .flatMap(([name, value]) => (value === false ? [] : value === true ? name : `${name}=${formatValue(value)}`))
+    .flatMap(([name, value]) =>
+      value === false ? [] : value === true ? name : `${name}=${formatValue(value)}${unit(name)}`,
+    )
     .join("  ");
 }
 

@@ -1,7 +1,10 @@
 // The controller's view of its devices: once at the end, or live in a terminal.
 import { formatPosition } from "../../base/model/address.js";
+import type { ReceivedData } from "../../base/model/process-data.js";
 import { formatDuration } from "../../base/support/quantities.js";
 import { printable } from "../../base/support/text.js";
+import { type NamedValues, valuesOf } from "../../plant/live-values.js";
+import type { Interpretation, LiveView } from "../../plant/live-view.js";
 import type { Controller, RemoteDevice } from "../../roles/controller/api.js";
 import { formatValues, table } from "./output.js";
 import { describeDiagnosis } from "./stations.js";
@@ -38,7 +41,14 @@ export function deviceTable(devices: readonly RemoteDevice[]): string[] {
   ]);
 }
 
-function detailsOf(device: RemoteDevice): string[] {
+function inputText(input: ReceivedData, reading: Interpretation | undefined): string {
+  const { reason } = reading ?? input;
+  if (reason !== undefined) return `invalid (${reason})`;
+  const { values, units }: NamedValues = reading ? valuesOf(reading.items()) : { values: input.values() };
+  return formatValues(values, units);
+}
+
+function detailsOf(device: RemoteDevice, view: LiveView): string[] {
   const rows = device.submodules.flatMap(({ input, output, name, ...position }) => [
     ...(input.length > 0
       ? [
@@ -46,7 +56,10 @@ function detailsOf(device: RemoteDevice): string[] {
             formatPosition(position),
             name,
             "in",
-            input.valid ? formatValues(input.values()) : `invalid (${input.reason})`,
+            inputText(
+              input,
+              view.interpretation({ device: device.name, slot: position.slot, subslot: position.subslot }),
+            ),
           ],
         ]
       : []),
@@ -66,9 +79,9 @@ export class LiveTable {
     else this.#log = [...this.#log, ...line.split("\n")].slice(-LOG_LINES);
   }
 
-  open(controller: Controller): void {
+  open(controller: Controller, view: LiveView): void {
     stdout.write(ENTER_SCREEN);
-    this.#timer = setInterval(() => this.#draw(controller), REFRESH_MS);
+    this.#timer = setInterval(() => this.#draw(controller, view), REFRESH_MS);
     // After a crash there is no time for the writing thread.
     process.once("exit", () => this.#timer && stdout.backlog === 0 && process.stdout.write(LEAVE_SCREEN));
   }
@@ -81,7 +94,7 @@ export class LiveTable {
     for (const line of this.#log) this.log(line);
   }
 
-  #draw({ name, running, devices }: Controller): void {
+  #draw({ name, running, devices }: Controller, view: LiveView): void {
     // A paused terminal gets the present picture when it goes on, and none of those between.
     if (stdout.backlog > 0) return;
     const [width, height] = [process.stdout.columns || 120, process.stdout.rows || 40];
@@ -89,7 +102,7 @@ export class LiveTable {
       `${name}  ${running ? "RUN" : "STOP"}  (Ctrl-C ends)`,
       "",
       ...deviceTable(devices),
-      ...devices.slice(0, height).flatMap(detailsOf),
+      ...devices.slice(0, height).flatMap((device) => detailsOf(device, view)),
     ];
     const room = Math.max(height - this.#log.length - 2, 2);
     const lines = [...(body.length > room ? [...body.slice(0, room - 1), "..."] : body), "", ...this.#log];

@@ -2,6 +2,7 @@
 import { unescape } from "node:querystring";
 import { toJson } from "../../base/support/json.js";
 import type { StationState } from "../../plant/live-state.js";
+import { valuesOf } from "../../plant/live-values.js";
 
 /** A device's own name can change or be empty, so it is no part of a topic. */
 export const OWN_DEVICE = "device";
@@ -26,10 +27,9 @@ export function messagesOf({ role, devices }: StationState): Map<string, string>
       for (const direction of ["input", "output"] as const) {
         const { valid, reason, items } = submodule[direction] ?? {};
         if (!items) continue;
-        const values = Object.fromEntries(items.map((item) => [item.name, item.value]));
         messages.set(
           `${device}/${submodule.slot}/${submodule.subslot}/${direction}`,
-          toJson({ valid, reason, values }),
+          toJson({ valid, reason, ...valuesOf(items) }),
         );
       }
     }

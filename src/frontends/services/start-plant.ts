@@ -2,9 +2,8 @@ import { z } from "zod";
 import { adopted, interfaceOption, type Loopback, openInterface, outsideTime } from "../../base/platform/open.js";
 import type { Logger } from "../../base/support/logger.js";
 import { checked, loggerOption, settings } from "../../base/support/validation.js";
-import { LiveView } from "../../plant/live-view.js";
 import { readPlantConfig } from "../../plant/plant-file.js";
-import { runPlant } from "../../plant/running-plant.js";
+import { runPlant, viewOfPlant } from "../../plant/running-plant.js";
 import type { Controller } from "../../roles/controller/api.js";
 import { controllerShape } from "../../roles/controller/options.js";
 import { prepareServices } from "./services.js";
@@ -27,7 +26,7 @@ export async function startPlant(path: string, options: PlantOptions): Promise<C
   const controller = await runPlant(openInterface(target), { ...plant, controller: own }, logger);
   controller.afterClose = () => services.close();
   try {
-    await outsideTime(target, services.serve(LiveView.ofController(controller)));
+    await outsideTime(target, services.serve(viewOfPlant(controller, plant)));
   } catch (error) {
     await controller.close();
     throw error;

@@ -5,17 +5,19 @@ import type { Logger } from "../../../base/support/logger.js";
 import { withoutUndefined } from "../../../base/support/objects.js";
 import { listed } from "../../../base/support/text.js";
 import { checked, settings } from "../../../base/support/validation.js";
+import { ioLinkMasterGsdml } from "../../../formats/gsdml/load.js";
 import { discoverDevices } from "../../../plant/discovery.js";
-import { LiveView } from "../../../plant/live-view.js";
+import type { LiveView } from "../../../plant/live-view.js";
 import { applyRequest } from "../../../plant/outside-writes.js";
 import { type Plant, readPlantConfig } from "../../../plant/plant-file.js";
-import { runPlant } from "../../../plant/running-plant.js";
+import { runPlant, viewOfPlant } from "../../../plant/running-plant.js";
 import type { RemoteDevice } from "../../../roles/controller/api.js";
 import { Planner, type SoftController } from "../../../roles/controller/controller.js";
 import { controllerSettings, remoteSettings } from "../../../roles/controller/options.js";
 import { interfaceOf, networkCommand, openHost, toolOptions } from "../command.js";
 import { EventPrinter } from "../event-printer.js";
 import { addModuleFlags, addTimingFlags, type ModuleFlags, slotsFrom, type TimingFlags, timingFrom } from "../flags.js";
+import { ioddOption, sensorsOfFlags } from "../iodd-flag.js";
 import { createLogger } from "../logging.js";
 import { print, printLines } from "../output.js";
 import { deviceTable, LiveTable } from "../plant-table.js";
@@ -32,13 +34,14 @@ interface ControllerFlags extends ServiceFlags, ModuleFlags, TimingFlags {
   watchdog?: string;
   startup?: string;
   shared?: boolean;
+  iodd?: string[];
   controllerIp?: string;
   discover?: boolean;
   seconds?: number;
 }
 
 async function plantFrom(flags: ControllerFlags): Promise<Plant> {
-  const { config, name, ip, gsdml, dap, cycle, watchdog, startup, shared } = flags;
+  const { config, name, ip, gsdml = flags.iodd && ioLinkMasterGsdml(), dap, cycle, watchdog, startup, shared } = flags;
   const own = (timing?: object): Plant["controller"] =>
     checked(controllerSettings, { ip: flags.controllerIp, timing: timingFrom(flags, timing) });
   if (config !== undefined) {
@@ -52,12 +55,13 @@ async function plantFrom(flags: ControllerFlags): Promise<Plant> {
     remoteSettings,
     withoutUndefined({ name, ip, gsdml, dap, cycle, watchdog, startup, shared, slots: slotsFrom(flags.slot) }),
   );
-  return { controller: own(), plans: [await new Planner().plan(device)] };
+  const plan = await new Planner().plan(device);
+  return { controller: own(), plans: [plan], sensors: await sensorsOfFlags(plan, flags.iodd) };
 }
 
-function report(remote: RemoteDevice, printer: EventPrinter, log: Logger, withData: boolean): void {
+function report(remote: RemoteDevice, printer: EventPrinter, log: Logger, withData: LiveView | undefined): void {
   const device = remote.name;
-  if (withData) remote.on("input", ({ submodule }) => printer.data("input", submodule, submodule.input, device));
+  if (withData) printer.inputs(remote, withData);
   remote.on("connect", () =>
     printer.event("connect", { device, ip: remote.ip, cycleMs: remote.cycleMs, differences: remote.differences }),
   );
@@ -95,13 +99,13 @@ async function run(flags: ControllerFlags, stopped: AbortSignal): Promise<void> 
   await withServices(flags, plant, logger, async (serve) => {
     const controller = await runPlant(openHost(flags), plant, logger);
     try {
-      for (const remote of controller.devices) report(remote, printer, controller.context.log, !live);
-      const view = LiveView.ofController(controller);
+      const view = viewOfPlant(controller, plant);
+      for (const remote of controller.devices) report(remote, printer, controller.context.log, live ? undefined : view);
       await serve(view);
       const stopReading = flags.json
         ? readJsonLines(controller.context.log, (json) => applyLine(controller, view, json))
         : undefined;
-      live?.open(controller);
+      live?.open(controller, view);
       const timedOut = await runUntil(stopped, flags.seconds);
       live?.close();
       stopReading?.();
@@ -147,6 +151,9 @@ export function addControllerCommand(program: Command): void {
     .option("--watchdog <cycles>", "how many cycles may pass without a frame (default: 3)")
     .option("--startup <advanced|legacy>", "the start-up mode (default: the newest that the device has)")
     .option("--shared", "use only the given slots, and leave the access point to another controller")
+    .addOption(
+      ioddOption("name and scale the values of the sensor on this IO-Link port").conflicts(["config", "discover"]),
+    )
     .option("--controller-ip <address/prefix>", "add this address to the interface while the controller runs")
     .option(
       "--discover",

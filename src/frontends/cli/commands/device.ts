@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { invalidArgument } from "../../../base/support/errors.js";
 import { withoutUndefined } from "../../../base/support/objects.js";
+import { ioLinkMasterGsdml } from "../../../formats/gsdml/load.js";
 import { requireReplaceable, saveOnConnect } from "../../../plant/adopted-file.js";
 import { type DeviceConfig, readDeviceConfig } from "../../../plant/device-file.js";
 import { LiveView } from "../../../plant/live-view.js";
@@ -10,6 +11,7 @@ import type { Device } from "../../../roles/device/api.js";
 import { collect, interfaceOf, networkCommand, openHost } from "../command.js";
 import { EventPrinter } from "../event-printer.js";
 import { addModuleFlags, addTimingFlags, type ModuleFlags, slotsFrom, type TimingFlags, timingFrom } from "../flags.js";
+import { imitationOfFlags, ioddOption } from "../iodd-flag.js";
 import { createLogger } from "../logging.js";
 import { parseSeconds, runUntil, withStopSignal } from "../running.js";
 import { addServiceFlags, type ServiceFlags, withServices } from "../service-flags.js";
@@ -25,6 +27,7 @@ export interface DeviceFlags extends ServiceFlags, ModuleFlags, TimingFlags {
   stateDir?: string;
   save?: string;
   echo?: boolean;
+  iodd?: string[];
   hello?: boolean;
   readOnlyDcp?: boolean;
   allow?: string[];
@@ -64,6 +67,7 @@ export function overridesOf(flags: DeviceFlags, config: DeviceConfig | undefined
   const given = { gsdml, dap, adopt, vendorId, deviceId, name, ip, stateDir, hello, safeOutputs, applicationTimeout };
   return withoutUndefined({
     ...given,
+    gsdml: gsdml ?? (flags.iodd && !config && !adopt ? ioLinkMasterGsdml() : undefined),
     timing: timingFrom(flags, config?.options.timing),
     readOnlyDcp: flags.readOnlyDcp,
     allowedControllers: flags.allow,
@@ -80,6 +84,8 @@ async function run(flags: DeviceFlags, stopped: AbortSignal): Promise<void> {
     if (!(flags.adopt ?? config?.options.adopt)) throw invalidArgument("--save needs --adopt");
     await requireReplaceable(flags.save);
   }
+  if (flags.iodd && config?.echo) throw invalidArgument("--iodd does not go with echo, since both set the inputs");
+  const imitate = await imitationOfFlags(flags.iodd);
   await withServices(flags, config, logger, async (serve) => {
     const device = await startConfiguredDevice(() => openHost(flags), config, overridesOf(flags, config), logger);
     const saved = flags.save === undefined ? undefined : saveOnConnect(device, flags.save, logger);
@@ -89,6 +95,7 @@ async function run(flags: DeviceFlags, stopped: AbortSignal): Promise<void> {
     const view = LiveView.ofDevice(device);
     const stopReading = flags.json ? readJsonLines(device.context.log, (json) => applyRequest(view, json)) : undefined;
     try {
+      imitate?.(view, device);
       await serve(view);
       await runUntil(stopped, flags.seconds);
     } finally {
@@ -114,6 +121,7 @@ export function addDeviceCommand(program: Command): void {
       "where name and address survive a restart (default: under ~/.local/state/profinet-io)",
     )
     .option("--echo", "copy outputs to inputs")
+    .addOption(ioddOption("be an IO-Link master with this sensor on this port").conflicts(["echo", "adopt"]))
     .option("--hello", "announce the device with DCP Hello")
     .option("--read-only-dcp", "refuse changes of name and address, and resets")
     .option("--allow <mac|ip>", "let only this controller connect; may be repeated", collect)

@@ -40,6 +40,11 @@ function withPaths(words: readonly string[], change: (flag: string, path: string
     const [, flag = "", attached] = /^([^=]*)(?:=(.*))?$/s.exec(words[at]!) ?? [];
     const option = options.find(({ long, short }) => flag === long || flag === short);
     if (option && /<(file|folder)>/.test(option.flags)) result.push(flag, change(flag, attached ?? words[++at]!));
+    else if (option?.flags.includes("=file>"))
+      result.push(
+        flag,
+        (attached ?? words[++at]!).replace(/(?<==).+/s, (path) => change(flag, path)),
+      );
     else result.push(words[at]!, ...(option?.required && attached === undefined ? [words[++at]!] : []));
   }
   return result;

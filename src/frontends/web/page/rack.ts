@@ -11,6 +11,9 @@ const REASONS: Record<string, string> = {
   stopped: "STOP",
   unsent: "not sent",
   "module-difference": "other module",
+  "no-sensor": "no sensor",
+  "wrong-sensor": "other sensor",
+  "sensor-invalid": "invalid",
 };
 
 /** By the place of a data block or an item in the rack: the function that brings it up to date. */
@@ -29,7 +32,12 @@ function itemRow(
   write: (value: unknown) => Promise<unknown>,
 ): [HTMLElement, (item: Item) => void] {
   const row = (control: HTMLElement): HTMLElement =>
-    element("label", { class: "item", title: `${item.name} (${item.type})` }, element("span", {}, item.name), control);
+    element(
+      "label",
+      { class: "item", title: `${item.name} (${item.type})` },
+      element("span", {}, item.unit ? `${item.name} [${item.unit}]` : item.name),
+      control,
+    );
   if (typeof item.value === "boolean") {
     const box = element("input", {
       type: "checkbox",
@@ -136,7 +144,7 @@ export function showRack(device: DeviceState, readOnly: boolean): void {
     slot,
     subslot,
     name,
-    ...[input, output].map((data) => data?.items.map((item) => [item.name, item.type])),
+    ...[input, output].map((data) => data?.items.map((item) => [item.name, item.type, item.unit])),
   ]);
   draw("rack", [device.name, readOnly, layout, device.diagnoses.map(({ slot, severity }) => [slot, severity])], () => {
     updaters.clear();

@@ -1,0 +1,27 @@
+// The flag --iodd. The IO-Link profile is loaded only when it is given.
+import { Option } from "commander";
+import type { LiveView } from "../../plant/live-view.js";
+import type { Plant } from "../../plant/plant-file.js";
+import type { Plan } from "../../roles/controller/plan.js";
+import type { SoftDevice } from "../../roles/device/device.js";
+import { collect } from "./command.js";
+
+export function ioddOption(summary: string): Option {
+  return new Option("--iodd <port=file>", `${summary}; may be repeated`).argParser(collect);
+}
+
+export async function sensorsOfFlags(plan: Plan, flags: string[] | undefined): Promise<Plant["sensors"]> {
+  if (!flags) return undefined;
+  const { plannedSensors, sensorsFromFlags } = await import("../../plant/iolink-sensors.js");
+  return [plannedSensors(plan, await sensorsFromFlags(flags))];
+}
+
+/** Reads the files now. The result puts their sensors on a device. */
+export async function imitationOfFlags(
+  flags: string[] | undefined,
+): Promise<((view: LiveView, device: SoftDevice) => void) | undefined> {
+  if (!flags) return undefined;
+  const { imitateSensors, sensorsFromFlags } = await import("../../plant/iolink-sensors.js");
+  const sensors = await sensorsFromFlags(flags);
+  return (view, device) => imitateSensors(view, device, sensors);
+}

@@ -1,0 +1,16 @@
+// Items as the keys `values` and `units` of a message.
+import type { DataState } from "./live-state.js";
+
+export interface NamedValues {
+  values: Record<string, unknown>;
+  /** Left out where no item has one. */
+  units?: Record<string, string>;
+}
+
+export function valuesOf(items: DataState["items"]): NamedValues {
+  const units = items.flatMap(({ name, unit }) => (unit === undefined ? [] : [[name, unit] as const]));
+  return {
+    values: Object.fromEntries(items.map(({ name, value }) => [name, value])),
+    units: units.length > 0 ? Object.fromEntries(units) : undefined,
+  };
+}
