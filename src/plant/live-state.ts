@@ -5,8 +5,8 @@ export interface DataState {
   writable: boolean;
   valid: boolean;
   reason?: string;
-  /** `address` is `byte.bit`, or the first byte. `sameAs` names the channel that a vendor's bit is. */
-  items: { name: string; type: string; value: unknown; address: string; sameAs?: string }[];
+  /** `address` is `byte.bit`, or the first byte; a profile's items have none. `sameAs` names the channel that a vendor's bit is. */
+  items: { name: string; type: string; value: unknown; address?: string; sameAs?: string; unit?: string }[];
 }
 
 export interface SubmoduleState {

@@ -4,8 +4,8 @@ import { SlotError } from "../base/model/configuration.js";
 import { ProfinetError } from "../base/support/errors.js";
 import { besideFile } from "../base/support/files.js";
 import { settings } from "../base/support/validation.js";
-import { readYamlFile } from "../base/support/yaml-file.js";
-import { Planner, requireDistinct } from "../roles/controller/controller.js";
+import { readYamlFile, type YamlFile } from "../base/support/yaml-file.js";
+import { Planner, requireDistinct, type SoftController } from "../roles/controller/controller.js";
 import {
   type AutoSettings,
   type ControllerSettings,
@@ -14,6 +14,7 @@ import {
   timingShape,
 } from "../roles/controller/options.js";
 import { type Plan, SettingError } from "../roles/controller/plan.js";
+import type { LiveView } from "./live-view.js";
 import { servicesIn, type ServicesInFile, servicesShape } from "./service-options.js";
 
 export interface Plant extends ServicesInFile {
@@ -23,14 +24,56 @@ export interface Plant extends ServicesInFile {
   unread?: AutoSettings[];
   /** Changes the plans of those, once they have been read. */
   amend?: (plan: Plan) => Plan;
+  /** Each puts the named values of one device's IO-Link sensors into the view. */
+  sensors?: ((view: LiveView, controller: SoftController) => void)[];
 }
+
+/** The key `iodd` belongs to the IO-Link profile, so the controller never sees it. */
+const withoutIodd = (device: unknown): unknown =>
+  device instanceof Object && "iodd" in device
+    ? Object.fromEntries(Object.entries(device).filter(([key]) => key !== "iodd"))
+    : device;
+const ioddKeys = z.looseObject({
+  devices: z.array(
+    z.looseObject({ iodd: z.record(z.string(), z.string("must be a path"), "must map ports to files").optional() }),
+  ),
+});
 
 const plantFile = settings({
   ...controllerShape,
   ...timingShape,
   ...servicesShape,
-  devices: z.array(deviceEntry, "must be a list of devices").min(1, "must not be empty"),
+  devices: z.array(z.preprocess(withoutIodd, deviceEntry), "must be a list of devices").min(1, "must not be empty"),
 });
+
+async function sensorsIn(
+  file: YamlFile,
+  path: string,
+  devices: readonly { name: string }[],
+  plans: Plan[],
+): Promise<Plant["sensors"]> {
+  const result: Plant["sensors"] = [];
+  for (const [index, { iodd }] of file.check(ioddKeys).devices.entries()) {
+    if (!iodd) continue;
+    const { laterSensors, loadSensor, plannedSensors } = await import("./iolink-sensors.js");
+    const { name: device } = devices[index]!;
+    const plan = plans.find(({ settings }) => settings.name === device);
+    const sensors: Awaited<ReturnType<typeof loadSensor>>[] = [];
+    for (const [port, name] of Object.entries(iodd)) {
+      try {
+        sensors.push(await loadSensor(port, besideFile(path, name)!));
+        // Checked as each is added, so that a mistake gets its own line.
+        if (plan) plannedSensors(plan, sensors);
+      } catch (error) {
+        if (!(error instanceof ProfinetError)) throw error;
+        throw file.error(["devices", index, "iodd", port], `${device}: ${error.message}`);
+      }
+    }
+    const unreadBefore = devices.slice(0, index).filter((one) => "auto" in one).length;
+    result.push(plan ? plannedSensors(plan, sensors) : laterSensors(plans.length + unreadBefore, sensors));
+  }
+  return result;
+}
 
 /** Every device is checked against its GSDML before the network is touched. */
 export async function readPlantConfig(path: string): Promise<Plant> {
@@ -56,5 +99,6 @@ export async function readPlantConfig(path: string): Promise<Plant> {
       throw file.error(["devices", index, ...key], `${device.name}: ${error.message}`);
     }
   }
-  return { controller, plans, unread, ...servicesIn(path, { mqtt, http }, file.error) };
+  const sensors = await sensorsIn(file, path, devices, plans);
+  return { controller, plans, unread, sensors, ...servicesIn(path, { mqtt, http }, file.error) };
 }

@@ -4,7 +4,14 @@ import type { Abortable } from "../base/support/async.js";
 import type { Logger } from "../base/support/logger.js";
 import type { Ask } from "../roles/controller/auto/questions.js";
 import { SoftController } from "../roles/controller/controller.js";
+import { LiveView } from "./live-view.js";
 import type { Plant } from "./plant-file.js";
+
+export function viewOfPlant(controller: SoftController, plant: Plant): LiveView {
+  const view = LiveView.ofController(controller);
+  for (const show of plant.sensors ?? []) show(view, controller);
+  return view;
+}
 
 /** A controller that has all of the plant's devices, and keeps trying to connect to them. */
 export async function runPlant(

@@ -3,7 +3,10 @@ import { formatPosition, type Position } from "../../base/model/address.js";
 import type { ReceivedData } from "../../base/model/process-data.js";
 import type { Logger } from "../../base/support/logger.js";
 import { Recent } from "../../base/support/recent.js";
-import { formatData, printJson, printLines } from "./output.js";
+import { type NamedValues, valuesOf } from "../../plant/live-values.js";
+import type { Interpretation, LiveView } from "../../plant/live-view.js";
+import type { RemoteDevice } from "../../roles/controller/api.js";
+import { formatData, formatValues, printJson, printLines } from "./output.js";
 import { stdout } from "./streams.js";
 
 const INTERVAL_MS = 250;
@@ -32,12 +35,33 @@ export class EventPrinter {
     this.#hold(JSON.stringify(["event", "device", "slot", "subslot", "port", "index"].map((key) => line[key])), line);
   }
 
-  data(event: "input" | "output", { slot, subslot }: Position, data: ReceivedData, device?: string): void {
-    const { valid, reason } = data;
-    if (this.json)
-      return this.event(event, { device, slot, subslot, valid, reason, data: data.read(), values: data.values() });
+  data(
+    event: "input" | "output",
+    { slot, subslot }: Position,
+    data: ReceivedData,
+    device?: string,
+    reading?: Interpretation,
+  ): void {
+    const { reason } = reading ?? data;
+    const valid = reason === undefined;
+    const { values, units }: NamedValues = reading ? valuesOf(reading.items()) : { values: data.values() };
+    if (this.json) return this.event(event, { device, slot, subslot, valid, reason, data: data.read(), values, units });
     const where = `${device ? `${device} ` : ""}${event} ${formatPosition({ slot, subslot })}`;
-    this.#held.set(where, `${where}  ${valid ? formatData(data) : `invalid (${reason})`}`);
+    const text = (): string => (reading ? formatValues(values, units) : formatData(data));
+    this.#held.set(where, `${where}  ${valid ? text() : `invalid (${reason})`}`);
+  }
+
+  /** Follows a device's inputs. Those that a profile interprets are printed when it says that they have changed. */
+  inputs(remote: RemoteDevice, view: LiveView): void {
+    const interpreted = new Set<Position>();
+    for (const submodule of remote.submodules) {
+      const reading = view.interpretation({ device: remote.name, slot: submodule.slot, subslot: submodule.subslot });
+      if (reading) interpreted.add(submodule);
+      reading?.on?.("input", () => this.data("input", submodule, submodule.input, remote.name, reading));
+    }
+    remote.on("input", ({ submodule }) => {
+      if (!interpreted.has(submodule)) this.data("input", submodule, submodule.input, remote.name);
+    });
   }
 
   /** Prints what is held, whether the reader is ready or not. */

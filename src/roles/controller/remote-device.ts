@@ -23,7 +23,7 @@ import { doubtsAbout } from "./limits.js";
 import { Locator } from "./locate.js";
 import type { Network } from "./network.js";
 import type { Plan } from "./plan.js";
-import type { RecordLocation } from "./records.js";
+import type { RecordClient, RecordLocation } from "./records.js";
 import { Relation } from "./relation.js";
 import { Submodule, type SubmoduleOwner } from "./submodule.js";
 
@@ -109,7 +109,7 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
   }
 
   async readRecord(address: RecordAddress, { signal }: Abortable = {}): Promise<Buffer> {
-    return this.#awaited(this.#connection.records.read(this.#locate(address), signal));
+    return this.#awaited(this.records.read(this.#locate(address), signal));
   }
 
   async writeRecord(address: RecordAddress, data: Uint8Array, { signal }: Abortable = {}): Promise<void> {
@@ -135,6 +135,14 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  get context(): Network["context"] {
+    return this.network.context;
+  }
+
+  get records(): RecordClient {
+    return this.#connection.records;
   }
 
   get #connection(): Relation {

@@ -5,13 +5,14 @@ import type { Logger } from "../../../base/support/logger.js";
 import { withoutUndefined } from "../../../base/support/objects.js";
 import { listed } from "../../../base/support/text.js";
 import { checked, settings } from "../../../base/support/validation.js";
+import { ioLinkMasterGsdml } from "../../../formats/gsdml/load.js";
 import { discoverDevices } from "../../../plant/discovery.js";
-import { LiveView } from "../../../plant/live-view.js";
+import type { LiveView } from "../../../plant/live-view.js";
 import { applyRequest } from "../../../plant/outside-writes.js";
 import { parameterFlagsFrom, withParameters } from "../../../plant/parameter-flags.js";
 import { applyParameterRequest } from "../../../plant/parameter-requests.js";
 import { type Plant, readPlantConfig } from "../../../plant/plant-file.js";
-import { runPlant } from "../../../plant/running-plant.js";
+import { runPlant, viewOfPlant } from "../../../plant/running-plant.js";
 import type { RemoteDevice } from "../../../roles/controller/api.js";
 import { Planner, type SoftController } from "../../../roles/controller/controller.js";
 import { controllerSettings, deviceEntry } from "../../../roles/controller/options.js";
@@ -20,6 +21,7 @@ import { askerFor, listingAnswers } from "../asking.js";
 import { collect, interfaceOf, networkCommand, openHost, toolOptions } from "../command.js";
 import { EventPrinter } from "../event-printer.js";
 import { addModuleFlags, addTimingFlags, type ModuleFlags, slotsFrom, type TimingFlags, timingFrom } from "../flags.js";
+import { ioddOption, sensorsOfFlags } from "../iodd-flag.js";
 import { createLogger } from "../logging.js";
 import { print, printLines } from "../output.js";
 import { deviceTable, LiveTable } from "../plant-table.js";
@@ -38,6 +40,7 @@ interface ControllerFlags extends ServiceFlags, ModuleFlags, TimingFlags {
   watchdog?: string;
   startup?: string;
   shared?: boolean;
+  iodd?: string[];
   controllerIp?: string;
   discover?: boolean;
   auto?: boolean;
@@ -45,7 +48,8 @@ interface ControllerFlags extends ServiceFlags, ModuleFlags, TimingFlags {
 }
 
 async function plantFrom(flags: ControllerFlags): Promise<Plant> {
-  const { config, auto, name, ip, gateway, gsdml, dap, cycle, watchdog, startup, shared } = flags;
+  const { config, auto, name, ip, gateway, dap, cycle, watchdog, startup, shared } = flags;
+  const { gsdml = flags.iodd && ioLinkMasterGsdml() } = flags;
   const own = (timing?: object): Plant["controller"] =>
     checked(controllerSettings, { ip: flags.controllerIp, timing: timingFrom(flags, timing) });
   if (config !== undefined) {
@@ -73,13 +77,21 @@ async function plantFrom(flags: ControllerFlags): Promise<Plant> {
   );
   const parameters = parameterFlagsFrom(flags.parameter);
   const amend = (plan: Plan): Plan => withParameters(plan, parameters);
-  if ("auto" in device) return { controller: own(), plans: [], unread: [device], amend };
-  return { controller: own(), plans: [amend(await new Planner().plan(device))] };
+  if ("auto" in device)
+    return {
+      controller: own(),
+      plans: [],
+      unread: [device],
+      amend,
+      sensors: await sensorsOfFlags(undefined, flags.iodd),
+    };
+  const plan = amend(await new Planner().plan(device));
+  return { controller: own(), plans: [plan], sensors: await sensorsOfFlags(plan, flags.iodd) };
 }
 
-function report(remote: RemoteDevice, printer: EventPrinter, log: Logger, withData: boolean): void {
+function report(remote: RemoteDevice, printer: EventPrinter, log: Logger, withData: LiveView | undefined): void {
   const device = remote.name;
-  if (withData) remote.on("input", ({ submodule }) => printer.data("input", submodule, submodule.input, device));
+  if (withData) printer.inputs(remote, withData);
   remote.on("connect", () =>
     printer.event("connect", { device, ip: remote.ip, cycleMs: remote.cycleMs, differences: remote.differences }),
   );
@@ -127,13 +139,13 @@ async function run(flags: ControllerFlags, stopped: AbortSignal): Promise<void> 
       signal: stopped,
     }).catch(listingAnswers(flags.json));
     try {
-      for (const remote of controller.devices) report(remote, printer, controller.context.log, !live);
-      const view = LiveView.ofController(controller);
+      const view = viewOfPlant(controller, plant);
+      for (const remote of controller.devices) report(remote, printer, controller.context.log, live ? undefined : view);
       await serve(view);
       const stopReading = flags.json
         ? readJsonLines(controller.context.log, (json) => applyLine(controller, view, printer, json))
         : undefined;
-      live?.open(controller);
+      live?.open(controller, view);
       const timedOut = await runUntil(stopped, flags.seconds);
       live?.close();
       stopReading?.();
@@ -201,6 +213,9 @@ export function addControllerCommand(program: Command): void {
     .option("--watchdog <cycles>", "how many cycles may pass without a frame (default: 3)")
     .option("--startup <advanced|legacy>", "the start-up mode (default: the newest that the device has)")
     .option("--shared", "use only the given slots, and leave the access point to another controller")
+    .addOption(
+      ioddOption("name and scale the values of the sensor on this IO-Link port").conflicts(["config", "discover"]),
+    )
     .option("--controller-ip <address/prefix>", "add this address to the interface while the controller runs")
     .option(
       "--discover",

@@ -11,6 +11,9 @@ const REASONS: Record<string, string> = {
   stopped: "STOP",
   unsent: "not sent",
   "module-difference": "other module",
+  "no-sensor": "no sensor",
+  "wrong-sensor": "other sensor",
+  "sensor-invalid": "invalid",
 };
 
 /** By the place of a data block or an item in the rack: the function that brings it up to date. */
@@ -29,10 +32,16 @@ function itemRow(
   writable: boolean,
   write: (value: unknown) => Promise<unknown>,
 ): [HTMLElement, (item: Item) => void] {
-  const title = `${item.name} (${item.type} at ${item.address})${alias ? `, which the GSDML calls ${alias.name}` : ""}`;
-  const address = item.type === "Bit" ? element("small", {}, item.address) : undefined;
+  const title = `${item.name} (${item.type}${item.address ? ` at ${item.address}` : ""})${alias ? `, which the GSDML calls ${alias.name}` : ""}`;
+  const address = item.type === "Bit" && item.address ? element("small", {}, item.address) : undefined;
   const row = (control: HTMLElement): HTMLElement =>
-    element("label", { class: "item", title }, element("span", {}, item.name), address, control);
+    element(
+      "label",
+      { class: "item", title },
+      element("span", {}, item.unit ? `${item.name} [${item.unit}]` : item.name),
+      address,
+      control,
+    );
   if (typeof item.value === "boolean") {
     const box = element("input", {
       type: "checkbox",
@@ -157,7 +166,7 @@ export function showRack(device: DeviceState, readOnly: boolean): void {
     slot,
     subslot,
     name,
-    ...[input, output].map((data) => data?.items.map((item) => [item.name, item.type, item.address])),
+    ...[input, output].map((data) => data?.items.map((item) => [item.name, item.type, item.address, item.unit])),
   ]);
   draw("rack", [device.name, readOnly, layout, device.diagnoses.map(({ slot, severity }) => [slot, severity])], () => {
     updaters.clear();
