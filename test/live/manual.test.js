@@ -50,6 +50,7 @@ async function workFolder(page) {
   symlinkSync(`${ROOT}node_modules/tsx`, `${folder}/node_modules/tsx`);
   writeFileSync(`${folder}/package.json`, '{ "type": "module" }');
   cpSync(bundledGsdml(), `${folder}/pump.xml`);
+  cpSync(bundledGsdml(), `${folder}/vendor-files/pump.xml`);
   writeFileSync(`${folder}/vendor.zip`, zipSync({ [basename(bundledGsdml())]: readFileSync(bundledGsdml()) }));
   for (const code of blocksOf(page, "yaml")) writeFileSync(`${folder}/${/^# (\S+)/.exec(code)[1]}`, code);
   const world = newWorld();
