@@ -25,8 +25,10 @@ export function applyValues(
     throw invalidArgument(`data has ${data.length} bytes, but the submodule takes ${target.length}`);
   const bytes = Buffer.from(data ?? target.bytes);
   const bits = new Map<string, { name: string; state: unknown }>();
-  for (const [name, value] of Object.entries(values)) {
-    const item = findData(target, name);
+  const writes = Object.entries(values).map(([name, value]) => ({ name, value, item: findData(target, name) }));
+  // A bit holds against the number that it is in, whatever the order of the keys.
+  writes.sort((a, b) => Number(a.item.bitOffset !== undefined) - Number(b.item.bitOffset !== undefined));
+  for (const { name, value, item } of writes) {
     writeItem(item, bytes, value);
     if (item.bitOffset === undefined) continue;
     const [address, state] = [addressOfItem(item), readItem(item, bytes)];

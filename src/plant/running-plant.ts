@@ -1,3 +1,4 @@
+import { awaited } from "../base/platform/clock.js";
 import { createContext } from "../base/platform/context.js";
 import type { Host } from "../base/platform/host.js";
 import type { Abortable } from "../base/support/async.js";
@@ -24,11 +25,15 @@ export async function runPlant(
   const abort = (): void => void controller.close();
   signal?.addEventListener("abort", abort);
   try {
-    for (const plan of plant.plans) await controller.addPlanned(plan);
-    for (const settings of plant.unread ?? []) await controller.addAuto(settings, { ask, amend: plant.amend });
+    // All are read before the first connects, so that the caller misses no event.
+    const plans = [...plant.plans];
+    for (const settings of plant.unread ?? [])
+      plans.push(await awaited(host.clock, controller.planAuto(settings, { ask, amend: plant.amend }, plans)));
+    for (const plan of plans) await controller.addPlanned(plan);
     return controller;
   } catch (error) {
     await controller.close();
+    signal?.throwIfAborted();
     throw error;
   } finally {
     signal?.removeEventListener("abort", abort);

@@ -239,7 +239,11 @@ needing("namespaces")("a station's own routes", () => {
     await other.device("pn", "--name", "two");
     const target = ["--name", "two", "--ip", "192.168.7.3/24"];
     expect((await plc.controller("plc0", ...target).ended).stderr).toContain("--controller-ip");
-    await plc.controller("plc0", ...target, "--controller-ip", "192.168.7.9/24").event("connect");
+    for (const more of [["--controller-ip", "192.168.7.9/24"], ["--auto"]]) {
+      const second = plc.controller("plc0", ...target, ...more);
+      await second.event("connect");
+      await second.stop();
+    }
     expect(controller.events("disconnect")).toEqual([]);
   });
 });

@@ -88,7 +88,17 @@ export function buildRecords(
     const record = records.find(({ parameters }) => parameters.includes(parameter))!;
     if (!parameter.changeable) throw invalidArgument(`the GSDML does not allow ${quoted(name)} to be changed`);
     const data = built.get(record.index)!;
-    writeItem(parameter, data, valueFor(parameter, given));
+    const value = valueFor(parameter, given);
+    try {
+      writeItem(parameter, data, value);
+    } catch (error) {
+      // The limits of its type would mislead where the GSDML allows less.
+      if (!parameter.allowed || !(error instanceof Error)) throw error;
+      const choices = choicesOf(parameter);
+      throw invalidArgument(
+        `${error.message}. The GSDML allows ${formatRanges(parameter.allowed)}${choices.length > 0 ? ` (${listed(choices)})` : ""}`,
+      );
+    }
     const fault = parameterFault(record, data);
     if (fault) throw invalidArgument(fault);
   }

@@ -38,12 +38,13 @@ export function askerFor(json: boolean | undefined, stopped: AbortSignal): Ask |
 }
 
 /** For people, the answers get a line each, and the error only says what is open. */
-export function listingAnswers(json: boolean | undefined): (error: unknown) => never {
+export function listingAnswers({ json, config }: { json?: boolean; config?: string }): (error: unknown) => never {
   return (error) => {
     if (json || !(error instanceof OpenQuestions)) throw error;
     const lines = error.questions.flatMap(answerLines);
     stderr.write(lines.map((line) => `  ${line}\n`).join(""));
     const open = error.questions.map(({ text }) => text).join(". And ");
-    throw invalidArgument(`${error.device}: ${open}. Add what it has from the lines above`);
+    const where = config === undefined ? "" : ", as gsdml, dap or slots in the plant file, beside auto: true";
+    throw invalidArgument(`${error.device}: ${open}. Add what it has from the lines above${where}`);
   };
 }

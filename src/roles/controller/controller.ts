@@ -95,7 +95,7 @@ export class SoftController implements Controller {
       const inUse = (): boolean => this.devices.some(({ connected }) => connected);
       const own = settings.ip && new OwnAddress(context, settings.ip, { role: "controller", lifetime, inUse });
       const cyclic = new CyclicService(context, settings);
-      this.#network = new Network(context, cyclic, this.name, settings.ip?.ip);
+      this.#network = new Network(context, cyclic, this.name, settings.ip && [settings.ip.ip]);
       let known = settings.ip ?? host.addresses()[0];
       // An address may be borrowed later.
       const ipSettings = (): IpSettings => ({ ...NO_IP_SETTINGS, ...(known ??= this.#auto && host.addresses()[0]) });
@@ -160,23 +160,24 @@ export class SoftController implements Controller {
     const settings = checked(deviceEntry, rest);
     if (description && (settings.gsdml ?? settings.language) !== undefined)
       throw invalidArgument("description says what the device is, so it does not go with gsdml or language");
-    if ("auto" in settings) return awaited(this.context.clock, this.addAuto(settings, { description }));
+    if ("auto" in settings)
+      return this.addPlanned(await awaited(this.context.clock, this.planAuto(settings, { description })));
     if (!description) return this.addPlanned(await paused(this.context.clock, this.planner.plan(settings)));
     return this.addPlanned({ ...planConnection(description, settings), checksIds: true });
   }
 
-  /** One at a time, so that no two devices are lent the same address. */
-  addAuto(settings: AutoSettings, extras: AutoExtras = {}): Promise<Remote> {
-    return this.#reading.run(async () => {
+  /** One at a time, so that no two devices are lent the same address. `coming` are plans that are yet to be added. */
+  planAuto(settings: AutoSettings, extras: AutoExtras, coming: readonly Plan[] = []): Promise<Plan> {
+    return this.#reading.run(() => {
       if (this.#closing) throw new ProfinetError("closed", "the controller is closed");
-      const others = (): RemoteSettings[] => this.devices.map(({ plan }) => plan.settings);
-      requireDistinct(settings, others());
-      this.#auto ??= new AutoPlanner(
-        this.context,
-        () => others().map(({ ip }) => ip.ip),
-        () => this.devices.some(({ connected }) => connected),
+      const others = [...this.devices.map(({ plan }) => plan), ...coming].map((plan) => plan.settings);
+      requireDistinct(settings, others);
+      this.#auto ??= new AutoPlanner(this.#network, () => this.devices.some(({ connected }) => connected));
+      return this.#auto.plan(
+        settings,
+        others.map(({ ip }) => ip.ip),
+        extras,
       );
-      return this.addPlanned(await this.#auto.plan(settings, extras));
     });
   }
 

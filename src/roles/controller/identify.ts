@@ -4,6 +4,7 @@ import { paused } from "../../base/platform/clock.js";
 import type { Context } from "../../base/platform/context.js";
 import { messageOf, ProfinetError } from "../../base/support/errors.js";
 import { hex, printable } from "../../base/support/text.js";
+import { type Edition, newestFirst } from "../../formats/gsdml/archive.js";
 import type { GsdmlCollection, GsdmlEntry } from "../../formats/gsdml/collection.js";
 import type { Station } from "../../protocols/dcp/station.js";
 import { ClueReader, type Sighted } from "./clues.js";
@@ -39,6 +40,9 @@ export function filesFor(
   );
 }
 
+const supersedes = (a: Edition, b: Edition): boolean =>
+  a.device !== undefined && a.device === b.device && newestFirst(a, b) < 0;
+
 function kindsIn(catalogues: readonly Catalogue[], { moduleIdent, submoduleIdent }: PluggedSubmodule): SubmoduleType[] {
   return catalogues
     .flatMap(({ accessPoints, modules }) => [...accessPoints, ...modules])
@@ -55,12 +59,12 @@ export async function identify(
   files: readonly GsdmlEntry[],
 ): Promise<(wishes?: Wishes) => Identified[]> {
   const loaded: (GsdmlEntry & { catalogue: Catalogue })[] = [];
-  const settled = new Set<string>();
+  const explaining: GsdmlEntry[] = [];
   const clues = new ClueReader(inspector, plugged);
   let sighted: Sighted[] = [];
   for (const file of files) {
     // An edition that explains everything in the device supersedes the older ones.
-    if (file.device !== undefined && settled.has(file.device)) continue;
+    if (explaining.some((newer) => supersedes(newer, file))) continue;
     const catalogue = await paused(clock, file.load()).catch((error: unknown) => {
       if (!(error instanceof ProfinetError) || (loaded.length === 0 && file === files.at(-1))) throw error;
       log.warn({}, `skipped ${messageOf(error)}`);
@@ -69,7 +73,7 @@ export async function identify(
     loaded.push({ ...file, catalogue });
     const catalogues = loaded.map((one) => one.catalogue);
     sighted = await clues.read((one) => kindsIn(catalogues, one), files.length > 1);
-    if (file.device !== undefined && explainsAll(discover(catalogue, sighted), plugged)) settled.add(file.device);
+    if (explainsAll(discover(catalogue, sighted), plugged)) explaining.push(file);
   }
   return (wishes) => {
     const all = loaded.map((file) => {
@@ -78,7 +82,7 @@ export async function identify(
     });
     const best = bestOf(all, ({ discovery }) => discovery.fit);
     const same = (a: (typeof all)[number], b: typeof a): boolean =>
-      a.discovery.behaviour === b.discovery.behaviour || (a.device !== undefined && a.device === b.device);
+      a.discovery.behaviour === b.discovery.behaviour || supersedes(a, b);
     return best.filter((one, at) => !best.slice(0, at).some((earlier) => same(earlier, one)));
   };
 }

@@ -13,9 +13,13 @@ const LEFT_AT_THE_END = 5;
 const MAX_ROUNDS = 16;
 const ADVICE_FRESH_MS = 10_000;
 
-export function localAddressIn({ host }: Context, { ip: peer }: Peer, preferred?: string): string | undefined {
+export function localAddressIn(
+  { host }: Context,
+  { ip: peer }: Peer,
+  preferred: readonly string[] = [],
+): string | undefined {
   const fitting = host.addresses().flatMap(({ ip, netmask }) => (sameSubnet(ip, peer, netmask) ? ip : []));
-  return fitting.find((ip) => ip === preferred) ?? fitting[0];
+  return fitting.find((ip) => preferred.includes(ip)) ?? fitting[0];
 }
 
 export function noLocalAddress({ port, clock }: Context, device: Peer, free?: string): ProfinetError {
@@ -62,11 +66,12 @@ export class Borrower {
     private readonly inUse: () => boolean = () => false,
   ) {}
 
-  addressFor(device: Peer, spoken: readonly string[] = []): Promise<string> {
+  /** With `another`, it borrows even where the port has an address in the subnet. */
+  addressFor(device: Peer, spoken: readonly string[] = [], another = false): Promise<string> {
     const borrowing = this.#turn.then(async () => {
       const { context, inUse } = this;
       const local = localAddressIn(context, device);
-      if (local) return local;
+      if (local && !another) return local;
       const ip = await freeAddress(context, device, [device.ip, device.gateway, ...spoken]);
       const settings = { ip, netmask: device.netmask };
       new OwnAddress(context, settings, { role: "controller", lifetime: context.lifetime, inUse });

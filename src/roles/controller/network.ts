@@ -30,8 +30,8 @@ export class Network {
     readonly context: Context,
     readonly cyclic: CyclicService,
     readonly stationName: string,
-    /** The address that the controller was given, which comes before the port's others. */
-    private readonly ownIp?: string,
+    /** The addresses that the controller was given or has borrowed, which come before the port's others. */
+    readonly ownIps: string[] = [],
   ) {
     this.dcp = new DcpRequester(context);
     this.census = new Census(context, this.dcp);
@@ -39,11 +39,21 @@ export class Network {
   }
 
   endpointFor(device: IpSettings): RpcEndpoint {
-    const ip = localAddressIn(this.context, device, this.ownIp);
+    const ip = localAddressIn(this.context, device, this.ownIps);
     if (!ip) throw noLocalAddress(this.context, device);
     const endpoint = this.#endpoints.get(ip) ?? this.#listen(ip);
     this.#endpoints.set(ip, endpoint);
     return endpoint;
+  }
+
+  /** False where another controller has the port's address in that subnet. */
+  canListenFor(device: IpSettings): boolean {
+    try {
+      return Boolean(this.endpointFor(device));
+    } catch (error) {
+      if (hasCode(error, "conflict")) return false;
+      throw error;
+    }
   }
 
   /** Devices with one cycle take turns, so that their frames do not all fall into the same send clock. */

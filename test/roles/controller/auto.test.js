@@ -9,6 +9,7 @@ import {
   readTopology,
   startController,
   startDevice,
+  startPlant,
 } from "../../../src/index.js";
 import { createTestNetwork } from "../../../src/testing.js";
 import { corpusGsdml, tempFile, tempFolder } from "../../support/files.js";
@@ -163,6 +164,40 @@ test("two products with one device ID that differ are not chosen between", async
   const { auto } = await bench({ gsdml: fileOf([LEVEL]), slots: { 1: "level" } });
   await expect(auto({ gsdml: folder })).rejects.toThrow(/several GSDML files.*--gsdml \S+Box.*--gsdml \S+Oven/);
   await expect(auto({ gsdml: tempFolder() })).rejects.toThrow(/needs the GSDML of vendor 0xffff, device 0x0007/);
+});
+
+test("nor are two files of one name and date that differ, while a plain copy is no rival", async () => {
+  const folder = tempFolder();
+  const withDefault = (value) => [{ ...LEVEL, parameters: { Gain: { type: "Unsigned8", default: value } } }];
+  const put = (name, value) => {
+    const { fileName, xml } = gsdmlOf(withDefault(value));
+    mkdirSync(`${folder}/${name}`);
+    writeFileSync(`${folder}/${name}/${fileName}`, xml);
+  };
+  put("a", 2);
+  put("b", 2);
+  const copies = await bench({ gsdml: fileOf(withDefault(2)), slots: { 1: "level" } });
+  expect((await copies.auto({ gsdml: folder })).slot(1).parameters()).toEqual({ Gain: 2 });
+  put("c", 4);
+  const { auto } = await bench({ gsdml: fileOf(withDefault(2)), slots: { 1: "level" } });
+  await expect(auto({ gsdml: folder })).rejects.toThrow(/--gsdml \S+\/a\/.*--gsdml \S+\/c\//);
+});
+
+test("a plant's devices connect only once all have been read, so that no event is missed", async () => {
+  const gsdml = fileOf([LEVEL]);
+  const { network } = await bench({ gsdml, slots: { 1: "level" } });
+  await startDevice({ interface: network.attach(), name: "other", gsdml, slots: { 1: "level" } });
+  const devices = ["box", "other"].map((name) => ({ name, gsdml, slots: "auto" }));
+  const plant = await startPlant(tempFile("plant.json", JSON.stringify({ devices })), { interface: network.attach() });
+  const seen = [];
+  for (const remote of plant.devices) remote.on("connect", () => seen.push(remote.name));
+  await network.advance("2s");
+  expect(seen.sort()).toEqual(["box", "other"]);
+});
+
+test("a device that has our port's address is named as such", async () => {
+  const { auto } = await bench({ ip: "10.1.0.5/24" }, { ip: "10.1.0.5/24" });
+  await expect(auto()).rejects.toMatchObject({ code: "conflict", message: expect.stringContaining("and so has") });
 });
 
 test("tools borrow an address only on request", async () => {

@@ -58,7 +58,9 @@ async function plantFrom(flags: ControllerFlags): Promise<Plant> {
     return { controller: { ...controller, ip: ownIp, timing }, ...rest };
   }
   if (name === undefined || (ip === undefined && !flags.auto))
-    throw invalidArgument("say which device to run, with --name and --auto, with --name and --ip, or with --config");
+    throw invalidArgument(
+      "say which device to run, with --name and --auto, with --name and --ip, or with --config. `profinet scan` lists the names",
+    );
   const device = checked(
     deviceEntry,
     withoutUndefined({
@@ -137,7 +139,7 @@ async function run(flags: ControllerFlags, stopped: AbortSignal): Promise<void> 
     const controller = await runPlant(openHost(flags), plant, logger, {
       ask: askerFor(flags.json, stopped),
       signal: stopped,
-    }).catch(listingAnswers(flags.json));
+    }).catch(listingAnswers(flags));
     try {
       const view = viewOfPlant(controller, plant);
       for (const remote of controller.devices) report(remote, printer, controller.context.log, live ? undefined : view);

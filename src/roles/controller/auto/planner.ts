@@ -1,18 +1,19 @@
 // Plans a connection from the device itself: its address, its GSDML and its modules.
 import type { Catalogue } from "../../../base/model/catalogue.js";
 import { paused } from "../../../base/platform/clock.js";
-import type { Context } from "../../../base/platform/context.js";
 import { formatIpSettings, type IpSettings, NO_ADDRESS, parseIpSettings } from "../../../base/support/address.js";
 import { ProfinetError } from "../../../base/support/errors.js";
 import { Lifetime } from "../../../base/support/lifetime.js";
 import { hex, listed, quoted } from "../../../base/support/text.js";
 import { type GsdmlCollection, type GsdmlEntry, openCollection } from "../../../formats/gsdml/collection.js";
+import { isOnInterface } from "../../../protocols/dcp/arp.js";
 import { Commissioner } from "../../../protocols/dcp/client.js";
 import { sameName } from "../../../protocols/dcp/names.js";
 import type { Station } from "../../../protocols/dcp/station.js";
 import { filesFor, identify } from "../identify.js";
 import { Inspector } from "../inspector.js";
 import { Borrower, freeAddress } from "../local-address.js";
+import type { Network } from "../network.js";
 import type { AutoSettings } from "../options.js";
 import { type Plan, planConnection } from "../plan.js";
 import { chooseModules } from "./choose.js";
@@ -32,26 +33,29 @@ export class AutoPlanner {
   readonly #borrower: Borrower;
   readonly #collections = new Map<string, Promise<GsdmlCollection>>();
 
-  /** `planned` are the addresses of the controller's other devices, which may not answer yet. */
   constructor(
-    private readonly context: Context,
-    private readonly planned: () => string[],
+    private readonly network: Network,
     inUse: () => boolean,
   ) {
-    this.#dcp = new Commissioner(context);
-    this.#borrower = new Borrower(context, inUse);
+    this.#dcp = new Commissioner(network.context);
+    this.#borrower = new Borrower(network.context, inUse);
   }
 
-  async plan(settings: AutoSettings, { ask, description, amend = (plan) => plan }: AutoExtras): Promise<Plan> {
-    const { context } = this;
+  /** `planned` are the addresses of the controller's other devices, which may not answer yet. */
+  async plan(
+    settings: AutoSettings,
+    planned: readonly string[],
+    { ask, description, amend = (plan) => plan }: AutoExtras,
+  ): Promise<Plan> {
+    const { context } = this.network;
     const collection = description ? undefined : await paused(context.clock, this.#collection(settings));
     const found = await this.#dcp.get(settings.name);
     if (found.name === "")
       throw new ProfinetError("not-found", `${found.mac} has no name yet. Give it one with: profinet set-name`);
     if (!found.roles.includes("device")) throw new ProfinetError("not-found", `${quoted(found.name)} is no IO device`);
     const files = collection ? filesFor(collection, found) : [described(description!, found)];
-    const station = await this.#addressed(found, settings.ip);
-    await this.#borrower.addressFor(station, [...this.planned(), ...(settings.ip ? [settings.ip.ip] : [])]);
+    const station = await this.#addressed(found, settings.ip, planned);
+    await this.#borrower.addressFor(station, [...planned, ...(settings.ip ? [settings.ip.ip] : [])]);
     const look = new Lifetime();
     try {
       const inspector = await Inspector.open(context, station, look);
@@ -72,11 +76,12 @@ export class AutoPlanner {
       });
       // Answering may have taken minutes.
       if (ask) await requireUnowned(inspector, station);
-      await this.#borrower.addressFor(ip, this.planned());
+      await this.#borrower.addressFor(ip, planned);
+      if (!this.network.canListenFor(ip)) this.network.ownIps.push(await this.#borrower.addressFor(ip, planned, true));
       const source = path ?? (description ? "the given description" : "the bundled GSDML");
       context.log.info(
         { device: name },
-        `found ${quoted(discovery.accessPoint.name)} at ${formatIpSettings(ip)}, and chose ${source}`,
+        `found ${quoted(discovery.accessPoint.name)} at ${formatIpSettings(station)}, and chose ${source}`,
       );
       for (const note of notes) context.log.warn({ device: name }, note);
       return { ...amend(plan), checksIds: true, autoNotes: notes };
@@ -90,7 +95,7 @@ export class AutoPlanner {
     const known = this.#collections.get(key);
     if (known) return known;
     const opening = openCollection(gsdml, language).then((collection) => {
-      for (const reason of collection.skipped) this.context.log.warn({}, `skipped ${reason}`);
+      for (const reason of collection.skipped) this.network.context.log.warn({}, `skipped ${reason}`);
       return collection;
     });
     this.#collections.set(key, opening);
@@ -99,11 +104,16 @@ export class AutoPlanner {
   }
 
   /** A device that has an address is looked at there, since a PLC may be running it. */
-  async #addressed(station: Station, wanted: IpSettings | undefined): Promise<Station> {
+  async #addressed(station: Station, wanted: IpSettings | undefined, planned: readonly string[]): Promise<Station> {
+    const { context } = this.network;
+    if (isOnInterface(context, station.ip))
+      throw new ProfinetError(
+        "conflict",
+        `${quoted(station.name)} has ${station.ip}, and so has ${context.port.link.name}. Give the device another with: profinet set-ip`,
+      );
     if (station.ip !== NO_ADDRESS) return station;
-    const { context } = this;
     const subnet = context.host.addresses()[0] ?? SPARE_SUBNET;
-    const { ip, netmask } = wanted ?? { ...subnet, ip: await freeAddress(context, subnet, this.planned()) };
+    const { ip, netmask } = wanted ?? { ...subnet, ip: await freeAddress(context, subnet, planned) };
     const address = formatIpSettings({ ip, netmask });
     await this.#dcp.setIp(station.mac, address, { temporary: true });
     context.log.info({ device: station.name }, `lent the device ${address}, until it restarts`);
