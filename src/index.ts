@@ -27,13 +27,15 @@ export type { Identity } from "./base/model/identity.js";
 export type { InvalidReason, ProcessData, ProvidedData, ReceivedData } from "./base/model/process-data.js";
 export type { DataEvent, SubmoduleInfo } from "./base/model/submodule.js";
 export type {
+  AllowedParameters,
   ChosenId,
   DataAt,
   DataTypes,
   Described,
   DeviceDescription,
   DeviceTypes,
-  KnownParameters,
+  KnownChoice,
+  KnownChoices,
   Member,
   ModuleIds,
   ModuleTypes,
@@ -61,6 +63,7 @@ export type {
   DataOf,
   DeviceDefinition,
   ItemDefinition,
+  KnownKeys,
   ModuleDefinition,
   NamedDefinition,
   ParameterDefinition,

@@ -17,13 +17,13 @@ import { signalOption } from "./tool.js";
 
 export interface AnalyzeOptions extends Abortable {
   /** Paths or descriptions that name the devices' modules and values. The bundled one is always known. */
-  gsdml?: (string | DeviceDescription)[];
+  gsdml?: (string | DeviceDescription)[] | undefined;
   /** A scenario whose frame counts the capture's are compared with. */
-  expect?: string;
+  expect?: string | undefined;
   /** With `expect`: the link that was tapped, by its two nodes. By default the controller's first. */
-  link?: [string, string];
+  link?: [string, string] | undefined;
   /** Is told how far it has come: in bytes of the capture, and then in the share of the model that is simulated. */
-  progress?: (done: { bytes: number } | { simulated: number }) => void;
+  progress?: ((done: { bytes: number } | { simulated: number }) => void) | undefined;
 }
 
 export interface CaptureAnalysis extends Analysis {

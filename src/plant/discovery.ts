@@ -1,14 +1,17 @@
 // The plant file for the devices that are there.
 import { Document, isMap, isScalar } from "yaml";
 import { z } from "zod";
+import type { Catalogue } from "../base/model/catalogue.js";
 import type { SlotChoice } from "../base/model/configuration.js";
+import type { DeviceDescription } from "../base/model/typing.js";
 import { paused } from "../base/platform/clock.js";
 import type { Context } from "../base/platform/context.js";
 import { formatIpSettings, NO_ADDRESS, parseIpSettings } from "../base/support/address.js";
 import { invalidArgument, ProfinetError } from "../base/support/errors.js";
 import { listed, printable, quoted } from "../base/support/text.js";
 import { checked, settings } from "../base/support/validation.js";
-import { type GsdmlCollection, openCollection } from "../formats/gsdml/collection.js";
+import { type GsdmlCollection, type GsdmlEntry, openCollection } from "../formats/gsdml/collection.js";
+import { descriptionOption } from "../formats/gsdml/described.js";
 import { Commissioner } from "../protocols/dcp/client.js";
 import { OwnAddress, requireFree } from "../protocols/dcp/own-address.js";
 import type { Station } from "../protocols/dcp/station.js";
@@ -19,24 +22,35 @@ import { type ToolOptions, toolShape, withTool } from "./tool.js";
 
 export interface DiscoveryOptions extends ToolOptions {
   /** Only the device with this name. */
-  name?: string;
+  name?: string | undefined;
   /** With `name`: the address to give it first, until it restarts. */
-  ip?: string;
+  ip?: string | undefined;
   /** A GSDML file, an archive or a folder. The bundled one is always known. */
-  gsdml?: string;
+  gsdml?: string | undefined;
+  /** From `defineDevice` or `readGsdml`, in place of `gsdml`. */
+  description?: DeviceDescription | undefined;
   /** An address to add to the interface meanwhile. */
-  controllerIp?: string;
+  controllerIp?: string | undefined;
 }
 
 const text = z.string().optional();
-const discoveryOptions = settings({ ...toolShape, name: text, ip: text, gsdml: text, controllerIp: text });
+const discoveryOptions = settings({
+  ...toolShape,
+  name: text,
+  ip: text,
+  gsdml: text,
+  description: descriptionOption.optional(),
+  controllerIp: text,
+});
 
 /** What `add` and `connect` take. */
 export interface DiscoveredDevice {
   name: string;
   ip: string;
-  gateway?: string;
-  gsdml?: string;
+  gateway?: string | undefined;
+  gsdml?: string | undefined;
+  /** The given one, if it is for this device. */
+  description?: DeviceDescription | undefined;
   dap: string;
   slots: Record<number, SlotChoice>;
 }
@@ -52,14 +66,30 @@ export interface DiscoveredPlant {
 interface Found {
   entry: DiscoveredDevice;
   discovery: Discovery;
+  /** Whether it was read with the given description. */
+  described: boolean;
 }
 
 const listOf = (names: string[]): string => listed(names, 20);
 
-async function inspect(context: Context, station: Station, collection: GsdmlCollection): Promise<Found> {
+const NEEDS_FILE = "a plant file cannot hold a description: add this device's GSDML file to it as gsdml";
+
+function describedFiles(catalogue: Catalogue | undefined, { vendorId, deviceId }: Station): GsdmlEntry[] | undefined {
+  if (catalogue?.vendorId !== vendorId || catalogue.deviceId !== deviceId) return undefined;
+  const load = (): Promise<Catalogue> => Promise.resolve(catalogue);
+  return [{ path: undefined, vendorId, deviceId, device: undefined, version: 0, date: "", load }];
+}
+
+async function inspect(
+  context: Context,
+  station: Station,
+  collection: GsdmlCollection,
+  description: Catalogue | undefined,
+): Promise<Found> {
   const { name, mac } = station;
   if (name === "") throw new ProfinetError("not-found", `${mac} has no name yet. Give it one with: profinet set-name`);
-  const files = filesFor(collection, station);
+  const described = describedFiles(description, station);
+  const files = described ?? filesFor(collection, station);
   const inspector = await Inspector.open(context, station);
   const plugged = await inspector.submodules();
   if (plugged.length === 0) throw new ProfinetError("refused", `${name} does not say which modules it has`);
@@ -80,6 +110,7 @@ async function inspect(context: Context, station: Station, collection: GsdmlColl
   for (const note of notes) context.log.warn({ device: name }, note);
   return {
     discovery: { ...discovery, notes },
+    described: described !== undefined,
     entry: {
       name,
       ip: formatIpSettings(station),
@@ -93,11 +124,11 @@ async function inspect(context: Context, station: Station, collection: GsdmlColl
 
 function toYaml(found: readonly Found[]): string {
   const document = new Document({ devices: found.map(({ entry }) => entry) });
-  found.forEach(({ discovery }, at) => {
+  found.forEach(({ discovery, described }, at) => {
     const slots = document.getIn(["devices", at, "slots"]);
     if (!isMap(slots)) return;
-    if (discovery.notes.length > 0)
-      slots.commentBefore = discovery.notes.map((note) => ` ${printable(note)}`).join("\n");
+    const notes = [...discovery.notes, ...(described ? [NEEDS_FILE] : [])];
+    if (notes.length > 0) slots.commentBefore = notes.map((note) => ` ${printable(note)}`).join("\n");
     slots.items.forEach((pair, index) => {
       pair.key = document.createNode(discovery.slots[index]!.slot);
       const id = isMap(pair.value) ? pair.value.get("module", true) : pair.value;
@@ -109,11 +140,13 @@ function toYaml(found: readonly Found[]): string {
 
 /** Reads the plugged modules of one device, or of all. */
 export async function discoverDevices(options: DiscoveryOptions): Promise<DiscoveredPlant> {
-  const { name, ip, controllerIp } = checked(discoveryOptions, options);
+  const { name, ip, gsdml, description, controllerIp } = checked(discoveryOptions, options);
+  if (description && gsdml !== undefined)
+    throw invalidArgument("description says what the device is, so it does not go with gsdml");
   if (ip !== undefined && name === undefined) throw invalidArgument("ip needs name");
   const leftOut: string[] = [];
   const found = await withTool(options, async (context) => {
-    const descriptions = await paused(context.clock, openCollection(options.gsdml));
+    const descriptions = await paused(context.clock, openCollection(gsdml));
     for (const reason of descriptions.skipped) context.log.warn({}, `skipped ${reason}`);
     if (controllerIp !== undefined) {
       const settings = parseIpSettings(controllerIp);
@@ -125,12 +158,12 @@ export async function discoverDevices(options: DiscoveryOptions): Promise<Discov
     if (name !== undefined) {
       if (ip !== undefined && (await dcp.get(name)).ip !== parseIpSettings(ip).ip)
         await dcp.setIp(name, ip, { temporary: true });
-      return [await inspect(context, await dcp.get(name), descriptions)];
+      return [await inspect(context, await dcp.get(name), descriptions, description)];
     }
     const results: Found[] = [];
     for (const station of (await dcp.scan()).filter(({ roles }) => roles.includes("device"))) {
       try {
-        results.push(await inspect(context, station, descriptions));
+        results.push(await inspect(context, station, descriptions, description));
       } catch (error) {
         if (!(error instanceof ProfinetError) || context.lifetime.ended) throw error;
         leftOut.push(`${station.mac} is left out: ${error.message}`);
@@ -139,7 +172,13 @@ export async function discoverDevices(options: DiscoveryOptions): Promise<Discov
     }
     return results;
   });
-  if (found.length === 0) throw new ProfinetError("not-found", "found no device whose modules could be read");
+  if (found.length === 0) {
+    const reasons = leftOut.length > 0 ? leftOut.map((reason) => `\n  ${reason}`).join("") : " none answered";
+    throw new ProfinetError("not-found", `found no device whose modules could be read:${reasons}`);
+  }
   const notes = found.flatMap(({ entry, discovery }) => discovery.notes.map((note) => `${entry.name}: ${note}`));
-  return { devices: found.map(({ entry }) => entry), yaml: toYaml(found), notes: [...notes, ...leftOut] };
+  const devices = found.map(({ entry, described }) =>
+    described ? { ...entry, description: options.description } : entry,
+  );
+  return { devices, yaml: toYaml(found), notes: [...notes, ...leftOut] };
 }

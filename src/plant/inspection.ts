@@ -20,10 +20,10 @@ export interface InspectOptions extends ToolOptions {
   /** A MAC address, a station name or an IP address. */
   target: string;
   /** The file to take names and texts from, and their language. */
-  gsdml?: string;
-  language?: string;
+  gsdml?: string | undefined;
+  language?: string | undefined;
   /** In place of those two. */
-  description?: DeviceDescription;
+  description?: DeviceDescription | undefined;
 }
 
 const inspectOptions = settings({

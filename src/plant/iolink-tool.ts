@@ -21,20 +21,20 @@ export interface IoLinkMasterOptions extends ToolOptions {
   /** A MAC address, a station name or an IP address. */
   target: string;
   /** Of the master, where the device has several, or an older one. */
-  slot?: number;
+  slot?: number | undefined;
   /** The record that takes IO-Link calls. An older master, which lacks the standard profile, needs it and `slot`. */
-  accessIndex?: number;
+  accessIndex?: number | undefined;
   /** Where an older master has that record in its slot. 1 by default. */
-  subslot?: number;
+  subslot?: number | undefined;
 }
 
 export interface IoLinkParameterOptions extends IoLinkMasterOptions {
   port: number;
   /** An index, or the IODD's name or ID. `Name.Item` is one item of a record. */
   parameter: number | string;
-  subindex?: number;
+  subindex?: number | undefined;
   /** The path of the sensor's IODD, as XML or zip. Another sensor's is refused. */
-  iodd?: string;
+  iodd?: string | undefined;
 }
 
 export interface IoLinkPortInfo {

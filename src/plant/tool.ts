@@ -11,9 +11,9 @@ import { allowBorrowing } from "../roles/controller/local-address.js";
 
 export interface ToolOptions extends Abortable {
   interface: string | Loopback;
-  logger?: Logger;
+  logger?: Logger | undefined;
   /** Where the interface has no address in a device's subnet, add a probed one meanwhile. */
-  borrowIp?: boolean;
+  borrowIp?: boolean | undefined;
 }
 
 export const signalOption = z.instanceof(AbortSignal, { error: "must be an AbortSignal" }).optional();

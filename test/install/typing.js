@@ -61,5 +61,8 @@ export async function compileTypes(folder, command) {
   for (const name of vendors) writeFileSync(`${folder}/${name}.ts`, await vendorProgram(corpusGsdml(name)));
   const flags = ["--strict", "--noEmit", "--module", "nodenext", "--target", "es2023"];
   const files = readdirSync(folder).filter((name) => name.endsWith(".ts"));
-  await run(folder, process.execPath, `${ROOT}node_modules/typescript/bin/tsc`, ...flags, ...files);
+  const compile = (...more) =>
+    run(folder, process.execPath, `${ROOT}node_modules/typescript/bin/tsc`, ...flags, ...more);
+  await compile(...files);
+  await compile("--exactOptionalPropertyTypes", ...files.filter((name) => !vendors.includes(name.slice(0, -3))));
 }

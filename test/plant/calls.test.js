@@ -82,6 +82,27 @@ test("what discoverDevices finds can be connected, and started as a plant file",
   expect(plant.devices).toEqual([]);
 });
 
+test("discoverDevices says why it left each device out", async () => {
+  const { network, device, port } = await loneScale();
+  const unnamed = await startDevice({ interface: network.attach() });
+  const { message } = await discoverDevices({ interface: port }).catch((error) => error);
+  expect(message).toContain(`${device.mac} is left out: scale needs the GSDML`);
+  expect(message).toContain(`${unnamed.mac} is left out: ${unnamed.mac} has no name`);
+  await expect(discoverDevices({ interface: newNetwork().attach() })).rejects.toThrow("none answered");
+});
+
+test("discoverDevices takes a description, and hands it on with the devices that it is for", async () => {
+  const { network, gsdml, port } = await loneScale();
+  await startDevice({ interface: network.attach(), name: "pump", ip: "192.168.0.51/24" });
+  await expect(discoverDevices({ interface: port, description, gsdml })).rejects.toThrow("does not go with gsdml");
+  const { devices, yaml } = await discoverDevices({ interface: port, description });
+  expect(devices.filter((one) => one.description === description)).toMatchObject([{ name: "scale" }]);
+  expect(yaml.match(/cannot hold a description/g)).toHaveLength(1);
+  const plc = await startController({ interface: port });
+  const connected = await Promise.all(devices.map((one) => plc.connect(one)));
+  expect(connected.map(({ differences }) => differences)).toEqual([[], []]);
+});
+
 test("discoverDevices gives an address first, from one of its own", async () => {
   const network = newNetwork();
   const device = await startDevice({ interface: network.attach(), name: "pump" });

@@ -21,13 +21,18 @@ import { formatRanges, inRanges, membersOf } from "./ranges.js";
 import type { Note } from "./station-rules.js";
 
 /** A submodule's GSDML ID, ident number, order number or name; or that with parameters. */
-export type SubslotChoice = string | number | { submodule?: string | number; parameters?: Record<string, Value> };
+export type SubslotChoice =
+  string | number | { submodule?: string | number | undefined; parameters?: Record<string, Value> | undefined };
 
 /** A module's GSDML ID, ident number, order number or name; or that with submodules and parameters. `null` leaves a subslot empty. */
 export type SlotChoice =
   | string
   | number
-  | { module?: string | number; submodules?: Record<number, SubslotChoice | null>; parameters?: Record<string, Value> };
+  | {
+      module?: string | number | undefined;
+      submodules?: Record<number, SubslotChoice | null> | undefined;
+      parameters?: Record<string, Value> | undefined;
+    };
 
 const position = parsedBy((key) => String(parseInteger(key, 0, 0xffff)));
 const parameters = z.record(z.string(), z.unknown()).optional();

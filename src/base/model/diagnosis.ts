@@ -21,19 +21,19 @@ export type Severity = "fault" | "maintenance-demanded" | "maintenance-required"
 /** Give either `errorType`, or `format` with `data`. */
 export interface Diagnosis {
   /** Left out for the whole submodule. */
-  channel?: number;
-  direction?: "input" | "output" | "both";
+  channel?: number | undefined;
+  direction?: "input" | "output" | "both" | undefined;
   /** A fault by default. */
-  severity?: Severity;
+  severity?: Severity | undefined;
   /** Standard types are below 0x100, such as 1 for a short circuit. The vendor's own are 0x100 to 0x7fff. */
-  errorType?: number;
-  extendedType?: number;
-  extendedValue?: number;
+  errorType?: number | undefined;
+  extendedType?: number | undefined;
+  extendedValue?: number | undefined;
   /** 3 to 31: a finer grade, which then decides the severity. */
-  qualifier?: number;
+  qualifier?: number | undefined;
   /** The vendor's own format (USI), 0 to 0x7fff. */
-  format?: number;
-  data?: Buffer;
+  format?: number | undefined;
+  data?: Buffer | undefined;
 }
 
 export interface ReportedDiagnosis extends Diagnosis, SubmoduleAddress {

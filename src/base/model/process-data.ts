@@ -10,7 +10,8 @@ export interface ProcessData<Items = Record<string, Value>> {
   /** A copy of the bytes. */
   read(): Buffer;
   /** Any bit, by `byte.bit`. */
-  get(address: BitAddress): boolean;
+  // A mock is checked with `any` for the address, and one that gives any value must pass.
+  get<Address extends BitAddress>(address: Address): unknown extends Address ? Value : boolean;
   get<Name extends keyof Items & string>(name: Name): Items[Name];
   values(): Items;
 }
@@ -20,7 +21,18 @@ export interface ProvidedData<Items = Record<string, Value>> extends ProcessData
   write(bytes: Uint8Array, offset?: number): void;
   /** Any bit, by `byte.bit`. */
   set(address: BitAddress, value: boolean): void;
-  set<Name extends keyof Items & string>(name: Name, value: Items[Name]): void;
+  /** Where the name may be one of several, the value must suit them all. */
+  set<Name extends keyof Items & string>(
+    name: Name,
+    // `Items` stays out of every `extends` clause, or typed data could not be assigned to loose data.
+    value: keyof Items extends infer Names
+      ? string extends Names
+        ? Items[Name]
+        : { [Key in keyof Items]: (value: Items[Key]) => void }[Name] extends (value: infer Common) => void
+          ? Common
+          : never
+      : never,
+  ): void;
   /** Set it to false to tell the peer not to use the data (IOPS). */
   valid: boolean;
   /** Whether the peer says that it uses the data (IOCS). */

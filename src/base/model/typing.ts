@@ -1,6 +1,6 @@
 // What the compiler knows about a device: its modules' names and types, and which module is in which slot.
 // Each of the first four, as it stands, is also the loose form that takes any name.
-import type { SlotChoice } from "./configuration.js";
+import type { SlotChoice, SubslotChoice } from "./configuration.js";
 import type { Value } from "./data-items.js";
 
 /** One submodule's items, bits and parameters by name. */
@@ -10,6 +10,8 @@ export interface DataTypes {
   parameters: Record<string, Value>;
   /** The words that a controller may give for a parameter. */
   labels?: Record<string, string>;
+  /** The numbers that it may give, for a parameter that has only its choices. */
+  allowed?: Record<string, number>;
 }
 
 export interface SlotTypes {
@@ -48,18 +50,35 @@ export type ParameterChoices<Data extends DataTypes> = {
     : never;
 };
 
+/** What the given parameters must be. A number that is not a literal is checked when the program runs. */
+export type AllowedParameters<Data, Given> = {
+  [Name in keyof Given]: Data extends DataTypes
+    ? Name extends keyof Data["parameters"]
+      ? | Exclude<Data["parameters"][Name], number>
+        | Member<Member<Data, "labels", unknown>, Name, never>
+        | (number extends Data["parameters"][Name]
+            ? number extends Given[Name]
+              ? number
+              : Member<Member<Data, "allowed", unknown>, Name, number>
+            : never)
+      : never
+    : never;
+};
+
 /** A module by its ID, or that with submodules and parameters. */
 export type TypedModuleChoice<Id, Module extends ModuleTypes> =
   | Id
   // Without `object`, any text would pass for this, since all of its members are optional.
   | (object & {
-      module?: Id;
-      parameters?: ParameterChoices<Module["main"] | Extract<Module["subslots"][keyof Module["subslots"]], DataTypes>>;
+      module?: Id | undefined;
+      // With `object`, unknown parameters alone are inferred too, and so reach `KnownChoices`.
+      parameters?: object &
+        ParameterChoices<Module["main"] | Extract<Module["subslots"][keyof Module["subslots"]], DataTypes>>;
       submodules?: Record<
         number,
         | {
             [Sub in keyof Module["submodules"]]:
-              Sub | { submodule: Sub; parameters?: ParameterChoices<Module["submodules"][Sub]> };
+              Sub | { submodule: Sub; parameters?: object & ParameterChoices<Module["submodules"][Sub]> };
           }[keyof Module["submodules"]]
         | { submodule?: undefined; parameters: Record<string, Value> }
         | null
@@ -70,10 +89,12 @@ export type SlotChoices<Types extends DeviceTypes> = string extends keyof Types[
   ? Record<number, SlotChoice>
   : Record<
       number,
-      Extract<
-        { [Id in keyof Types["modules"]]: TypedModuleChoice<Id, Types["modules"][Id]> }[keyof Types["modules"]],
-        SlotChoice
-      >
+      | Extract<
+          { [Id in keyof Types["modules"]]: TypedModuleChoice<Id, Types["modules"][Id]> }[keyof Types["modules"]],
+          SlotChoice
+        >
+      // For the access point. `KnownChoices` holds every other slot to the description.
+      | { module?: string | undefined; submodules: Record<number, SubslotChoice | null> }
     >;
 
 /** The ID that a choice names, as text or under `Key`. */
@@ -122,35 +143,55 @@ export type RackOf<Types extends DeviceTypes, Slots> = string extends keyof Type
         : SlotTypes;
     } & ([keyof Slots] extends [never] ? Record<number, SlotTypes> : unknown);
 
-/** The compiler would let a parameter that does not exist pass beside one that does. */
-export type KnownParameters<Types extends DeviceTypes, Slots> = string extends keyof Types["modules"]
+/** What a slot's or a subslot's choice must be, where `Data` is what its parameters can belong to. */
+export type KnownChoice<Choice, IdKey, Id, Data, Module extends ModuleTypes> = Choice extends object
+  ? {
+      [Key in keyof Choice]: Key extends IdKey
+        ? Id | undefined
+        : Key extends "parameters"
+          ? AllowedParameters<Data, Choice[Key]>
+          : [Key, IdKey] extends ["submodules", "module"]
+            ? Choice[Key] extends infer Chosen
+              ? {
+                  [Subslot in keyof Chosen]: KnownChoice<
+                    Chosen[Subslot],
+                    "submodule",
+                    string extends keyof Module["submodules"] ? string | number : keyof Module["submodules"],
+                    [ChosenId<Chosen[Subslot], "submodule">] extends [never]
+                      ? Member<Module["subslots"], Subslot, DataTypes>
+                      : Member<Module["submodules"], ChosenId<Chosen[Subslot], "submodule">, DataTypes>,
+                    Module
+                  >;
+                }
+              : never
+            : never;
+    }
+  : Id | null | undefined;
+
+/** An inferred type may have more keys than its constraint, so the compiler would let a misspelt one pass. */
+export type KnownChoices<Types extends DeviceTypes, Slots> = string extends keyof Types["modules"]
   ? unknown
   : {
-      [Slot in keyof Slots]: Slots[Slot] extends { parameters: infer Given }
-        ? Member<Types["modules"], Member<ModuleIds<Types, Slots>, Slot, never>, never> extends infer Module extends
-            ModuleTypes
-          ? [Module] extends [never]
-            ? unknown
-            : {
-                parameters: Record<
-                  Exclude<
-                    keyof Given,
-                    keyof ParameterChoices<
-                      Module["main"] | Extract<Module["subslots"][keyof Module["subslots"]], DataTypes>
-                    >
-                  >,
-                  never
-                >;
-              }
-          : unknown
+      [Slot in keyof Slots]: Member<
+        Types["modules"],
+        Member<ModuleIds<Types, Slots>, Slot, undefined>,
+        ModuleTypes
+      > extends infer Module extends ModuleTypes
+        ? KnownChoice<
+            Slots[Slot],
+            "module",
+            Slot extends 0 ? string : keyof Types["modules"],
+            Module["main"] | Module["subslots"][keyof Module["subslots"]],
+            Slot extends 0 ? Omit<Module, "submodules"> & Pick<ModuleTypes, "submodules"> : Module
+          >
         : unknown;
     };
 
 /** What narrows the loose options, where there is a description. */
 export interface Described<Types extends DeviceTypes, Slots> {
-  description?: DeviceDescription<Types>;
+  description?: DeviceDescription<Types> | undefined;
   /** Modules by their IDs. */
-  slots?: Slots & KnownParameters<Types, Slots>;
+  slots?: (Slots & KnownChoices<Types, Slots>) | undefined;
 }
 
 /**

@@ -1,7 +1,7 @@
 import { asError, ProfinetError } from "./errors.js";
 
 export interface Abortable {
-  signal?: AbortSignal;
+  signal?: AbortSignal | undefined;
 }
 
 /**

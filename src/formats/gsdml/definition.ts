@@ -15,20 +15,20 @@ export type ParameterDefinition =
   | ParameterType
   | {
       type: ParameterType;
-      record?: number;
-      default?: number | boolean;
-      min?: number;
-      max?: number;
-      choices?: Record<number, string>;
+      record?: number | undefined;
+      default?: number | boolean | undefined;
+      min?: number | undefined;
+      max?: number | undefined;
+      choices?: Record<number, string> | undefined;
     };
 
 export interface NamedDefinition {
   id: string;
-  name?: string;
-  info?: string;
-  orderNumber?: string;
+  name?: string | undefined;
+  info?: string | undefined;
+  orderNumber?: string | undefined;
   /** Made from the ID by default. PLC projects hold it. */
-  ident?: number;
+  ident?: number | undefined;
 }
 
 export interface SubmoduleDefinition extends NamedDefinition {
@@ -50,18 +50,33 @@ export interface DeviceDefinition {
   vendor: string;
   product: string;
   /** 0xffff by default, which is for laboratory use. */
-  vendorId?: number;
+  vendorId?: number | undefined;
   deviceId: number;
-  info?: string;
-  version?: string;
+  info?: string | undefined;
+  version?: string | undefined;
   /** For the GSDML's name, such as `"2026-01-31"`. Now, by default. */
-  date?: string;
-  slotCount?: number;
-  accessPoints?: readonly (NamedDefinition & { minCycle?: Duration })[];
+  date?: string | undefined;
+  slotCount?: number | undefined;
+  accessPoints?: readonly (NamedDefinition & { minCycle?: Duration | undefined })[] | undefined;
   modules: readonly ModuleDefinition[];
   /** Texts for the error types 256 to 32767. */
-  diagnoses?: Record<number, string>;
+  diagnoses?: Record<number, string> | undefined;
 }
+
+/** Refuses, at any depth, the keys that `Shape` lacks. An inferred type may have more than its constraint. */
+export type KnownKeys<Given, Shape> = Given extends object
+  ? {
+      [Key in keyof Given]: Shape extends readonly (infer Element)[]
+        ? KnownKeys<Given[Key], Element>
+        : Shape extends object
+          ? number extends keyof Shape
+            ? KnownKeys<Given[Key], Shape[keyof Shape]>
+            : Key extends keyof Shape
+              ? KnownKeys<Given[Key], NonNullable<Shape[Key]>>
+              : never
+          : never;
+    }
+  : unknown;
 
 /** Without a type, an item is a byte, or bytes if it has a length or more than eight bits. */
 export type ValueOfItem<Item> = Item extends DataType
@@ -89,6 +104,19 @@ export type DataOf<Submodule> = {
   labels: Submodule extends { parameters: infer All }
     ? { [Name in keyof All]: All[Name] extends { choices: infer Words } ? Extract<Words[keyof Words], string> : never }
     : Record<never, never>;
+  allowed: Submodule extends { parameters: infer All }
+    ? {
+        [Name in keyof All]: All[Name] extends { choices: infer Words extends object }
+          ? {
+              [Key in keyof Words]: Key extends number
+                ? Key
+                : Key extends `${infer Value extends number}`
+                  ? Value
+                  : number;
+            }[keyof Words]
+          : number;
+      }
+    : Record<never, never>;
 };
 
 /** The numbers below one. */
@@ -114,7 +142,7 @@ export type TypesOf<Definition extends DeviceDefinition> = {
       main: Module extends { inputs: object } | { outputs: object } | { submodules?: undefined; id: string }
         ? DataOf<Module>
         : Module extends { parameters: object }
-          ? DataOf<Module> & Omit<DataTypes, "parameters" | "labels">
+          ? DataOf<Module> & Omit<DataTypes, "parameters" | "labels" | "allowed">
           : DataTypes;
       subslots: (Module extends { inputs: object } | { outputs: object } | { parameters: object }
         ? { 1: DataOf<Module> }
@@ -125,7 +153,11 @@ export type TypesOf<Definition extends DeviceDefinition> = {
       };
       submodules: {
         [
-          Sub in Member<Member<Module, "submodules", never>, number, never> as Member<Sub, "id", never> & string
+          Sub in Member<
+            Member<Module, "submodules", never>,
+            number,
+            never
+          > as `${"" | `${Module["id"]}/`}${Member<Sub, "id", never> & string}`
         ]: DataOf<Sub>;
       };
     };

@@ -5,7 +5,7 @@ import type { DeviceDescription, DeviceTypes } from "../../base/model/typing.js"
 import { invalidArgument } from "../../base/support/errors.js";
 import { quoted } from "../../base/support/text.js";
 import { checked, settings } from "../../base/support/validation.js";
-import type { DeviceDefinition, TypesOf } from "./definition.js";
+import type { DeviceDefinition, KnownKeys, TypesOf } from "./definition.js";
 import { type Description, description } from "./description.js";
 import { catalogueOf, generateGsdml } from "./generate.js";
 import { type GsdmlListing, listingOf } from "./listing.js";
@@ -68,7 +68,7 @@ function requireOwnIds({ modules }: Description, catalogue: Catalogue): void {
 
 /** Describes a device for `startDevice` and for a controller. The names and types of its data are inferred. */
 export function defineDevice<const Definition extends DeviceDefinition>(
-  definition: Definition,
+  definition: Definition & KnownKeys<Definition, DeviceDefinition>,
 ): DefinedDevice<TypesOf<Definition> extends infer Types extends DeviceTypes ? Types : never> {
   const device = checked(description, definition);
   requirePlainNames(device);
@@ -84,7 +84,7 @@ const readOptions = settings({ language: z.string().optional() });
 /** Reads a GSDML file, zip file or GSDX container. `profinet gsdml types` writes the types for it. */
 export async function readGsdml<Types extends DeviceTypes = DeviceTypes>(
   path: string,
-  options: { language?: string } = {},
+  options: { language?: string | undefined } = {},
 ): Promise<GsdmlFile<Types>> {
   const { language } = checked(readOptions, options);
   const document = await openGsdml(checked(z.string("the path must be text"), path));

@@ -29,15 +29,26 @@ function itemEntry(item: DataItem, _: number, items: readonly DataItem[]): Entry
   return [item.name, typeScriptTypeOf(item.type), note];
 }
 
+/** Nothing, unless each of the allowed values is a choice. */
+function allowedEntry(parameter: Parameter): Entry[] {
+  const { name, type, allowed } = parameter;
+  if (!allowed || type.startsWith("Float") || typeScriptTypeOf(type) !== "number") return [];
+  const values = choicesOf(parameter).map(([value]) => value);
+  const count = allowed.reduce((sum, [first, last]) => sum + last - first + 1, 0);
+  return count > 0 && values.length === count ? [[name, values.join(" | ")]] : [];
+}
+
 function dataTypes({ input, output, records }: SubmoduleType): string {
   const parameters = records.flatMap((record) => record.parameters);
   const words = (parameter: Parameter): string =>
     [...new Set(choicesOf(parameter).map(([, label]) => literal(label)))].join(" | ");
+  const allowed = parameters.flatMap(allowedEntry);
   return objectType([
     ["inputs", objectType(input.items.map(itemEntry))],
     ["outputs", objectType(output.items.map(itemEntry))],
     ["parameters", objectType(parameters.map(({ name, type }) => [name, typeScriptTypeOf(type)]))],
     ["labels", objectType(parameters.flatMap((one): Entry[] => (words(one) ? [[one.name, words(one)]] : [])))],
+    ...(allowed.length > 0 ? [["allowed", objectType(allowed)] satisfies Entry] : []),
   ]);
 }
 

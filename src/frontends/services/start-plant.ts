@@ -11,8 +11,8 @@ import { prepareServices } from "./services.js";
 export interface PlantOptions {
   interface: string | Loopback;
   /** The controller's own address, in place of the file's. */
-  ip?: string;
-  logger?: Logger;
+  ip?: string | undefined;
+  logger?: Logger | undefined;
 }
 
 const plantOptions = settings({ interface: interfaceOption, ip: controllerShape.ip, logger: loggerOption.optional() });

@@ -8,7 +8,7 @@ export interface IoLinkPortOptions {
   /** From 1, as printed on the master. */
   port: number;
   /** Of the master, where the device has several. */
-  slot?: number;
+  slot?: number | undefined;
   /** The path of the sensor's IODD, as XML or zip. */
   iodd: string;
 }
@@ -39,12 +39,12 @@ export interface IoLinkPort extends EventEmitter<{ input: [] }>, AsyncDisposable
   values(): Record<string, Value>;
   units(): Record<string, string>;
   /** By index, or by the IODD's name or ID. `Name.Item` is one item of a record. */
-  read(parameter: number | string, options?: Abortable & { subindex?: number }): Promise<IoLinkParameter>;
+  read(parameter: number | string, options?: Abortable & { subindex?: number | undefined }): Promise<IoLinkParameter>;
   /** A Buffer is sent as it is. Any other value is checked against the IODD, and scaled. */
   write(
     parameter: number | string,
     value: Value,
-    options?: Abortable & { subindex?: number },
+    options?: Abortable & { subindex?: number | undefined },
   ): Promise<IoLinkParameter>;
   close(): Promise<void>;
 }

@@ -15,19 +15,19 @@ import { findByName, findTarget } from "./targets.js";
 
 export interface ScanOptions extends Abortable {
   /** Only stations with this name. The empty name finds those that have none. */
-  name?: string;
+  name?: string | undefined;
   /** Only stations behind a neighbour's port, such as `port-002.switch-1`. */
-  alias?: string;
+  alias?: string | undefined;
   /** Only stations of one type. Give both. */
-  vendorId?: number;
-  deviceId?: number;
+  vendorId?: number | undefined;
+  deviceId?: number | undefined;
   /** Stations spread their replies over this many times 10 ms. 1 to 6400; 32 by default. */
-  delayFactor?: number;
+  delayFactor?: number | undefined;
 }
 
 export interface SetOptions extends Abortable {
   /** Until the station restarts. This also clears the value that it had stored. */
-  temporary?: boolean;
+  temporary?: boolean | undefined;
 }
 
 export type ResetKind = "communication" | "application" | "engineering" | "all" | "factory" | "legacy";
@@ -40,10 +40,10 @@ export interface DcpClient extends AsyncDisposable {
   /** Like the methods below, it resolves to the station's MAC address. */
   setName(target: string, name: string, options?: SetOptions): Promise<string>;
   /** Takes `192.168.0.50/24`, and checks first that nobody else has it. `0.0.0.0` removes the address. */
-  setIp(target: string, address: string, options?: SetOptions & { gateway?: string }): Promise<string>;
+  setIp(target: string, address: string, options?: SetOptions & { gateway?: string | undefined }): Promise<string>;
   flash(target: string, options?: Abortable): Promise<string>;
   /** By default it resets the name and the address. */
-  reset(target: string, options?: Abortable & { mode?: ResetKind }): Promise<string>;
+  reset(target: string, options?: Abortable & { mode?: ResetKind | undefined }): Promise<string>;
   close(): Promise<void>;
 }
 

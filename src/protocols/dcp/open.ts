@@ -8,7 +8,10 @@ import { Commissioner, type DcpClient } from "./client.js";
 const clientOptions = settings({ interface: interfaceOption, logger: loggerOption.optional() });
 
 /** Opens a client for finding, naming and addressing stations. It needs no IP address of its own. */
-export async function openDcpClient(options: { interface: string | Loopback; logger?: Logger }): Promise<DcpClient> {
+export async function openDcpClient(options: {
+  interface: string | Loopback;
+  logger?: Logger | undefined;
+}): Promise<DcpClient> {
   const { interface: target, logger } = checked(clientOptions, options);
   const context = createContext(await openForCommissioning(target), logger);
   const [client, { clock }] = [new Commissioner(context), context];

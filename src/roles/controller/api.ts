@@ -7,6 +7,7 @@ import type { Identity } from "../../base/model/identity.js";
 import type { ProvidedData, ReceivedData } from "../../base/model/process-data.js";
 import type { DataEvent, SubmoduleInfo } from "../../base/model/submodule.js";
 import type {
+  AllowedParameters,
   DataAt,
   DataTypes,
   Described,
@@ -31,14 +32,14 @@ import type { TimingOption } from "../../protocols/cyclic/service.js";
 export interface ControllerOptions {
   interface: string | Loopback;
   /** The controller's own station name. By default it is made from the MAC address. */
-  name?: string;
+  name?: string | undefined;
   /** An address (`192.168.0.1/24`) to add to the interface while the controller runs, if that has none that suits. */
-  ip?: string;
+  ip?: string | undefined;
   /** Outputs turn bad when the event loop is blocked for this long. 2 s by default. */
-  applicationTimeout?: Duration;
+  applicationTimeout?: Duration | undefined;
   /** How much CPU is spent on sending punctually. "balanced" by default. */
-  timing?: TimingOption;
-  logger?: Logger;
+  timing?: TimingOption | undefined;
+  logger?: Logger | undefined;
 }
 
 export interface RemoteOptions {
@@ -46,44 +47,44 @@ export interface RemoteOptions {
   name: string;
   ip: string;
   /** Without one, a device that has the address already keeps its router. */
-  gateway?: string;
+  gateway?: string | undefined;
   /** The path of its GSDML file; the bundled one by default. */
-  gsdml?: string;
+  gsdml?: string | undefined;
   /** Of the GSDML's texts, and so of the names of items and parameters. English by default. */
-  language?: string;
+  language?: string | undefined;
   /** From `defineDevice` or `readGsdml`, in place of those two. It gives the device its types. */
-  description?: DeviceDescription;
+  description?: DeviceDescription | undefined;
   /** The access point. By default the first one that can keep the cycle. */
-  dap?: string | number;
+  dap?: string | number | undefined;
   /** Without any, the modules that the GSDML has as fixed or default. */
-  slots?: Record<number, SlotChoice>;
+  slots?: Record<number, SlotChoice> | undefined;
   /** 8 ms by default, or the device's shortest above that. */
-  cycle?: Duration;
+  cycle?: Duration | undefined;
   /** How many cycles may pass without a frame. 3 by default. */
-  watchdog?: number;
+  watchdog?: number | undefined;
   /** Advanced by default, where the device has it. */
-  startup?: "advanced" | "legacy";
+  startup?: "advanced" | "legacy" | undefined;
   /** Use only the given slots of a shared device, and leave its access point to another controller. */
-  shared?: boolean;
+  shared?: boolean | undefined;
   /** If no device has the name, give it to the unnamed one with this MAC address. */
-  mac?: string;
+  mac?: string | undefined;
   /**
    * What each port is cabled to, such as `{ 1: "port-002.switch-1" }`. The device checks it, and an unnamed
    * device in that place is given the name.
    */
-  neighbours?: Record<number, string>;
+  neighbours?: Record<number, string> | undefined;
 }
 
 /** The device itself says what it is. It must be there, and no other controller may be running it. */
 export type AutoOptions = Omit<RemoteOptions, "ip" | "slots" | "shared" | "mac"> & {
   /** By default it keeps its own, or is lent a probed one. */
-  ip?: string;
+  ip?: string | undefined;
   /** In place of `gsdml`, which may be a file, an archive or a folder. */
-  description?: DeviceDescription;
+  description?: DeviceDescription | undefined;
 } & (
     | { slots: "auto" }
     /** The same, with choices that go before what the device says. */
-    | { auto: true; slots?: Record<number, SlotChoice> }
+    | { auto: true; slots?: Record<number, SlotChoice> | undefined }
   );
 
 export interface RemoteSubmodule<Data extends DataTypes = DataTypes> extends SubmoduleInfo {
@@ -99,7 +100,10 @@ export interface ParameterisedSubmodule<Data extends DataTypes = DataTypes> exte
   /** What the device says that it has. Not every device tells. */
   readParameters(options?: Abortable): Promise<Data["parameters"]>;
   /** Changes all of them or none, on the running device and for every later start-up. */
-  setParameters(values: ParameterChoices<Data>, options?: Abortable): Promise<void>;
+  setParameters<const Given extends ParameterChoices<Data>>(
+    values: Given & AllowedParameters<Data, Given>,
+    options?: Abortable,
+  ): Promise<void>;
 }
 
 export interface ModuleDifference {
@@ -120,7 +124,7 @@ export interface RecordAddress {
   subslot: number;
   index: number;
   /** By default that of the configured submodule, or else 0. */
-  api?: number;
+  api?: number | undefined;
 }
 
 export interface RemoteEvents {
@@ -147,7 +151,7 @@ export interface RemoteDevice<Rack = Record<number, SlotTypes>> extends EventEmi
   readonly differences: readonly ModuleDifference[];
   readonly diagnoses: readonly ReportedDiagnosis[];
   /** With `slots: "auto"`: what was left out, or was not read from the device. */
-  readonly notes?: readonly string[];
+  readonly notes?: readonly string[] | undefined;
   /** Without a subslot: the slot's first submodule that has data. Throws if there is none. */
   slot<Slot extends number, Subslot extends number | undefined = undefined>(
     slot: SlotNumber<Rack, Slot>,
@@ -179,10 +183,10 @@ export interface Controller extends AsyncDisposable {
   running: boolean;
   /** Resolves once data flows. It rejects if the device refuses, or is not found within `timeout` (10 s). */
   connect<Types extends DeviceTypes = DeviceTypes, const Slots extends SlotChoices<Types> = Record<never, never>>(
-    options: RemoteOptions & Undescribed<Types, Slots> & Abortable & { timeout?: Duration },
+    options: RemoteOptions & Undescribed<Types, Slots> & Abortable & { timeout?: Duration | undefined },
   ): Promise<RemoteDevice>;
   connect<Types extends DeviceTypes = DeviceTypes, const Slots extends SlotChoices<Types> = Record<never, never>>(
-    options: Omit<RemoteOptions, "slots"> & Described<Types, Slots> & Abortable & { timeout?: Duration },
+    options: Omit<RemoteOptions, "slots"> & Described<Types, Slots> & Abortable & { timeout?: Duration | undefined },
   ): Promise<RemoteDevice<RackOf<Types, Slots>>>;
   /** Resolves once the options are checked, and keeps trying to connect for as long as it takes. */
   add<Types extends DeviceTypes = DeviceTypes, const Slots extends SlotChoices<Types> = Record<never, never>>(

@@ -26,9 +26,15 @@ export function difference(
   const known = wholeModule
     ? [...plan.catalogue.modules, ...plan.catalogue.accessPoints]
     : module.submodules.map((one) => one.type);
+  // A ModuleDiffBlock has no lengths, so only the expected ones can be named.
+  const otherData = `but the device's differs under the same ident number. ${
+    wholeModule
+      ? "Compare its submodules with the description's"
+      : `Compare its data with the description's ${type.input.length} input and ${type.output.length} output bytes`
+  }`;
   const outcome = {
     missing: "but nothing is plugged",
-    wrong: `but found ${nameFor(ident, known)}`,
+    wrong: ident === expected.ident ? otherData : `but found ${nameFor(ident, known)}`,
     substitute: `and found ${nameFor(ident, known)}, which stands in for it`,
     locked: "but another controller has it",
     pending: "and it is there, but the device says that it is not ready. It may have refused its parameters",

@@ -17,39 +17,39 @@ export interface DeviceOptions {
   /** A network interface, or a Linux bridge whose members are the device's ports; or a port of a test network. */
   interface: string | Loopback;
   /** Where name, address and I&M data survive a restart. Without it they are kept in memory. */
-  stateDir?: string;
+  stateDir?: string | undefined;
   /** The name, and the address (`192.168.0.50/24`), until DCP stores others. */
-  name?: string;
-  ip?: string;
+  name?: string | undefined;
+  ip?: string | undefined;
   /** The path of a GSDML file; the bundled one by default. */
-  gsdml?: string;
+  gsdml?: string | undefined;
   /** From `defineDevice` or `readGsdml`, in place of `gsdml`. It gives the device its types. */
-  description?: DeviceDescription;
+  description?: DeviceDescription | undefined;
   /** Offer this access point alone. */
-  dap?: string | number;
+  dap?: string | number | undefined;
   /** Fixed modules. Without them, the device plugs whichever of the GSDML's modules a controller expects. */
-  slots?: Record<number, SlotChoice>;
+  slots?: Record<number, SlotChoice> | undefined;
   /** Use no GSDML, and become whatever a controller expects. */
-  adopt?: boolean;
-  vendorId?: number;
-  deviceId?: number;
+  adopt?: boolean | undefined;
+  vendorId?: number | undefined;
+  deviceId?: number | undefined;
   /** For I&M0; the MAC address by default. */
-  serialNumber?: string;
+  serialNumber?: string | undefined;
   /** Announce the device with DCP Hello when it starts and when its link comes up. */
-  hello?: boolean;
+  hello?: boolean | undefined;
   /** Refuse every DCP Set that would change the name or the address, and every reset. */
-  readOnlyDcp?: boolean;
+  readOnlyDcp?: boolean | undefined;
   /** MAC and IP addresses. Nobody else may connect, or write records. */
-  allowedControllers?: string[];
+  allowedControllers?: string[] | undefined;
   /** What invalid outputs read as, unless a submodule has its own `safeOutput`. Zero by default. */
-  safeOutputs?: "zero" | "hold";
+  safeOutputs?: "zero" | "hold" | undefined;
   /** Inputs turn bad when the event loop is blocked for this long. 2 s by default. */
-  applicationTimeout?: Duration;
+  applicationTimeout?: Duration | undefined;
   /** How much CPU is spent on sending punctually. "balanced" by default. */
-  timing?: TimingOption;
+  timing?: TimingOption | undefined;
   /** False turns the agent off. By default `public` may read, and nobody may write. */
-  snmp?: boolean | { readCommunity?: string; writeCommunity?: string };
-  logger?: Logger;
+  snmp?: boolean | { readCommunity?: string | undefined; writeCommunity?: string | undefined } | undefined;
+  logger?: Logger | undefined;
 }
 
 export interface DeviceSubmodule<Data extends DataTypes = DataTypes> extends SubmoduleInfo {
@@ -64,7 +64,7 @@ export interface DeviceSubmodule<Data extends DataTypes = DataTypes> extends Sub
   addDiagnosis(diagnosis: Diagnosis): void;
   removeDiagnosis(diagnosis: Diagnosis): void;
   /** Resolves to whether the controller acknowledged it: false without a connection, or with a full queue. */
-  processAlarm(data?: Uint8Array, options?: { format?: number }): Promise<boolean>;
+  processAlarm(data?: Uint8Array, options?: { format?: number | undefined }): Promise<boolean>;
 }
 
 export interface Connection {

@@ -2,57 +2,67 @@
 import type { Duration } from "../../base/support/quantities.js";
 
 export type ScenarioJitter =
-  | { type: "normal"; mean?: Duration; deviation: Duration }
-  | { type: "bimodal"; mean?: Duration; deviation: Duration; modeDeviation?: Duration; lateShare?: number | string }
-  | { type: "sampled"; capture: string; frameId?: number | string; source?: string | number };
+  | { type: "normal"; mean?: Duration | undefined; deviation: Duration }
+  | {
+      type: "bimodal";
+      mean?: Duration | undefined;
+      deviation: Duration;
+      modeDeviation?: Duration | undefined;
+      lateShare?: number | string | undefined;
+    }
+  | { type: "sampled"; capture: string; frameId?: number | string | undefined; source?: string | number | undefined };
 
 export interface ScenarioNode {
   type: "controller" | "device" | "switch" | "computer";
-  mac?: string | number;
-  switching?: { delay: Duration; deviation?: Duration };
-  queues?: number | string;
-  queueFrames?: number | string;
-  jitter?: ScenarioJitter;
-  controller?: string | number;
-  cycle?: Duration;
-  watchdog?: number | string;
-  inputBytes?: number | string;
-  outputBytes?: number | string;
-  gsdml?: string;
-  dap?: string | number;
-  slots?: Record<string | number, unknown>;
+  mac?: string | number | undefined;
+  switching?: { delay: Duration; deviation?: Duration | undefined } | undefined;
+  queues?: number | string | undefined;
+  queueFrames?: number | string | undefined;
+  jitter?: ScenarioJitter | undefined;
+  controller?: string | number | undefined;
+  cycle?: Duration | undefined;
+  watchdog?: number | string | undefined;
+  inputBytes?: number | string | undefined;
+  outputBytes?: number | string | undefined;
+  gsdml?: string | undefined;
+  dap?: string | number | undefined;
+  slots?: Record<string | number, unknown> | undefined;
 }
 
 export interface ScenarioTraffic {
-  name?: string | number;
+  name?: string | number | undefined;
   from: string | number;
-  to?: string | number;
-  bytes?: number | string;
-  priority?: number | string;
-  burst?: number | string;
-  every?: Duration;
-  random?: { min: Duration; max: Duration };
-  onReceived?: string | number;
-  onSent?: string | number;
-  after?: Duration;
+  to?: string | number | undefined;
+  bytes?: number | string | undefined;
+  priority?: number | string | undefined;
+  burst?: number | string | undefined;
+  every?: Duration | undefined;
+  random?: { min: Duration; max: Duration } | undefined;
+  onReceived?: string | number | undefined;
+  onSent?: string | number | undefined;
+  after?: Duration | undefined;
 }
 
 export interface ScenarioEvent {
   at: Duration;
-  disconnect?: string | number;
-  connect?: string | number;
-  link?: [string | number, string | number];
-  up?: boolean;
-  rate?: number | string;
-  cableDelay?: Duration;
+  disconnect?: string | number | undefined;
+  connect?: string | number | undefined;
+  link?: [string | number, string | number] | undefined;
+  up?: boolean | undefined;
+  rate?: number | string | undefined;
+  cableDelay?: Duration | undefined;
 }
 
 export interface ScenarioInput {
-  seed?: number | string;
-  warmup?: Duration;
-  duration?: Duration;
+  seed?: number | string | undefined;
+  warmup?: Duration | undefined;
+  duration?: Duration | undefined;
   nodes: Record<string | number, ScenarioNode>;
-  links: { between: [string | number, string | number]; rate?: number | string; cableDelay?: Duration }[];
-  traffic?: ScenarioTraffic[];
-  events?: ScenarioEvent[];
+  links: {
+    between: [string | number, string | number];
+    rate?: number | string | undefined;
+    cableDelay?: Duration | undefined;
+  }[];
+  traffic?: ScenarioTraffic[] | undefined;
+  events?: ScenarioEvent[] | undefined;
 }

@@ -11,11 +11,11 @@ import { type SimulatedConnection, startStations } from "./stations.js";
 
 export interface SimulationOptions extends Abortable {
   /** Write the frames of one link to this file. */
-  pcap?: string;
+  pcap?: string | undefined;
   /** That link, by its two nodes. By default the controller's first. */
-  link?: [string, string];
+  link?: [string, string] | undefined;
   /** Is told the share that is done, from 0 to 1. */
-  progress?: (share: number) => void;
+  progress?: ((share: number) => void) | undefined;
 }
 
 export interface SimulationResult {

@@ -17,8 +17,8 @@ import { pcapHeader, pcapRecord } from "../../formats/capture/pcap.js";
 import { PacedClock } from "./clock.js";
 
 export interface TestNetworkOptions {
-  /** Record the frames that are not lost into this file. It is whole once the network is closed. */
-  pcap?: string;
+  /** Record the frames that are not lost into this file, each as it is sent. */
+  pcap?: string | undefined;
 }
 
 /** Time passes during `advance` and `until`, and while a call such as `connect` or `readRecord` is waiting. */
@@ -29,15 +29,15 @@ export interface TestNetwork extends AsyncDisposable {
    * A new port of the switch, for the option `interface`. It serves one station at a time, and keeps its MAC for the next.
    * `ip` is an address that the port has already, which tools such as `readInfo` need.
    */
-  attach(options?: { mac?: string; ip?: string }): Loopback;
+  attach(options?: { mac?: string | undefined; ip?: string | undefined }): Loopback;
   advance(time: Duration): Promise<void>;
   /** Lets time pass until a promise settles, or a condition holds. It rejects after `timeout`, which is 60 s by default. */
-  until<T>(awaited: Promise<T> | (() => T), options?: { timeout?: Duration }): Promise<T>;
+  until<T>(awaited: Promise<T> | (() => T), options?: { timeout?: Duration | undefined }): Promise<T>;
   /** Pulls the cable of a port, or of the device or controller on it. */
   cut(station: { readonly mac: string }): void;
   mend(station: { readonly mac: string }): void;
   /** From now on, loses this share of all frames, from 0 to 1. The same seed loses the same ones. */
-  loseFrames(share: number, options?: { seed?: number }): void;
+  loseFrames(share: number, options?: { seed?: number | undefined }): void;
   /** Closes every station that is still running. */
   close(): Promise<void>;
 }
@@ -46,20 +46,23 @@ const FIRST_MAC = macToNumber("02:00:00:00:00:00");
 /** A device's ports take the addresses after its own. */
 const MAC_SPACING = 256;
 const POLL_MS = 1;
-const BATCH_FRAMES = 1000;
 
 const networkOptions = settings({ pcap: z.string().optional() });
 const portOptions = settings({
   mac: macAddress.refine((mac) => !isMulticast(mac), "must not be a multicast address").optional(),
   ip: ipSettings.optional(),
 });
+const untilOptions = settings({ timeout: z.custom<Duration>().default("60s") });
 const lossOptions = settings({ seed: integer(0, 2 ** 32 - 1).default(1) });
 
-/** Written without waiting, since virtual time would run on meanwhile. A failure is thrown at the end. */
+/**
+ * Written without waiting, since virtual time would run on meanwhile, and frame by frame, since a test that fails may
+ * never close it. A failure is thrown at the end.
+ */
 class Recording {
-  readonly #batch = [pcapHeader()];
   readonly #file: number;
   #failure: unknown;
+  #closed = false;
 
   constructor(private readonly path: string) {
     const fail: (cause: unknown) => never = cannotWrite(path);
@@ -68,22 +71,22 @@ class Recording {
     } catch (cause) {
       fail(cause);
     }
+    this.#write(pcapHeader());
   }
 
   add(frame: Buffer, timeMs: number): void {
-    if (this.#batch.push(pcapRecord(frame, timeMs)) >= BATCH_FRAMES) this.#flush();
+    this.#write(pcapRecord(frame, timeMs));
   }
 
   close(): void {
-    this.#flush();
+    this.#closed = true;
     closeSync(this.#file);
     if (this.#failure) cannotWrite(this.path)(this.#failure);
   }
 
-  #flush(): void {
-    const bytes = Buffer.concat(this.#batch.splice(0));
+  #write(bytes: Buffer): void {
     try {
-      if (!this.#failure) writeFileSync(this.#file, bytes);
+      if (!this.#failure && !this.#closed) writeFileSync(this.#file, bytes);
     } catch (cause) {
       this.#failure = cause;
     }
@@ -147,9 +150,9 @@ class Switch implements TestNetwork {
     await this.#clock.awaited(sleep(this.#clock, parseDelay(time), this.#lifetime.signal));
   }
 
-  async until<T>(awaited: Promise<T> | (() => T), { timeout = "60s" }: { timeout?: Duration } = {}): Promise<T> {
+  async until<T>(awaited: Promise<T> | (() => T), options = {}): Promise<T> {
     this.#requireOpen();
-    const [clock, timeoutMs] = [this.#clock, parseDuration(timeout)];
+    const [clock, timeoutMs] = [this.#clock, parseDuration(checked(untilOptions, options).timeout)];
     if (typeof awaited !== "function" && typeof (Object(awaited) as PromiseLike<T>).then !== "function")
       throw invalidArgument("until takes a promise, or a function that says whether to stop");
     const waiting = waitFor<T>([this.#lifetime.signal], (resolve, reject) => {

@@ -2,7 +2,9 @@
 import {
   defineDevice,
   type Device,
+  type DeviceDefinition,
   type DeviceOptions,
+  discoverDevices,
   type RemoteDevice,
   startController,
   startDevice,
@@ -122,6 +124,87 @@ console.log(device.slot(2).parameters().Unti);
 defineDevice({ vendor: "A", product: "P", deviceId: 1, modules: [{ id: "m", inputs: { A: "Flot32" } }] });
 // @ts-expect-error It needs a device ID.
 defineDevice({ vendor: "A", product: "P", modules: [] });
+
+const named = { vendor: "A", product: "P", deviceId: 1 };
+// @ts-expect-error No such key.
+defineDevice({ ...named, vendorID: 3, modules: [{ id: "m" }] });
+// @ts-expect-error No such key of a module.
+defineDevice({ ...named, modules: [{ id: "m", input: { A: "Float32" } }] });
+// @ts-expect-error No such key of a submodule.
+defineDevice({ ...named, modules: [{ id: "m", submodules: [{ id: "s", fixedin: 2 }] }] });
+// @ts-expect-error No such key of an item.
+defineDevice({ ...named, modules: [{ id: "m", inputs: { A: { type: "Unsigned8", bit: ["B"] } } }] });
+// @ts-expect-error No such key of a parameter.
+defineDevice({ ...named, modules: [{ id: "m", parameters: { A: { type: "Bit", defaults: 1 } } }] });
+// @ts-expect-error No such key of an access point.
+defineDevice({ ...named, accessPoints: [{ id: "a", mincycle: "1ms" }], modules: [{ id: "m" }] });
+declare const unknownDefinition: DeviceDefinition;
+await startDevice({ ...here, description: defineDevice(unknownDefinition), slots: { 1: "any" } });
+
+// Keys in slots
+await startDevice({ ...here, slots: { 1: { module: "weight" } } });
+await plc.connect({ ...there, slots: { 1: { module: "weight" } } });
+// @ts-expect-error No such key.
+await startDevice({ ...here, slots: { 1: { module: "mixed", parameter: { Unit: 1 } } } });
+// @ts-expect-error No such key of a subslot.
+await plc.add({ ...there, slots: { 1: { module: "mixed", submodules: { 2: { submodule: "trim", gain: 1 } } } } });
+const surplus = { submodule: "trim", parameters: { Gain: 1, G: 2 } } as const;
+// @ts-expect-error No such parameter of the submodule, beside one that exists.
+await plc.add({ ...there, slots: { 1: { module: "mixed", submodules: { 2: surplus } } } });
+
+// Choices by number
+const mixed = trimmed.slot(1);
+await plc.add({ ...there, slots: { 1: { module: "mixed", parameters: { Unit: Number("1") } } } });
+await mixed.setParameters({ Unit: 1, Invert: true });
+await mixed.setParameters({ Unit: "lb" });
+await mixed.setParameters(mixed.parameters());
+await trimmed.slot(Number("1")).setParameters({ Anything: 7, Else: "word" });
+// @ts-expect-error No such choice.
+await plc.add({ ...there, slots: { 1: { module: "mixed", parameters: { Unit: 7 } } } });
+// @ts-expect-error No such choice, of a default module.
+await plc.add({ ...there, slots: { 2: { parameters: { Unit: 7 } } } });
+// @ts-expect-error No such choice, on a running device.
+await mixed.setParameters({ Unit: 7 });
+// @ts-expect-error No such parameter, on a running device.
+await mixed.setParameters({ Unit: 1, Unti: 1 });
+// @ts-expect-error No such parameter, alone.
+await mixed.setParameters({ Unti: 1 });
+// @ts-expect-error No such key, alone.
+await plc.add({ ...there, slots: { 2: { parameter: { Unit: 1 } } } });
+// @ts-expect-error No such key of a subslot, alone.
+await plc.add({ ...there, slots: { 1: { module: "mixed", submodules: { 2: { submodul: "trim" } } } } });
+const signed = defineDevice({
+  ...named,
+  modules: [{ id: "m", parameters: { Way: { type: "Integer8", choices: { "-1": "back", 1: "forth" } } } }],
+});
+await startDevice({ ...here, description: signed, slots: { 1: { module: "m", parameters: { Way: -1 } } } });
+// @ts-expect-error No such choice.
+await startDevice({ ...here, description: signed, slots: { 1: { module: "m", parameters: { Way: 0 } } } });
+
+// One of several names
+for (const name of ["Grams", "Status"] as const) device.slot(1).input.set(name, 1);
+// @ts-expect-error A bit takes no number.
+for (const name of ["Grams", "Stable"] as const) device.slot(1).input.set(name, 1);
+
+// Submodules as the manual and discovery write them
+const full = await plc.add({ ...there, slots: { 1: { module: "mixed", submodules: { 2: "mixed/trim", 3: null } } } });
+exactly<{ Trim: number }>()(full.slot(1, 2).output.values(), true);
+const twoPorts = await startDevice({ ...here, slots: { 0: { submodules: { 0x8002: "Port 2" } }, 1: "weight" } });
+exactly<number>()(twoPorts.slot(1).input.get("Grams"), true);
+await plc.add({ ...there, slots: { 2: { submodules: { 2: "trim", 3: null } } } });
+await plc.add({ ...there, slots: { 0: { module: "standard", submodules: { 0x8002: "standard port-2" } } } });
+// @ts-expect-error No such module, with submodules.
+await plc.add({ ...there, slots: { 1: { module: "mixd", submodules: { 2: "trim" } } } });
+// @ts-expect-error That is another module's.
+await plc.add({ ...there, slots: { 1: { module: "mixed", submodules: { 2: "carrier/probe" } } } });
+// @ts-expect-error No such submodule of a default module.
+await plc.add({ ...there, slots: { 2: { submodules: { 2: "Port 2" } } } });
+for (const found of (await discoverDevices(here)).devices) await plc.add(found);
+
+// An option may be undefined, also under exactOptionalPropertyTypes.
+await startDevice({ ...here, stateDir: process.env.STATE, name: undefined, slots: undefined });
+await plc.connect({ ...there, cycle: undefined, timeout: undefined, signal: undefined });
+await network.until(() => true, { timeout: undefined });
 
 // Code that was written for the loose types takes the typed objects.
 export const loose: [Device, RemoteDevice] = [device, scale];

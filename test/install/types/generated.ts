@@ -11,6 +11,10 @@ const pump = await plc.add({ ...there, slots: { 1: "di-8", 2: { module: "scaled"
 exactly<boolean>()(pump.slot(1).input.get("Input 0"), true);
 exactly<number>()((await plc.add(there)).slot(1).input.get("Temperature"), true);
 await plc.add({ ...there, slots: { 0: { submodules: { 0x8002: "/port-2" } } } });
+await plc.add({ ...there, slots: { 0: { submodules: { 0x8002: "Port 2" } } } });
+await pump.slot(2).setParameters({ Filter: 1 });
+// @ts-expect-error No such choice.
+await pump.slot(2).setParameters({ Filter: 77 });
 // @ts-expect-error No such bit.
 pump.slot(1).input.get("Input 8");
 // @ts-expect-error Not a number.

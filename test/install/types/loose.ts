@@ -65,3 +65,4 @@ export const fakeStartController: typeof startController = async () => fakeContr
 export const read: RemoteDevice = await plc.connect({ name: "pump", gsdml: "vendor-files", slots: "auto" });
 // @ts-expect-error Only the device itself can supply the address.
 await plc.add({ name: "pump", slots: { 1: "any" } });
+export const put = <Name extends string>(name: Name, value: Value): void => device.slot(1).input.set(name, value);

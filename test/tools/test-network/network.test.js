@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { openDcpClient, startController, startDevice } from "../../../src/index.js";
+import { defineDevice, openDcpClient, startController, startDevice } from "../../../src/index.js";
 import { createTestNetwork } from "../../../src/testing.js";
 import { tempFolder } from "../../support/files.js";
 import { needing } from "../../support/needs.js";
@@ -37,6 +37,8 @@ describe("time", () => {
     await expect(network.until(() => device.slot(9))).rejects.toThrow("slot 9 is empty");
     await expect(network.until(async () => true)).rejects.toThrow("a condition cannot be async");
     await expect(network.until(true)).rejects.toThrow("until takes a promise");
+    for (const options of ["1s", 1000, { timout: "1s" }])
+      await expect(network.until(() => true, options)).rejects.toMatchObject({ code: "invalid-argument" });
   });
 
   test("does not depend on the test runner's timers", async () => {
@@ -194,4 +196,38 @@ test("mistakes are named", async () => {
   const port = network.attach();
   await startDevice({ interface: port });
   await expect(startController({ interface: port })).rejects.toThrow("a station is running on the port");
+});
+
+test("the pcap has the frames so far, although the network is not closed", async () => {
+  const pcap = `${tempFolder()}/run.pcap`;
+  const { network, scale } = await connectedScale({ pcap });
+  await network.advance("100ms");
+  const last = Buffer.from([0xde, 0xad, 0xbe, 0xef, 0x55]);
+  await expect(scale.writeRecord(RECORD, last)).rejects.toMatchObject({ code: "refused" });
+  expect(readFileSync(pcap).includes(last)).toBe(true);
+});
+
+test("the device's logger gets the exception of a record handler", async () => {
+  const network = newNetwork();
+  const logger = { debug: vi.fn(), info: vi.fn(), warn: vi.fn(), error: vi.fn() };
+  const device = await startDevice({ interface: network.attach(), ...SCALE, logger });
+  const scale = await (await startController({ interface: network.attach(), ip: "192.168.0.1/24" })).connect(SCALE);
+  const err = new Error("boom");
+  device.handleRecord(RECORD.index, { write: () => Promise.reject(err) });
+  await expect(scale.writeRecord(RECORD, Buffer.of(1))).rejects.toMatchObject({ status: 0xdf80a100 });
+  expect(logger.warn).toHaveBeenCalledWith(expect.objectContaining({ err }), expect.stringContaining("failed: boom"));
+});
+
+test("a module with the same ident number and other data is named as that", async () => {
+  const network = newNetwork();
+  const having = (inputs) => ({
+    ...SCALE,
+    description: defineDevice({ vendor: "A", product: "S", deviceId: 7, modules: [{ id: "weight", inputs }] }),
+  });
+  await startDevice({ interface: network.attach(), ...having({ Grams: "Float64" }) });
+  const plc = await startController({ interface: network.attach(), ip: "192.168.0.1/24" });
+  const { differences } = await plc.connect(having({ Grams: "Float32" }));
+  expect(differences).toMatchObject([
+    { kind: "wrong", text: expect.stringMatching(/differs under the same ident number.* 4 input and 0 output bytes$/) },
+  ]);
 });

@@ -22,7 +22,10 @@ export class RecordError extends Error {
   readonly codes: readonly [number, number];
 
   /** A reason, or ErrorCode1 as a number; and the vendor's own ErrorCode2. */
-  constructor(reason: RecordErrorReason | number, options: { detail?: number; message?: string } = {}) {
+  constructor(
+    reason: RecordErrorReason | number,
+    options: { detail?: number | undefined; message?: string | undefined } = {},
+  ) {
     super(options.message ?? `refused: ${reason}`);
     this.codes = [typeof reason === "number" ? reason : RecordFault[reason], options.detail ?? 0];
     if (!this.codes.every((code) => code === (code & 255)))
