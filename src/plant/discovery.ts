@@ -10,13 +10,13 @@ import { formatIpSettings, NO_ADDRESS, parseIpSettings } from "../base/support/a
 import { invalidArgument, ProfinetError } from "../base/support/errors.js";
 import { listed, printable, quoted } from "../base/support/text.js";
 import { checked, settings } from "../base/support/validation.js";
-import { type GsdmlCollection, type GsdmlEntry, openCollection } from "../formats/gsdml/collection.js";
+import { type GsdmlCollection, openCollection } from "../formats/gsdml/collection.js";
 import { descriptionOption } from "../formats/gsdml/described.js";
 import { Commissioner } from "../protocols/dcp/client.js";
 import { OwnAddress, requireFree } from "../protocols/dcp/own-address.js";
 import type { Station } from "../protocols/dcp/station.js";
 import { type Discovery, knowsAccessPoint, placeOf, slotChoicesOf } from "../roles/controller/discover.js";
-import { filesFor, identify } from "../roles/controller/identify.js";
+import { describedFiles, filesFor, identify } from "../roles/controller/identify.js";
 import { Inspector } from "../roles/controller/inspector.js";
 import { type ToolOptions, toolShape, withTool } from "./tool.js";
 
@@ -73,12 +73,6 @@ interface Found {
 const listOf = (names: string[]): string => listed(names, 20);
 
 const NEEDS_FILE = "a plant file cannot hold a description: add this device's GSDML file to it as gsdml";
-
-function describedFiles(catalogue: Catalogue | undefined, { vendorId, deviceId }: Station): GsdmlEntry[] | undefined {
-  if (catalogue?.vendorId !== vendorId || catalogue.deviceId !== deviceId) return undefined;
-  const load = (): Promise<Catalogue> => Promise.resolve(catalogue);
-  return [{ path: undefined, vendorId, deviceId, device: undefined, version: 0, date: "", load }];
-}
 
 async function inspect(
   context: Context,

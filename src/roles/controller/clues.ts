@@ -54,12 +54,12 @@ export function toldApart(module: ModuleType, type: SubmoduleType, seen: Sighted
   return [-lengths.filter(([read, described]) => read && read !== described).length, ordered ? 1 : 0];
 }
 
-/** Only records whose length differs among the kinds can tell them apart. */
-function tellingRecords(types: readonly SubmoduleType[]): number[] {
+/** Records whose length differs among the kinds tell them apart. Any may show that another edition of the file is needed. */
+function tellingRecords(types: readonly SubmoduleType[], thorough: boolean): number[] {
   const lengths = new Map<number, Set<number>>();
   for (const { index, defaults } of types.flatMap(({ records }) => records.filter(({ atStartup }) => atStartup)))
     lengths.set(index, (lengths.get(index) ?? new Set()).add(defaults.length));
-  return [...lengths].flatMap(([index, all]) => (all.size > 1 ? index : [])).slice(0, MAX_RECORDS);
+  return [...lengths].flatMap(([index, all]) => (thorough || all.size > 1 ? index : [])).slice(0, MAX_RECORDS);
 }
 
 /** Asks a device about its submodules, each thing once. */
@@ -77,18 +77,18 @@ export class ClueReader {
     for (const one of this.plugged) {
       const kinds = kindsOf(one);
       const telling = one === this.plugged[0] || (!isSystemSubslot(one.subslot) && (thorough || kinds.length > 1));
-      sighted.push(telling ? await this.#sight(one, kinds) : one);
+      sighted.push(telling ? await this.#sight(one, tellingRecords(kinds, thorough)) : one);
     }
     return sighted;
   }
 
-  async #sight(one: PluggedSubmodule, kinds: readonly SubmoduleType[]): Promise<Sighted> {
+  async #sight(one: PluggedSubmodule, indexes: readonly number[]): Promise<Sighted> {
     const head = this.plugged[0]!;
     const orderNumberOf = async (at: PluggedSubmodule): Promise<string | undefined> =>
       blocksOf(await this.#blocks(at, Index.im0), "im0")[0]?.orderId.trim();
     const orderNumber = await orderNumberOf(one);
     const recordLengths = new Map<number, number>();
-    for (const index of tellingRecords(kinds)) recordLengths.set(index, (await this.#record(one, index)).length);
+    for (const index of indexes) recordLengths.set(index, (await this.#record(one, index)).length);
     return {
       ...one,
       // A module without I&M data of its own shows the station's.

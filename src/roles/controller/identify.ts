@@ -40,6 +40,16 @@ export function filesFor(
   );
 }
 
+/** A description in place of a file. Undefined where it is for another type. */
+export function describedFiles(
+  catalogue: Catalogue | undefined,
+  { vendorId, deviceId }: Station,
+): GsdmlEntry[] | undefined {
+  if (catalogue?.vendorId !== vendorId || catalogue.deviceId !== deviceId) return undefined;
+  const load = (): Promise<Catalogue> => Promise.resolve(catalogue);
+  return [{ path: undefined, vendorId, deviceId, device: undefined, version: 0, date: "", load }];
+}
+
 const supersedes = (a: Edition, b: Edition): boolean =>
   a.device !== undefined && a.device === b.device && newestFirst(a, b) < 0;
 

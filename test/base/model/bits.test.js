@@ -91,6 +91,17 @@ needing("shared")("Siemens' digital modules", () => {
     });
   });
 
+  test("a bit wins over the number that holds it, in either order", async () => {
+    const { remote, view } = await station();
+    for (const values of [
+      { "Channel 4": true, Outputs: 0 },
+      { Outputs: 0, "Channel 4": true },
+    ]) {
+      applyRequest(view, { slot: 1, values });
+      expect(hex(remote.slot(1).output)).toBe("1000");
+    }
+  });
+
   test("an MQTT permit is for one bit under any of its names", async () => {
     const { remote, view } = await station();
     const writes = new Writes(view, [

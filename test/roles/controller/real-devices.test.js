@@ -157,14 +157,12 @@ needing("shared")("vendors' files", () => {
   ])("%s of a drive gives the warnings %j", async (telegram, expected) => {
     const world = newWorld();
     const gsdml = corpusGsdml("gsdml-v2.41-festo-cmmt-as-20230601.xml");
-    await world
-      .controller()
-      .add({
-        ...DEVICE,
-        gsdml,
-        dap: catalogueAt(gsdml).accessPoints[0].id,
-        slots: { 1: { submodules: { 3: telegram } } },
-      });
+    await world.controller().add({
+      ...DEVICE,
+      gsdml,
+      dap: catalogueAt(gsdml).accessPoints[0].id,
+      slots: { 1: { submodules: { 3: telegram } } },
+    });
     expect(warnings(world)).toEqual(expected);
   });
 

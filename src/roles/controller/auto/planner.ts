@@ -5,12 +5,12 @@ import { formatIpSettings, type IpSettings, NO_ADDRESS, parseIpSettings } from "
 import { ProfinetError } from "../../../base/support/errors.js";
 import { Lifetime } from "../../../base/support/lifetime.js";
 import { hex, listed, quoted } from "../../../base/support/text.js";
-import { type GsdmlCollection, type GsdmlEntry, openCollection } from "../../../formats/gsdml/collection.js";
+import { type GsdmlCollection, openCollection } from "../../../formats/gsdml/collection.js";
 import { isOnInterface } from "../../../protocols/dcp/arp.js";
 import { Commissioner } from "../../../protocols/dcp/client.js";
 import { sameName } from "../../../protocols/dcp/names.js";
 import type { Station } from "../../../protocols/dcp/station.js";
-import { filesFor, identify } from "../identify.js";
+import { describedFiles, filesFor, identify } from "../identify.js";
 import { Inspector } from "../inspector.js";
 import { Borrower, freeAddress } from "../local-address.js";
 import type { Network } from "../network.js";
@@ -53,7 +53,12 @@ export class AutoPlanner {
     if (found.name === "")
       throw new ProfinetError("not-found", `${found.mac} has no name yet. Give it one with: profinet set-name`);
     if (!found.roles.includes("device")) throw new ProfinetError("not-found", `${quoted(found.name)} is no IO device`);
-    const files = collection ? filesFor(collection, found) : [described(description!, found)];
+    const files = collection ? filesFor(collection, found) : describedFiles(description, found);
+    if (!files)
+      throw new ProfinetError(
+        "conflict",
+        `${quoted(found.name)} is vendor ${hex(found.vendorId)}, device ${hex(found.deviceId)}, which is not what the description is for`,
+      );
     const station = await this.#addressed(found, settings.ip, planned);
     await this.#borrower.addressFor(station, [...planned, ...(settings.ip ? [settings.ip.ip] : [])]);
     const look = new Lifetime();
@@ -119,23 +124,6 @@ export class AutoPlanner {
     context.log.info({ device: station.name }, `lent the device ${address}, until it restarts`);
     return { ...station, ip, netmask, gateway: NO_ADDRESS };
   }
-}
-
-function described(catalogue: Catalogue, { name, vendorId, deviceId }: Station): GsdmlEntry {
-  if (vendorId !== catalogue.vendorId || deviceId !== catalogue.deviceId)
-    throw new ProfinetError(
-      "conflict",
-      `${quoted(name)} is vendor ${hex(vendorId)}, device ${hex(deviceId)}, which is not what the description is for`,
-    );
-  return {
-    path: undefined,
-    vendorId,
-    deviceId,
-    device: undefined,
-    version: 0,
-    date: "",
-    load: () => Promise.resolve(catalogue),
-  };
 }
 
 async function requireUnowned(inspector: Inspector, { name }: Station): Promise<void> {
