@@ -35,6 +35,7 @@ needing("namespaces")("IO-Link from the command line", () => {
     expect(await iolink("list")).toMatch(
       /1 +1 +65535 +70001 +profinet-io, Thermometer, SIM-1-1\n1 +2 +- +- +no sensor/,
     );
+    expect(await iolink("write", "Switch point", "-2,5 °C", ...port, "--borrow-ip")).toMatch(/^Wrote .* = -2.5 °C/);
     expect(await iolink("write", ...port, "Switch point", "-12.5")).toBe(
       "Wrote Switch point = -12.5 °C to index 65 on port 1\n",
     );

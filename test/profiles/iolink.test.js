@@ -199,6 +199,54 @@ test("values follow a change of the unit, whoever makes it, and come back after 
   expect(port.units()).toEqual({ Temperature: "°C" });
 });
 
+test("a write never goes in a unit that the port has not shown", async () => {
+  const { connect, read, write } = await bench();
+  const port = await openIoLinkPort(await connect(), { port: 1, iodd: THERMOMETER });
+  await write(64, hex("01"));
+  expect(port.units().Temperature).toBe("°C");
+  await expect(port.write("Switch point", 50)).rejects.toMatchObject({ code: "conflict" });
+  expect(port.units().Temperature).toBe("°F");
+  await expect(port.write("Switch point", "50 °C")).rejects.toThrow(/takes -40 to 302 °F/);
+  await expect(port.write("Switch point", "50.1 °F")).rejects.toThrow(/The nearest are 50 and 50.18/);
+  expect((await read(65)).data).toEqual(hex("0258"));
+  expect((await port.write("Switch point", 50)).data).toEqual(hex("0064"));
+  await write(64, hex("00"));
+  expect((await port.write("Switch point", "50 °C")).data).toEqual(hex("01f4"));
+  for (const [parameter, setting, unit] of [
+    ["Unit", "01", "°F"],
+    ["Switch point", "00", "°C"],
+  ]) {
+    await write(64, hex(setting));
+    await port.read(parameter);
+    expect([port.valid, port.units().Temperature]).toEqual([true, unit]);
+  }
+});
+
+test.each(["a read", "the poll"])("%s notices a swap that the qualifier does not show", async (finder) => {
+  const iodd = editedIodd([/<MenuRef menuId="M_Fahrenheit">.*/g, ""]);
+  const { network, device, connect } = await bench({ iodd });
+  const port = await openIoLinkPort(await connect(), { port: 1, iodd });
+  scripted(device, 0xb400, () => "0801fe4a 00 0000 00 00202021115000 0136 0002dd 00000000");
+  expect(port.valid).toBe(true);
+  if (finder === "a read") await expect(port.read(18)).rejects.toMatchObject({ code: "conflict" });
+  else await network.advance(5500);
+  expect(port.reason).toBe("wrong-sensor");
+});
+
+test("an item has its own bytes, and goes by its number too", async () => {
+  const { read, write } = await bench();
+  const iodd = THERMOMETER;
+  expect(await write("V_Output.2", true, { iodd })).toMatchObject({ subindex: 2, data: hex("ff") });
+  expect(await read(66, { iodd, subindex: 1 })).toMatchObject({ subindex: 1, data: hex("0064"), value: 100 });
+});
+
+test("the imitation takes the word for a range", async () => {
+  const range = '<ValueRange lowerValue="1501" upperValue="1600"><Name textId="OL"/></ValueRange>';
+  const { sensor, read } = await bench({ iodd: editedIodd(['<SingleValue value="32764">', `${range}$&`]) });
+  sensor.set({ Temperature: "OL" });
+  expect((await read(40)).data).toEqual(hex("05dd0000"));
+});
+
 const plantFile = (...lines) =>
   tempFile(
     "plant.yaml",

@@ -4,7 +4,7 @@ import { invalidArgument } from "../../base/support/errors.js";
 import { readBoolean, readDecimal, readInteger } from "../../base/support/numerals.js";
 import { parseHexBytes } from "../../base/support/quantities.js";
 import { listed, quoted } from "../../base/support/text.js";
-import { type Field, type Scale, type SimpleType, UNSCALED } from "./model.js";
+import { type Field, layoutAlone, type Scale, type SimpleType, UNSCALED } from "./model.js";
 
 type Raw = number | bigint;
 
@@ -35,15 +35,25 @@ function decimalsOf(value: number): number {
   return Math.min(100, Math.max(0, (digits.split(".")[1]?.length ?? 0) - Number(exponent)));
 }
 
+/** The fewest digits that mean the same Float32, so that 0.1 reads back as 0.1. */
+function shortest(float: number): number {
+  for (let digits = 1; digits <= 9; digits++) {
+    const candidate = Number(float.toPrecision(digits));
+    if (Object.is(Math.fround(candidate), float)) return candidate;
+  }
+  return float;
+}
+
 /** Rounded to the digits that the factors have, so that 235 times 0.1 is 23.5. */
 function scaled(type: SimpleType, raw: Raw, { gradient, offset }: Scale): Raw {
   const plain = gradient === 1 && offset === 0;
-  if (type.kind === "Float32T") return plain ? raw : Number((Number(raw) * gradient + offset).toPrecision(7));
+  if (type.kind === "Float32T")
+    return plain ? shortest(Number(raw)) : Number((Number(raw) * gradient + offset).toPrecision(7));
   if (plain) return type.bits > 53 ? raw : Number(raw);
   return Number((Number(raw) * gradient + offset).toFixed(Math.max(decimalsOf(gradient), decimalsOf(offset)))) + 0;
 }
 
-/** A value that the file names, such as "No data", is that text and never a number. */
+/** A value that the file names, such as "No data", or does not allow, is a text and never a number. */
 export function readField(field: Field, data: Buffer, scale = UNSCALED): Value {
   const { type } = field;
   if (type.kind.endsWith("StringT")) {
@@ -53,7 +63,17 @@ export function readField(field: Field, data: Buffer, scale = UNSCALED): Value {
   }
   const raw = rawOf(field, data);
   if (type.kind === "BooleanT") return raw === 1n;
+  if (!isAllowed(type, raw)) return `out of range (${scaled(type, raw, UNSCALED)})`;
   return rangesWith(type, raw).find(({ label }) => label !== undefined)?.label ?? scaled(type, raw, scale);
+}
+
+/** An item of a record, as it would travel under its own subindex. */
+export function bytesAlone(item: Field, record: Buffer): Buffer {
+  const { kind, bits } = item.type;
+  const { bytes } = layoutAlone(item);
+  const raw = bitsOf(item, record);
+  const padded = kind === "IntegerT" || kind === "BooleanT" ? BigInt.asIntN(bits, raw) : raw;
+  return bytesOf(BigInt.asUintN(8 * bytes, padded), bytes);
 }
 
 /** What stands in for a value that is not valid. */
@@ -81,6 +101,26 @@ function wanted(type: SimpleType, scale: Scale): string {
   );
 }
 
+/** The number of a text such as "50 °C", if it ends in this scale's unit. */
+export function beforeUnit(given: unknown, { unit }: Scale): string | undefined {
+  if (typeof given !== "string" || unit === undefined || readDecimal(given) !== undefined) return undefined;
+  // Without the space, 501/min would be 50.
+  const [text, suffix] = [given.trim(), /^\d/.test(unit) ? ` ${unit}` : unit];
+  const number = text.slice(0, -suffix.length).trim();
+  return text.endsWith(suffix) && readDecimal(number) !== undefined ? number : undefined;
+}
+
+/** For a value between two allowed steps. */
+function nearest(type: SimpleType, given: unknown, scale: Scale): string {
+  const value = typeof given === "string" ? readDecimal(given) : given;
+  const raw = typeof value === "number" ? (value - scale.offset) / scale.gradient : NaN;
+  if (type.kind === "Float32T" || !Number.isFinite(raw) || Number.isInteger(raw)) return "";
+  const { from, to } = limitsOf(type);
+  const steps = [Math.floor(raw), Math.ceil(raw)];
+  if (!steps.every((step) => step >= from && step <= to && isAllowed(type, step))) return "";
+  return `. The nearest are ${steps.map((step) => scaled(type, step, scale)).join(" and ")}`;
+}
+
 function unscaled(type: SimpleType, given: unknown, { gradient, offset }: Scale): Raw | undefined {
   const whole = type.kind !== "Float32T" && gradient === 1 && offset === 0;
   const value = typeof given !== "string" ? given : whole ? readInteger(given) : readDecimal(given);
@@ -95,13 +135,14 @@ function unscaled(type: SimpleType, given: unknown, { gradient, offset }: Scale)
 
 function numberFor({ name, type }: Field, given: unknown, scale: Scale): Raw {
   const { from, to } = limitsOf(type);
-  const number = unscaled(type, given, scale);
+  const bare = beforeUnit(given, scale) ?? given;
+  const number = unscaled(type, bare, scale);
   const meanings = [
     ...type.allowed.flatMap((one) => (one.from === one.to && one.label === given ? [one.from] : [])),
     ...(number !== undefined && number >= from && number <= to && isAllowed(type, number) ? [number] : []),
   ];
   const [raw, other] = new Map(meanings.map((one) => [String(one), one])).values();
-  if (raw === undefined) return refuse(name, given, wanted(type, scale));
+  if (raw === undefined) return refuse(name, given, wanted(type, scale), nearest(type, bare, scale));
   if (other === undefined) return raw;
   throw invalidArgument(`${shown(given)} may mean the raw value ${raw} or ${other} of ${quoted(name)}. Give the bytes`);
 }
@@ -110,8 +151,8 @@ function numberFor({ name, type }: Field, given: unknown, scale: Scale): Raw {
 const isScalar = (value: unknown): boolean => ["string", "number", "bigint", "boolean"].includes(typeof value);
 const shown = (value: unknown): string => (isScalar(value) ? quoted(String(value)) : "this kind of value");
 
-function refuse(name: string, given: unknown, what: string): never {
-  throw invalidArgument(`${quoted(name)} takes ${what}, not ${shown(given)}`);
+function refuse(name: string, given: unknown, what: string, hint = ""): never {
+  throw invalidArgument(`${quoted(name)} takes ${what}, not ${shown(given)}${hint}`);
 }
 
 function bitsFor(field: Field, given: unknown, scale: Scale): bigint {

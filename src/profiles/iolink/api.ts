@@ -17,11 +17,11 @@ export interface IoLinkParameter {
   index: number;
   /** 0 is the whole parameter. */
   subindex: number;
-  /** The bytes that were read or written. Reading an item by its IODD gives those of its whole parameter. */
+  /** The bytes of that subindex. An item's are padded as when it travels alone. */
   data: Buffer;
   /** The rest is there where the IODD, or the standard, describes the parameter. */
   name?: string;
-  /** Scaled. A value that the IODD names is that text. */
+  /** Scaled. A value that the IODD names, or does not allow, is a text. */
   value?: Value;
   unit?: string;
   /** In place of `value` and `unit`, for a record or an array. */
@@ -35,12 +35,12 @@ export interface IoLinkPort extends EventEmitter<{ input: [] }>, AsyncDisposable
   /** True while the port qualifier says so, and the sensor has shown that it is the IODD's. */
   readonly valid: boolean;
   readonly reason: IoLinkReason | undefined;
-  /** Scaled, and zeros while they are invalid. A value that the IODD names is that text. */
+  /** Scaled, and zeros while they are invalid. A value that the IODD names, or does not allow, is a text. */
   values(): Record<string, Value>;
   units(): Record<string, string>;
   /** By index, or by the IODD's name or ID. `Name.Item` is one item of a record. */
   read(parameter: number | string, options?: Abortable & { subindex?: number }): Promise<IoLinkParameter>;
-  /** A Buffer is sent as it is. Any other value is checked against the IODD, and scaled. */
+  /** A Buffer is sent as it is. Any other value is checked against the IODD, and scaled. A changed unit is a `conflict`. */
   write(
     parameter: number | string,
     value: Value,

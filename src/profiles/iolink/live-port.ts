@@ -15,7 +15,15 @@ import { Remote } from "../../roles/controller/remote-device.js";
 import type { IoLinkParameter, IoLinkPort, IoLinkPortOptions, IoLinkReason } from "./api.js";
 import { PortChannel, readMasterInfo, type Records } from "./channel.js";
 import { type PortChoice, portNumber, portOptions, portSubmodule, requireRoom } from "./ports.js";
-import { findTarget, readSettings, readTarget, requireSensor, writeTarget, WrongSensor } from "./sensor.js";
+import {
+  findTarget,
+  type Readings,
+  readSettings,
+  readTarget,
+  requireSensor,
+  writeTarget,
+  WrongSensor,
+} from "./sensor.js";
 import { MASTER_SUBSLOT, Qualifier } from "./wire.js";
 
 const RECHECK_MS = 5000;
@@ -23,6 +31,11 @@ const RETRY_MS = 1000;
 const MAX_CALLS = 64;
 /** When one of these bits changes, it may be another sensor, or one with other settings. */
 const SENSOR_BITS = Qualifier.present | Qualifier.replaced | Qualifier.newParameters;
+
+interface Finding {
+  layout: ScaledLayout;
+  settings: Readings;
+}
 
 type CallOptions = Abortable & { subindex?: number };
 
@@ -36,6 +49,10 @@ export class LivePort extends Announcer<{ input: [] }> implements IoLinkPort {
   readonly #timer: Countdown;
   readonly #depends: boolean;
   #layout: ScaledLayout;
+  /** Those that `#layout` follows. */
+  #settings: Readings = new Map();
+  /** What calls have read. A parameter's unit may follow a setting that the inputs do not. */
+  readonly #seen: Readings = new Map();
   #verdict: "unchecked" | "wrong-sensor" | undefined = "unchecked";
   #problem: Error | undefined;
   #accessIndex: number | undefined;
@@ -101,16 +118,35 @@ export class LivePort extends Announcer<{ input: [] }> implements IoLinkPort {
 
   async read(parameter: number | string, { subindex, signal }: CallOptions = {}): Promise<IoLinkParameter> {
     const target = findTarget(this.iodd, parameter, subindex);
-    const call = this.#withSensor((channel) => readTarget(channel, this.iodd, target), signal);
-    return awaited(this.remote.context.clock, call);
+    let stale = false;
+    const call = this.#withSensor(async (channel) => {
+      const found: Readings = new Map();
+      const result = await readTarget(channel, this.iodd, target, found);
+      for (const [variable, data] of found) this.#seen.set(variable, data);
+      stale = this.#contradicts(found);
+      if (stale) this.#doubt();
+      return result;
+    }, signal);
+    return awaited(
+      this.remote.context.clock,
+      call.finally(() => (stale ? this.#checking : undefined)),
+    );
   }
 
   async write(parameter: number | string, value: Value, options: CallOptions = {}): Promise<IoLinkParameter> {
     const target = findTarget(this.iodd, parameter, options.subindex);
-    const call = this.#withSensor((channel) => {
+    // Taken now, since a check that is ahead in the queue may find a unit that the caller has not seen.
+    const shown = new Map([...this.#seen, ...this.#settings]);
+    const call = this.#withSensor(async (channel) => {
       // Any write may change the layout or the unit, if only as a reset. The check waits behind this call.
       if (this.#depends) this.#doubt();
-      return writeTarget(channel, this.iodd, target, value);
+      const found: Readings = new Map();
+      try {
+        return await writeTarget(channel, this.iodd, target, value, found, shown);
+      } finally {
+        for (const [variable, data] of found) this.#seen.set(variable, data);
+        for (const variable of this.#seen.keys()) if (variable.index === target.index) this.#seen.delete(variable);
+      }
     }, options.signal);
     return awaited(
       this.remote.context.clock,
@@ -136,6 +172,10 @@ export class LivePort extends Announcer<{ input: [] }> implements IoLinkPort {
     return this.submodule.input.read().at(-1)!;
   }
 
+  #contradicts(found: Readings): boolean {
+    return [...this.#settings].some(([variable, data]) => found.get(variable)?.equals(data) === false);
+  }
+
   #update(): void {
     const bits = this.remote.connected && this.submodule.input.valid ? this.#qualifier & SENSOR_BITS : 0;
     if (bits === this.#bits) return void this.announce("input");
@@ -155,9 +195,10 @@ export class LivePort extends Announcer<{ input: [] }> implements IoLinkPort {
     if (this.#checking || !(this.#bits & Qualifier.present) || this.#lifetime.ended) return;
     const round = this.#round;
     this.#checking = this.#withSensor(async (channel) => {
-      const layout = inputOf(this.iodd, await readSettings(channel, this.iodd, this.iodd.inputs));
+      const settings: Readings = new Map();
+      const layout = inputOf(this.iodd, await readSettings(channel, this.iodd, this.iodd.inputs, settings));
       requireRoom(this.iodd, channel.port, this.submodule.input.length, layout.bytes);
-      return layout;
+      return { layout, settings };
     })
       .catch(asError)
       .then((outcome) => {
@@ -168,7 +209,7 @@ export class LivePort extends Announcer<{ input: [] }> implements IoLinkPort {
       });
   }
 
-  #settle(outcome: ScaledLayout | Error): void {
+  #settle(outcome: Finding | Error): void {
     const before = JSON.stringify([this.#verdict, this.#layout.scales]);
     const { fields } = this.#layout;
     if (outcome instanceof Error) {
@@ -178,10 +219,12 @@ export class LivePort extends Announcer<{ input: [] }> implements IoLinkPort {
           `IO-Link port ${portNumber(this.submodule)} has no values: ${outcome.message}`,
         );
       [this.#verdict, this.#problem] = [outcome instanceof WrongSensor ? "wrong-sensor" : "unchecked", outcome];
-    } else [this.#verdict, this.#problem, this.#layout] = [undefined, undefined, outcome];
-    // Another tool, or the sensor's own keys, may change a setting without any sign in the port qualifier.
-    if (this.#verdict === "unchecked") this.#timer.start(RETRY_MS);
-    else if (this.#depends || this.#verdict) this.#timer.start(RECHECK_MS);
+    } else {
+      [this.#verdict, this.#problem] = [undefined, undefined];
+      [this.#layout, this.#settings] = [outcome.layout, outcome.settings];
+    }
+    // A setting, or the sensor itself, may change without any sign in the port qualifier.
+    this.#timer.start(this.#verdict === "unchecked" ? RETRY_MS : RECHECK_MS);
     if (fields !== this.#layout.fields || before !== JSON.stringify([this.#verdict, this.#layout.scales]))
       this.announce("input");
   }
@@ -202,7 +245,11 @@ export class LivePort extends Announcer<{ input: [] }> implements IoLinkPort {
       ).accessIndex);
       const record = { api, slot, subslot, index };
       const channel = new PortChannel(records, remote.context.clock, record, portNumber(submodule), false, ended);
-      await requireSensor(channel, this.iodd);
+      const round = this.#round;
+      await requireSensor(channel, this.iodd).catch((error: unknown) => {
+        if (error instanceof WrongSensor && round === this.#round && !this.#lifetime.ended) this.#settle(error);
+        throw error;
+      });
       return use(channel);
     });
   }

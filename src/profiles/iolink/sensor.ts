@@ -15,7 +15,7 @@ import {
 } from "../../formats/iodd/model.js";
 import { deciders, RAW, scaleOf, type Settings } from "../../formats/iodd/settings.js";
 import { StandardIndex, standardVariables } from "../../formats/iodd/standard.js";
-import { readField, withField } from "../../formats/iodd/values.js";
+import { beforeUnit, bytesAlone, readField, withField } from "../../formats/iodd/values.js";
 import type { IoLinkParameter } from "./api.js";
 import type { PortChannel } from "./channel.js";
 import { Page } from "./wire.js";
@@ -29,6 +29,9 @@ export interface Target {
   variable?: Variable;
   item?: Field;
 }
+
+/** The bytes of parameters, as they were last read. */
+export type Readings = Map<Variable, Buffer>;
 
 export async function readIds(channel: PortChannel): Promise<{ vendorId: number; deviceId: number }> {
   const page = await channel.read(StandardIndex.directParameters);
@@ -56,15 +59,24 @@ async function readWhole(channel: PortChannel, variable: Variable): Promise<Buff
 }
 
 /** Reads the parameters that decide what these layouts mean. */
-export async function readSettings(channel: PortChannel, iodd: Iodd, layouts: Layout[]): Promise<Settings> {
-  const settings = new Map<Variable, Buffer>();
+export async function readSettings(
+  channel: PortChannel,
+  iodd: Iodd,
+  layouts: Layout[],
+  settings: Readings,
+): Promise<Settings> {
   for (const variable of deciders(iodd, layouts)) settings.set(variable, await readWhole(channel, variable));
   return (variable) => settings.get(variable)!;
 }
 
-async function readScales(channel: PortChannel, iodd: Iodd | undefined, fields: Field[]): Promise<Scale[]> {
+async function readScales(
+  channel: PortChannel,
+  iodd: Iodd | undefined,
+  fields: Field[],
+  found: Readings,
+): Promise<Scale[]> {
   if (!iodd) return fields.map(() => UNSCALED);
-  const settings = await readSettings(channel, iodd, [{ bytes: 0, fields }]);
+  const settings = await readSettings(channel, iodd, [{ bytes: 0, fields }], found);
   return fields.map((field) => scaleOf(iodd, field, settings));
 }
 
@@ -76,7 +88,13 @@ function named(variables: Variable[], name: string, hasIodd: boolean): Pick<Targ
       names: [variable.name, variable.id].map((whole) => (item ? `${whole}.${item.name}` : whole)),
     })),
   );
-  const found = all.filter(({ names }) => names.some((one) => tidied(one) === tidied(name)));
+  const matches = (one: string): boolean => tidied(one) === tidied(name);
+  let found = all.filter(({ names }) => names.some(matches));
+  if (found.length === 0)
+    found = all.filter(
+      ({ variable, item }) =>
+        item && [variable.name, variable.id].some((whole) => matches(`${whole}.${item.subindex}`)),
+    );
   if (found.length === 1) return found[0]!;
   if (found.length > 1)
     throw invalidArgument(
@@ -107,30 +125,37 @@ export function findTarget(iodd: Iodd | undefined, parameter: number | string, g
 
 const nameOf = (variable: Variable, item?: Field): string => (item ? `${variable.name}.${item.name}` : variable.name);
 
+/** `found` gets the parameters that were read on the way. */
 export async function readTarget(
   channel: PortChannel,
   iodd: Iodd | undefined,
   target: Target,
+  found: Readings = new Map(),
 ): Promise<IoLinkParameter> {
   const { index, subindex, variable, item } = target;
   if (!variable) return { index, subindex, data: await channel.read(index, subindex) };
   const name = nameOf(variable, item);
   if (variable.access === "wo") throw invalidArgument(`${quoted(name)} can only be written`);
   const data = await readWhole(channel, variable);
+  found.set(variable, data);
   const fields = item ? [item] : variable.fields;
-  const scales = await readScales(channel, iodd, fields);
+  const scales = await readScales(channel, iodd, fields, found);
   const items = fields.map((field, at) => ({
     ...{ subindex: field.subindex, name: field.name },
     ...{ value: readField(field, data, scales[at]), unit: scales[at]!.unit },
   }));
-  return item || soleField(variable) ? { index, ...items[0]!, name, data } : { index, subindex, name, data, items };
+  if (item?.subindex) return { index, ...items[0]!, name, data: bytesAlone(item, data) };
+  return soleField(variable) ? { index, ...items[0]!, name, data } : { index, subindex, name, data, items };
 }
 
+/** `shown` has the settings under which the caller has last seen a unit. */
 export async function writeTarget(
   channel: PortChannel,
   iodd: Iodd | undefined,
   { index, subindex, variable, item }: Target,
   value: unknown,
+  found: Readings = new Map(),
+  shown: Readings = new Map(),
 ): Promise<IoLinkParameter> {
   if (value instanceof Uint8Array) {
     const data = Buffer.from(value);
@@ -148,7 +173,13 @@ export async function writeTarget(
     throw invalidArgument(
       `${quoted(name)} has items. Name one: ${listed(variable.fields.map((one) => nameOf(variable, one)))}`,
     );
-  const [scale] = (await readScales(channel, iodd, [field])) as [Scale];
+  const [scale] = (await readScales(channel, iodd, [field], found)) as [Scale];
+  const expected = iodd ? scaleOf(iodd, field, (one) => shown.get(one) ?? found.get(one)!) : scale;
+  if (expected.unit !== scale.unit && beforeUnit(value, scale) === undefined)
+    throw new ProfinetError(
+      "conflict",
+      `the unit of ${quoted(name)} has changed from ${expected.unit ?? "none"} to ${scale.unit ?? "none"}, so nothing was written`,
+    );
   if (scale === RAW)
     throw invalidArgument(
       `the IODD has no single scale for ${quoted(name)} as the sensor is set. Give its bytes (--hex)`,
@@ -162,5 +193,12 @@ export async function writeTarget(
   let data = withField(placed, whole ? await readWhole(channel, variable) : Buffer.alloc(alone.bytes), value, scale);
   if (!whole && field.type.kind === "StringT") data = data.subarray(0, Buffer.byteLength(value as string) || 1);
   await channel.write(index, whole ? 0 : subindex, data);
-  return { index, subindex, name, data, value: readField(placed, data, scale), unit: scale.unit };
+  return {
+    index,
+    subindex,
+    name,
+    data: whole ? bytesAlone(field, data) : data,
+    value: readField(placed, data, scale),
+    unit: scale.unit,
+  };
 }

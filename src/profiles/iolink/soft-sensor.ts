@@ -71,7 +71,12 @@ export class SoftSensor implements ImitatedSensor {
     this.#input = Object.entries(values).reduce((data, [name, value]) => {
       const at = names.indexOf(name);
       if (at < 0) throw invalidArgument(`there is no data item ${quoted(name)}; ${suggestion(name, names)}`);
-      return withField(fields[at]!, data, value, scales[at]);
+      const field = fields[at]!;
+      // A word such as "OL" may stand for a whole range, of which any value will do.
+      const state = field.type.allowed.find(
+        ({ from, to, label }) => from !== to && label !== undefined && label === value,
+      );
+      return state ? withField(plain(field), data, state.from) : withField(field, data, value, scales[at]);
     }, this.#input);
     this.changed();
   }

@@ -26,6 +26,8 @@ test.each([
   ["00eb0001", "00", ["Temperature", 23.5, "°C"]],
   ["ff4e0001", "01", ["Temperature", -0.04, "°F"]],
   ["7ffc0001", "00", ["Temperature", "No data", "°C"]],
+  ["7fff0001", "00", ["Temperature", "out of range (32767)", "°C"]],
+  ["fe6f0001", "01", ["Temperature", "out of range (-401)", "°F"]],
 ])("%s with the unit set to %s", async (bytes, setting, temperature) => {
   expect(await decoded(THERMOMETER, bytes, setting)).toEqual([temperature, ["Switched", true]]);
 });
@@ -58,6 +60,7 @@ test.each([
   ["UIntegerT", 24, 0x010203, "00010203"],
   ["UIntegerT", 64, 2n ** 64n - 1n, "ffffffffffffffff"],
   ["Float32T", 32, -1.5, "bfc00000"],
+  ["Float32T", 32, 0.1, "3dcccccd"],
   ["StringT", 32, "é", "c3a90000"],
   ["OctetStringT", 16, hex("00ff"), "00ff"],
 ])("%s of %i bits on its own", (kind, bits, value, bytes) => {
@@ -67,7 +70,8 @@ test.each([
 
 test("a value is never rounded, wrapped or taken in one of two meanings", () => {
   const tenths = { gradient: 0.1, offset: 0, unit: "°C" };
-  expect(encoded(alone("IntegerT", 8), "-1,2", tenths)).toBe("f4");
+  for (const value of ["-1,2", "-1.200", "-1.2 °C", "-1.2°C"])
+    expect(encoded(alone("IntegerT", 8), value, tenths)).toBe("f4");
   for (const value of ["1.25", 12.8, NaN, "warm", true, {}])
     expect(() => encoded(alone("IntegerT", 8), value, tenths)).toThrow(/takes -12.8 to 12.7 °C in steps of 0.1, not/);
   const rates = alone(

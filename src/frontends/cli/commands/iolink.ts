@@ -8,14 +8,14 @@ import {
   writeIoLinkParameter,
 } from "../../../plant/iolink-tool.js";
 import type { IoLinkParameter } from "../../../profiles/iolink/api.js";
-import { type NetworkOptions, parseWord, targetCommand, toolOptions } from "../command.js";
+import { type NetworkOptions, parseWord, targetCommand, toolOptions, withBorrowing } from "../command.js";
 import { formatValue, print, table } from "../output.js";
 
 type MasterFlags = NetworkOptions & Pick<IoLinkMasterOptions, "slot" | "subslot" | "accessIndex">;
 type ParameterFlags = MasterFlags & Pick<IoLinkParameterOptions, "port" | "subindex" | "iodd">;
 
 function masterCommand(parent: Command, name: string, summary: string): Command {
-  return targetCommand(parent, name, summary)
+  return withBorrowing(targetCommand(parent, name, summary))
     .option("--slot <n>", "the master's slot, where there are several, or an older master's", parseWord)
     .option("--access-index <n>", "the record that takes an older master's calls, such as 255", parseWord)
     .option("--subslot <n>", "where an older master has that record (default: 1)", parseWord);
@@ -27,6 +27,18 @@ function parameterCommand(parent: Command, name: string, summary: string): Comma
     .requiredOption("--port <n>", "the port, from 1", parseWord)
     .option("--subindex <n>", "one item of the parameter", parseWord)
     .option("--iodd <file>", "the sensor's description, as XML or zip");
+}
+
+/** Commander takes "-12,5" and "-5 °C" for options. */
+function withNegativeValues(command: Command): Command {
+  const parse = command.parseOptions.bind(command);
+  command.parseOptions = (args) => {
+    const { operands, unknown } = parse(args);
+    if (!/^-[.,]?\d/.test(unknown[0] ?? "")) return { operands, unknown };
+    const rest = command.parseOptions(unknown.slice(1));
+    return { operands: [...operands, unknown[0]!, ...rest.operands], unknown: rest.unknown };
+  };
+  return command;
 }
 
 function masterOptions(target: string, flags: MasterFlags): IoLinkMasterOptions {
@@ -72,7 +84,7 @@ export function addIoLinkCommand(program: Command): void {
       print(flags.json, result, () => parameterLines(result));
     },
   );
-  parameterCommand(iolink, "write", "write a sensor's parameter")
+  withNegativeValues(parameterCommand(iolink, "write", "write a sensor's parameter"))
     .argument("<value>", "in the unit that read shows, or one of the IODD's words")
     .option("--hex", "the value is bytes, which are sent as they are")
     .action(async (target: string, parameter: string, text: string, flags: ParameterFlags & { hex?: boolean }) => {
