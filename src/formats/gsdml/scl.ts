@@ -40,7 +40,8 @@ function bitMembers(item: DataItem, bits: readonly DataItem[]): Member[] {
   return Array.from({ length: item.length * 8 }, (_, index) => {
     const [offset, bitOffset] = [item.offset + (index >> 3), index & 7];
     const at = `${offset}.${bitOffset}`;
-    const bit = bits.find((one) => one.offset === offset && one.bitOffset === bitOffset);
+    // A channel comes after the vendor's name for the same bit.
+    const bit = bits.findLast((one) => one.offset === offset && one.bitOffset === bitOffset);
     return { name: bit?.name ?? `${item.name} ${at}`, type: "Bool", at, note: item.name };
   });
 }
@@ -51,9 +52,7 @@ function bitMembers(item: DataItem, bits: readonly DataItem[]): Member[] {
  */
 function membersOf(item: DataItem, layout: DataLayout, shifted: (why: string) => void): Member[] {
   const { name, offset, length } = item;
-  const bits = layout.items.filter(
-    (one) => one.type === "Bit" && one.channel === undefined && one.offset >= offset && one.offset < offset + length,
-  );
+  const bits = layout.items.filter((one) => one.type === "Bit" && one.offset >= offset && one.offset < offset + length);
   if (bits.length > 0) return bitMembers(item, bits);
   const unit = item.type === "VisibleString" ? "Char" : "Byte";
   const scalar = S7_TYPES[item.type];

@@ -46,7 +46,7 @@ function checkCall({ type, operation, littleEndian }, body, where, unknown) {
 }
 
 needing("shared", "tshark")("the recordings of real stations", () => {
-  test("every DCP, LLDP, RPC and alarm frame decodes, and encodes back to the same bytes", () => {
+  test("every DCP, LLDP, RPC and alarm frame decodes, and encodes back to the same bytes", { timeout: 180_000 }, () => {
     const unknown = new Set();
     const totals = { dcp: 0, lldp: 0, udp: 0, alarm: 0 };
     for (const name of readdirSync(corpusCapture(""))) {

@@ -1,5 +1,6 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
+import { channelBehind } from "../../../src/base/model/bits.js";
 import { checked } from "../../../src/base/support/validation.js";
 import { description } from "../../../src/formats/gsdml/description.js";
 import { catalogueOf } from "../../../src/formats/gsdml/generate.js";
@@ -96,7 +97,9 @@ needing("shared")("vendors' files", () => {
           file,
         ).toEqual([]);
         expect(new Set(members.map(({ name }) => name.toLowerCase())).size, file).toBe(members.length);
-        for (const { name, offset, length, bitOffset } of layouts[index].items) {
+        for (const { name, offset, length, bitOffset } of layouts[index].items.filter(
+          (item, _, items) => !channelBehind(item, items),
+        )) {
           const member = members.find(({ start }) => start === offset * 8 + (bitOffset ?? 0));
           seen++;
           if (bitOffset === undefined && member.size === 1) continue;
