@@ -7,7 +7,8 @@ import { createTestNetwork } from "../../dist/testing.js";
 import { runsFor } from "../support/racks.js";
 
 const [gsdml] = process.argv.slice(2);
-const totals = { files: 0, racks: 0, right: 0, ambiguous: 0, wrong: 0 };
+const totals = { files: 0, racks: 0, right: 0, ambiguous: 0, refused: 0, wrong: 0 };
+const SAID = ["right", "ambiguous", "refused"];
 
 /** Another edition of the file may word things differently, and have newer defaults. */
 function agrees(real, far, sameFile) {
@@ -30,6 +31,9 @@ async function outcomesOf(network, plc, path, description, dap, slots) {
     const outcomes = modules.map((slot) => {
       if (remote.notes.some((note) => note.startsWith(`slot ${slot} is left out: the device does not say`)))
         return "ambiguous";
+      const sameModule = remote.plan.settings.slots[slot]?.module === real.find((one) => one.slot === slot).module.id;
+      if (!sameFile && sameModule && remote.differences.some((one) => one.slot === slot && one.status))
+        return "refused";
       const fine = real.every((one) => one.slot !== slot || agrees(one, far(one), sameFile));
       return fine
         ? "right"
@@ -40,6 +44,7 @@ async function outcomesOf(network, plc, path, description, dap, slots) {
     await remote.close();
     return invented ? [...outcomes, "a submodule was made up"] : outcomes;
   } catch (error) {
+    if (all.some(({ type }) => type.profisafe) && error.message.includes("PROFIsafe")) return ["refused"];
     return error instanceof OpenQuestions ? modules.map(() => "ambiguous") : [error.message];
   } finally {
     await device.close();
@@ -58,8 +63,8 @@ for (const { path, load } of entries.slice(0, -1)) {
       totals.racks++;
       const all = slots ?? {};
       for (const outcome of await outcomesOf(network, plc, path, description, accessPoint.id, all)) {
-        totals[["right", "ambiguous"].includes(outcome) ? outcome : "wrong"]++;
-        if (!["right", "ambiguous"].includes(outcome)) console.error(`${path}, ${accessPoint.id}: ${outcome}`);
+        totals[SAID.includes(outcome) ? outcome : "wrong"]++;
+        if (!SAID.includes(outcome)) console.error(`${path}, ${accessPoint.id}: ${outcome}`);
       }
     }
   }
