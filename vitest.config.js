@@ -4,7 +4,7 @@ export default defineConfig({
   test: {
     // scripts/test.js runs the two kinds one after the other.
     include: process.env.PROFINET_TEST_INSTALL
-      ? ["test/install/*.test.js"]
+      ? [`test/install/${process.env.PROFINET_TEST_INSTALL === "all" ? "*" : "tarball"}.test.js`]
       : ["test/!(install)/**/*.test.js", "examples/**/*.test.ts"],
     exclude: process.env.PROFINET_PNET_COMMAND ? [] : ["test/live/peer.test.js"],
     reporters: ["default", "./test/support/skip-reporter.js"],

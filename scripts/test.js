@@ -25,7 +25,8 @@ function passes([program = "", ...args], more) {
 const OFFLINE = { NODE_EXTRA_CA_CERTS: undefined };
 const inNamespace = isolated ? ["unshare", ...unshare, "sh", "-c", 'ip link set lo up && exec "$@"', "sh"] : [];
 // Installing needs the package registry, which the namespace cannot reach.
-const installs = () => passes(vitest, { PROFINET_TEST_INSTALL: filters.length > 0 ? "all" : "usual" });
+const installs = () =>
+  passes(vitest, { PROFINET_TEST_INSTALL: filters.length > 0 || process.env.PROFINET_TEST_LONG ? "all" : "usual" });
 const passed = filters.includes("install")
   ? installs()
   : passes([...inNamespace, ...vitest], OFFLINE) && (filters.length > 0 || installs());

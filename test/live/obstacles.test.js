@@ -1,12 +1,13 @@
 import { expect, test } from "vitest";
 import { cabledPair, Namespace, TARGET } from "../support/namespace.js";
-import { needing } from "../support/needs.js";
+import { LONG, needing } from "../support/needs.js";
 
 async function doctor(host, name, check, ip = "192.168.7.2/24") {
   const { json } = await host.profinet("doctor", "-i", name, "--ip", ip, "--seconds", "0.01", "--json");
   return json.checks.find((one) => one.check === check);
 }
 
+const tried = new Set();
 const nft = (...rules) => `nft -f - <<'END'\n${rules.join("\n")}\nEND`;
 const chain = (family, hook, ...rules) =>
   nft(`table ${family} t { chain c { type filter hook ${hook} priority 0;`, ...rules, "}", "}");
@@ -86,6 +87,12 @@ needing(
     dev.sh(setUp);
     const verdict = await doctor(dev, "dev0", check);
     expect(verdict).toMatchObject({ status: "problem", text: expect.stringMatching(cause) });
+    // The log shares its checks with doctor, so one case of each check is run to the end at every commit.
+    if (!LONG && tried.has(check)) {
+      dev.paste(verdict.fix);
+      return expect(await doctor(dev, "dev0", check)).toMatchObject({ status: "ok" });
+    }
+    tried.add(check);
     const device = await dev.device("dev0", ...TARGET);
     expect(await device.logs(cause)).toBe(`${verdict.text}. Fix: ${verdict.fix}`);
     dev.paste(verdict.fix);

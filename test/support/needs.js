@@ -4,6 +4,10 @@ import { describe, test } from "vitest";
 
 export const SHARED = resolve(process.env.PROFINET_SHARED ?? "../shared");
 
+/** `npm run test:long` adds what takes too long for every commit. */
+export const LONG = process.env.PROFINET_TEST_LONG === "1";
+export const longTest = LONG ? test : () => {};
+
 // Without scripts/test.js there is no private namespace, and nothing is known about the tools.
 const lacks = process.env.PROFINET_TEST_LACKS?.split(" ");
 const has = (need) =>

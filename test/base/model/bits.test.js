@@ -125,7 +125,9 @@ needing("shared")("Siemens' digital modules", () => {
     const types = typeScriptFor(catalogue, [module], { path: "a", fileName: "a" });
     expect(types).toMatch(/Bit at 0\.0 \*\/\s+"Channel 0": boolean/);
     expect(types).toMatch(/Bit at 1\.0, which is Channel 8 \*\/\s+"Bit 0": boolean/);
-    expect(sclFor([module]).text).not.toContain("Channel");
+    const { text } = sclFor([module]);
+    expect(text).toMatch(/"Channel 8" : Bool; +\/\/ 1\.0/);
+    expect(text).not.toContain("Bit 0");
   });
 
   test.each([

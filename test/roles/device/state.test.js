@@ -6,7 +6,7 @@ import { fileStore, memoryStore } from "../../../src/base/platform/store.js";
 import { encodeBlocks } from "../../../src/base/wire/blocks.js";
 import { fixture, tempFolder } from "../../support/files.js";
 import { cabledPair, deviceCommand, PROFINET, Program, TARGET } from "../../support/namespace.js";
-import { needing } from "../../support/needs.js";
+import { LONG, needing } from "../../support/needs.js";
 import { DEVICE, newWorld } from "../../support/world.js";
 
 const IM3 = { api: 0, slot: 0, subslot: 1, index: 0xaff3, data: encodeBlocks({ kind: "im3", descriptor: "x" }) };
@@ -73,11 +73,11 @@ test("two devices cannot share a state folder", async () => {
 });
 
 test(
-  "200 kills during writes lose nothing that was acknowledged, and never leave a broken file",
+  "kills during writes lose nothing that was acknowledged, and never leave a broken file",
   { timeout: 240_000 },
   async () => {
     const folder = tempFolder();
-    for (let kill = 0; kill < 200; kill++) {
+    for (let kill = 0; kill < (LONG ? 200 : 15); kill++) {
       const writer = new Program([process.execPath, "test/roles/device/state-writer.js", folder]);
       await Promise.race([once(writer.child.stdout, "data"), writer.ended]);
       await sleep(kill % 5);

@@ -5,7 +5,7 @@ import { parse } from "yaml";
 import { simulate } from "../../../src/index.js";
 import { corpusCapture, readFrames, tempFolder } from "../../support/files.js";
 import { profinet, ROOT } from "../../support/namespace.js";
-import { needing } from "../../support/needs.js";
+import { longTest, needing } from "../../support/needs.js";
 import { complaints, tshark } from "../../support/tshark.js";
 
 const example = (name) => `${ROOT}examples/scenarios/${name}.yaml`;
@@ -92,7 +92,7 @@ test("the switched plant: 968,000 cyclic frames cross the controller's link", { 
   expect(connections.map(({ connected, aborts }) => [connected, aborts.length])).toEqual(Array(5).fill([true, 0]));
 });
 
-test("the comparison finds a device unplugged at 256 s, and one set to 4 ms", { timeout: 240_000 }, async () => {
+longTest("the comparison finds a device unplugged at 256 s, and one set to 4 ms", { timeout: 240_000 }, async () => {
   const plant = content("switched-plant");
   plant.nodes["device-1"].cycle = "4ms";
   const pcap = await recorded({
