@@ -83,6 +83,10 @@ export type AutoSettings = z.output<typeof autoSettings>;
 /** Either kind. A union would not say which key is at fault. */
 export const deviceEntry = z.unknown().transform((given, context): RemoteSettings | AutoSettings => {
   const { auto, slots, ...rest } = Object(given) as Record<string, unknown>;
+  if (typeof slots === "string" && slots !== "auto") {
+    context.addIssue({ code: "custom", path: ["slots"], message: 'must be "auto", or map slots to modules' });
+    return z.NEVER;
+  }
   const result =
     slots === "auto" || auto
       ? autoSettings.safeParse({ ...rest, auto: auto ?? true, slots: slots === "auto" ? undefined : slots })

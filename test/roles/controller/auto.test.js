@@ -200,6 +200,11 @@ test("a device that has our port's address is named as such", async () => {
   await expect(auto()).rejects.toMatchObject({ code: "conflict", message: expect.stringContaining("and so has") });
 });
 
+test("a misspelt auto is blamed on slots, not on the missing address", async () => {
+  const { auto } = await bench({});
+  await expect(auto({ slots: "Auto" })).rejects.toThrow('slots: must be "auto"');
+});
+
 test("tools borrow an address only on request", async () => {
   const { network } = await bench({ ip: "10.1.0.5/24" });
   await expect(readInfo({ interface: network.attach(), target: "box" })).rejects.toThrow("has no address");
