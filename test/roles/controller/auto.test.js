@@ -13,7 +13,7 @@ import {
 } from "../../../src/index.js";
 import { createTestNetwork } from "../../../src/testing.js";
 import { corpusGsdml, tempFile, tempFolder } from "../../support/files.js";
-import { needing } from "../../support/needs.js";
+import { needing, SHARED } from "../../support/needs.js";
 
 /** A GSDML of these modules. Those whose ID starts with "twin" share an ident number, which `defineDevice` would refuse. */
 function gsdmlOf(modules, { product = "Box", date = "2026-01-01", edit = (xml) => xml } = {}) {
@@ -220,6 +220,17 @@ test("without auto, a connection without data says so", async () => {
 });
 
 needing("shared")("vendors' files", () => {
+  test.each([
+    ["GSDML-V2.0-Lenze-9400PN100-20070901.xml", { slots: { 1: "8" } }],
+    ["gsdml-v2.2-siemens-et200pro-20081113.xml", { slots: { 2: "11" } }],
+    ["GSDML-V2.25-Siemens-CP16xx-20120831.xml", { dap: "DAP 19" }],
+  ])("discovery tells the look-alikes of %s apart", async (file, plugged) => {
+    const gsdml = `${SHARED}/faults/${file}`;
+    const { network } = await bench({ gsdml, ip: "10.0.0.2/24", ...plugged });
+    const found = await discoverDevices({ interface: network.attach({ ip: "10.0.0.1/24" }), gsdml });
+    expect(found).toMatchObject({ devices: [plugged], notes: [] });
+  });
+
   test("the ET 200SP's access point and modules are read", async () => {
     const gsdml = corpusGsdml("GSDML-V2.31-Siemens-ET200SP-20150812.xml");
     const { plc, auto, warnings } = await bench({
