@@ -128,7 +128,9 @@ export type {
 export type { Analysis, ConnectionReport, Intervals, StreamReport } from "./tools/analysis/analyzer.js";
 export type { StartupStep } from "./tools/analysis/connections.js";
 export type { ValueSummary } from "./tools/analysis/distribution.js";
-export type { Finding, FindingKind } from "./tools/analysis/findings.js";
+export type { Finding, FindingKind, Incident } from "./tools/analysis/findings.js";
+export type { DeviceLight, Light } from "./tools/analysis/lights.js";
+export type { Load, LoadFigures } from "./tools/analysis/load.js";
 export type { SeenStation } from "./tools/analysis/stations.js";
 export type { Comparison, Departure } from "./tools/simulator/compare.js";
 export type {

@@ -1,11 +1,14 @@
 // What a whole capture says: stations, connections, streams, the share of each protocol, and findings.
 import type { Catalogue } from "../../base/model/catalogue.js";
+import { Topic } from "../../base/support/events.js";
 import { Direction } from "../../base/wire/blocks/connect.js";
 import { cyclicIdOffset } from "../../base/wire/peek.js";
 import type { RecordedFrame } from "../../formats/capture/reader.js";
 import type { SeenConnection, StartupStep } from "./connections.js";
 import { rounded, type ValueSummary } from "./distribution.js";
-import type { Finding } from "./findings.js";
+import type { Finding, Incident } from "./findings.js";
+import type { DeviceLight } from "./lights.js";
+import { type Load, LoadMeter } from "./load.js";
 import { Observer } from "./observer.js";
 import type { SeenStation } from "./stations.js";
 import { type Stream, timingOf } from "./stream.js";
@@ -71,6 +74,14 @@ export interface Analysis {
   connections: ConnectionReport[];
   streams: StreamReport[];
   findings: Finding[];
+  incidents: Incident[];
+  devices: DeviceLight[];
+  load: Load;
+}
+
+export interface AnalyzerOptions {
+  /** The frames have no end: at a limit the old makes room for the new, and a fault that returns is found anew. */
+  live?: boolean;
 }
 
 const HISTOGRAM_BINS = 60;
@@ -141,11 +152,19 @@ function connectionReport(connection: SeenConnection, catalogues: readonly Catal
 
 export class Analyzer {
   readonly observer = new Observer();
+  /** Each finding as it first arises, with the names that are known by then. */
+  readonly found = new Topic<[Finding]>();
+  readonly #load = new LoadMeter();
   readonly #protocols = new Map<string, { frames: number; bytes: number }>();
   #frames = 0;
   #endMs = 0;
 
-  constructor(private readonly catalogues: readonly Catalogue[] = []) {}
+  constructor(
+    private readonly catalogues: readonly Catalogue[] = [],
+    readonly options: AnalyzerOptions = {},
+  ) {
+    this.observer.findings.arisen.subscribe((finding) => this.found.publish(finding));
+  }
 
   add(recorded: RecordedFrame): void {
     const idOffset = cyclicIdOffset(recorded.data);
@@ -158,8 +177,14 @@ export class Analyzer {
     const totals = this.#protocols.get(protocol) ?? { frames: 0, bytes: 0 };
     if (totals.frames++ === 0) this.#protocols.set(protocol, totals);
     totals.bytes += recorded.data.length + recorded.cut;
+    this.#load.add(recorded, idOffset > 0);
     this.#frames++;
     this.#endMs = Math.max(this.#endMs, recorded.timeMs);
+  }
+
+  /** Judges what silence means up to this time. All frames before it must have been added. */
+  advance(nowMs: number): void {
+    this.#endMs = Math.max(this.#endMs, nowMs);
   }
 
   finish(endMs = this.#endMs): Analysis {
@@ -171,6 +196,13 @@ export class Analyzer {
       stream.judge(findings, endMs);
       stations.note(stream.first, { mac: stream.ends.from });
     }
+    return this.snapshot(endMs);
+  }
+
+  /** What is known at this time. It ends nothing. */
+  snapshot(endMs = this.#endMs): Analysis {
+    const { stations, connections, streams, findings } = this.observer;
+    const found = findings.list(stations.nameOf);
     return {
       frames: this.#frames,
       durationMs: rounded(endMs),
@@ -181,7 +213,20 @@ export class Analyzer {
       stations: stations.all,
       connections: connections.all.map((connection) => connectionReport(connection, this.catalogues)),
       streams: streams.all.map((stream) => streamReport(stream, endMs)),
-      findings: findings.list(stations.nameOf),
+      findings: found,
+      incidents: found.map(({ id, severity, timeMs }) => ({ id, severity, timeMs, consequences: [] })),
+      devices: stations.all
+        .filter(({ role }) => role === "device")
+        .map(({ mac, name }) => ({
+          mac,
+          name,
+          light: "unknown",
+          reason: "not judged",
+          present: "unknown",
+          state: "unknown",
+          incidents: [],
+        })),
+      load: this.#load.report(endMs),
     };
   }
 }

@@ -1,3 +1,5 @@
+import { Topic } from "../../base/support/events.js";
+
 /** A frame's place in a capture. */
 export interface Moment {
   number: number;
@@ -5,6 +7,10 @@ export interface Moment {
 }
 
 export interface Finding {
+  /** Unique within one analysis. */
+  id: number;
+  /** The `id` of the finding that is its cause, or its own. */
+  incident: number;
   kind: FindingKind;
   severity: "error" | "warning" | "note";
   text: string;
@@ -13,6 +19,21 @@ export interface Finding {
   timeMs: number;
   /** How often it happened. */
   count: number;
+  /** When it last happened, or was last seen to hold. */
+  lastMs: number;
+  /** The MAC addresses of the stations that it is about. */
+  stations: string[];
+}
+
+/** One cause, with what followed from it. */
+export interface Incident {
+  /** The `id` of the finding that is the cause. */
+  id: number;
+  /** The worst of its findings'. */
+  severity: Finding["severity"];
+  timeMs: number;
+  /** The `id` of each other finding. */
+  consequences: number[];
 }
 
 export type FindingKind =
@@ -63,12 +84,17 @@ const MAX_FRAMES = 10;
 
 /** The same words are said once. A MAC address in them gets its station's name at the end, when all are known. */
 export class Findings {
+  readonly arisen = new Topic<[Finding]>();
   readonly #byText = new Map<string, Finding>();
 
   add(kind: FindingKind, text: string, ...moments: [Moment, ...Moment[]]): void {
     if (kind !== "limit" && this.#byText.size >= MAX_FINDINGS && !this.#byText.has(text))
       return this.overflow(`${MAX_FINDINGS} findings`, moments[0]);
     const finding = this.#byText.get(text) ?? {
+      id: this.#byText.size + 1,
+      incident: this.#byText.size + 1,
+      lastMs: moments[0].timeMs,
+      stations: [],
       kind,
       severity: SEVERITIES[kind],
       text,
@@ -80,6 +106,7 @@ export class Findings {
     finding.count++;
     for (const { number } of moments)
       if (finding.frames.length < MAX_FRAMES && !finding.frames.includes(number)) finding.frames.push(number);
+    if (finding.count === 1) this.arisen.publish(finding);
   }
 
   overflow(what: string, moment: Moment): void {

@@ -5,14 +5,16 @@ export function binWidthFor(durationMs: number): number {
   return 2 ** Math.max(0, Math.floor(Math.log2(durationMs / BINS)) + 1);
 }
 
-/** Counts over time in a fixed number of bins, which widen as time goes on. */
+/** Sums, or greatest values, over time in a fixed number of bins, which widen as time goes on. */
 export class Timeline {
-  #counts: Uint32Array = new Uint32Array(BINS);
+  #counts: Float64Array = new Float64Array(BINS);
   #widthMs = 1;
 
-  add(timeMs: number): void {
+  constructor(private readonly keeps: "sum" | "greatest" = "sum") {}
+
+  add(timeMs: number, amount = 1): void {
     if (timeMs >= this.#widthMs * BINS) this.#widen(binWidthFor(timeMs));
-    this.#counts[Math.max(Math.floor(timeMs / this.#widthMs), 0)]!++;
+    this.#put(this.#counts, Math.max(Math.floor(timeMs / this.#widthMs), 0), amount);
   }
 
   counts(durationMs: number): number[] {
@@ -20,10 +22,14 @@ export class Timeline {
     return [...this.#counts.subarray(0, Math.floor(durationMs / this.#widthMs) + 1)];
   }
 
+  #put(bins: Float64Array, bin: number, amount: number): void {
+    bins[bin] = this.keeps === "sum" ? bins[bin]! + amount : Math.max(bins[bin]!, amount);
+  }
+
   #widen(widthMs: number): void {
     if (widthMs <= this.#widthMs) return;
-    const wider = new Uint32Array(BINS);
-    this.#counts.forEach((count, bin) => (wider[Math.floor((bin * this.#widthMs) / widthMs)]! += count));
+    const wider = new Float64Array(BINS);
+    this.#counts.forEach((count, bin) => this.#put(wider, Math.floor((bin * this.#widthMs) / widthMs), count));
     [this.#counts, this.#widthMs] = [wider, widthMs];
   }
 }
