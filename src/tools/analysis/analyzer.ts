@@ -166,10 +166,12 @@ export class Analyzer {
     this.observer.findings.arisen.subscribe((finding) => this.found.publish(finding));
   }
 
-  add(recorded: RecordedFrame): void {
+  /** Returns the stream of a cyclic frame. */
+  add(recorded: RecordedFrame): Stream | undefined {
     const idOffset = cyclicIdOffset(recorded.data);
     let protocol = "cyclic";
-    if (idOffset) this.observer.streams.of(recorded, idOffset)?.add(recorded);
+    const stream = idOffset ? this.observer.streams.of(recorded, idOffset) : undefined;
+    if (idOffset) stream?.add(recorded);
     else {
       const { frame, rpc } = this.observer.observe(recorded);
       protocol = rpc ? "rpc" : frame?.protocol === "udp" ? "other" : (frame?.protocol ?? "malformed");
@@ -180,6 +182,15 @@ export class Analyzer {
     this.#load.add(recorded, idOffset > 0);
     this.#frames++;
     this.#endMs = Math.max(this.#endMs, recorded.timeMs);
+    return stream;
+  }
+
+  /**
+   * From the last frame up to this time, the tap itself loses frames or stamps them wrongly. So no gap, counter jump,
+   * load, silence or missing answer that touches this span is the plant's fault; silence counts anew from its end.
+   */
+  overlook(untilMs: number): void {
+    for (const stream of this.observer.streams.all) stream.blindUntilMs = untilMs;
   }
 
   /** Judges what silence means up to this time. All frames before it must have been added. */

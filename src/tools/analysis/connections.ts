@@ -38,6 +38,8 @@ export interface SeenConnection {
   submodules: ExpectedSubmodule[];
   steps: Partial<Record<StartupStep, Moment>>;
   end?: Moment & { by: string; reason: string };
+  /** Its Connect is in another capture, so it need not be running, nor pass this tap. */
+  adopted?: boolean;
 }
 
 interface Request {
@@ -81,6 +83,15 @@ export class Connections {
   readonly #alarms = new Recent<string, Moment>(MAX_REQUESTS);
 
   constructor(private readonly findings: Findings) {}
+
+  /** Takes over a running connection from another capture, before the first frame. Its start-up is not judged. */
+  adopt(earlier: SeenConnection): SeenConnection {
+    const before = { number: 0, timeMs: 0 };
+    const steps = { connect: before, accepted: before, applicationReady: before, running: before };
+    const connection = { ...earlier, steps, end: undefined, adopted: true };
+    this.all.push(connection);
+    return connection;
+  }
 
   /** The newest connection that has agreed on these cyclic frames. */
   carrying(

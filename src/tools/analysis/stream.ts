@@ -26,6 +26,8 @@ export class Stream {
   agreement: { connection: SeenConnection; iocr: Iocr } | undefined;
   /** When its stations last ended a connection between them. */
   endedMs = -Infinity;
+  /** An interval that begins before this time says nothing about the plant. */
+  blindUntilMs = -Infinity;
   readonly first: Moment;
   readonly last: Moment;
   readonly intervalsUs = new Distribution();
@@ -70,7 +72,7 @@ export class Stream {
   add({ number, timeMs, tap, data, cut }: RecordedFrame): void {
     const counter = cut > 0 ? -1 : data.readUInt16BE(data.length - TRAILER_BYTES);
     if (counter >= 0 && this.#isCopy(counter, number, timeMs, tap)) return;
-    if (this.frames++ > 0) {
+    if (this.frames++ > 0 && this.last.timeMs >= this.blindUntilMs) {
       const gapMs = Math.max(timeMs - this.last.timeMs, 0);
       this.intervalsUs.add(gapMs * 1000);
       if (gapMs > this.longestGap.ms)
