@@ -131,6 +131,8 @@ export type { ValueSummary } from "./tools/analysis/distribution.js";
 export type { Finding, FindingKind, Incident } from "./tools/analysis/findings.js";
 export type { DeviceLight, Light } from "./tools/analysis/lights.js";
 export type { Load, LoadFigures } from "./tools/analysis/load.js";
+export type { SeenInvalidReason } from "./tools/analysis/images.js";
+export type { LastData, LastValues } from "./tools/analysis/last-values.js";
 export type { SeenStation } from "./tools/analysis/stations.js";
 export type { Comparison, Departure } from "./tools/simulator/compare.js";
 export type {

@@ -1,8 +1,12 @@
 // What a capture says, with the devices' descriptions and a model at hand.
+import { basename, resolve } from "node:path";
 import { z } from "zod";
 import type { Catalogue } from "../base/model/catalogue.js";
 import type { DeviceDescription } from "../base/model/typing.js";
 import type { Abortable } from "../base/support/async.js";
+import { invalidArgument } from "../base/support/errors.js";
+import { requireOtherFile, writeUserFile } from "../base/support/files.js";
+import { TextFile } from "../base/support/text-file.js";
 import { hex } from "../base/support/text.js";
 import { checked, settings } from "../base/support/validation.js";
 import { readCapture } from "../formats/capture/reader.js";
@@ -10,7 +14,13 @@ import { descriptionOption } from "../formats/gsdml/described.js";
 import { loadGsdml } from "../formats/gsdml/load.js";
 import type { Analysis } from "../tools/analysis/analyzer.js";
 import { Analyzer } from "../tools/analysis/analyzer.js";
+import { adoptEarlier, readEarlier } from "../tools/analysis/earlier.js";
+import { type LastValues, lastValuesTables } from "../tools/analysis/last-values.js";
 import type { Observer } from "../tools/analysis/observer.js";
+import { htmlReport } from "../tools/analysis/report.js";
+import { namer, type Table } from "../tools/analysis/tables.js";
+import { Traces } from "../tools/analysis/traces.js";
+import { ValueReader } from "../tools/analysis/value-reader.js";
 import { compareWithModel, type Comparison } from "../tools/simulator/compare.js";
 import { loadScenario } from "../tools/simulator/scenario.js";
 import { signalOption } from "./tool.js";
@@ -18,6 +28,13 @@ import { signalOption } from "./tool.js";
 export interface AnalyzeOptions extends Abortable {
   /** Paths or descriptions that name the devices' modules and values. The bundled one is always known. */
   gsdml?: (string | DeviceDescription)[] | undefined;
+  /** Other captures, which have the Connect of connections that were running before this one began. */
+  connect?: string[] | undefined;
+  /** Files to write: the report, and each change of a process value. */
+  html?: string | undefined;
+  csv?: string | undefined;
+  /** For those two: only the values whose `DEVICE SLOT/SUBSLOT NAME` has one of these texts. */
+  values?: string[] | undefined;
   /** A scenario whose frame counts the capture's are compared with. */
   expect?: string | undefined;
   /** With `expect`: the link that was tapped, by its two nodes. By default the controller's first. */
@@ -29,18 +46,31 @@ export interface AnalyzeOptions extends Abortable {
 export interface CaptureAnalysis extends Analysis {
   startTime: number | undefined;
   warnings: string[];
+  /** Of each connection that was aborted, or whose frames stopped. */
+  lastValues: LastValues[];
   comparison: Comparison | undefined;
 }
 
-const analyzeOptions = settings({
+/** What is known of the plant beside its frames. */
+export const knowledgeShape = {
   gsdml: z.array(z.union([z.string(), descriptionOption], "must be a path or a description")).optional(),
+  connect: z.array(z.string()).optional(),
   expect: z.string().optional(),
   link: z.tuple([z.string(), z.string()]).optional(),
+};
+
+const analyzeOptions = settings({
+  ...knowledgeShape,
+  html: z.string().optional(),
+  csv: z.string().optional(),
+  values: z.array(z.string()).optional(),
   progress: z
     .custom<AnalyzeOptions["progress"]>((value) => typeof value === "function", "must be a function")
     .optional(),
   signal: signalOption,
-}).refine(({ link, expect }) => !link || expect !== undefined, "link needs expect");
+})
+  .refine(({ link, expect }) => !link || expect !== undefined, "link needs expect")
+  .refine(({ values, html, csv }) => !values || (html ?? csv) !== undefined, "values needs html or csv");
 
 /** Our own device's file is always at hand. */
 export const cataloguesFor = (gsdml: readonly (string | Catalogue)[] = []): Promise<Catalogue[]> =>
@@ -60,22 +90,70 @@ export function unusedGsdml(
   });
 }
 
+function comparisonTable({ streams }: Comparison): Table {
+  return {
+    title: "Compared with the model",
+    rows: [
+      ["Stream", "Expected", "Seen", "Verdict"],
+      ...streams.map(({ from, to, expected, seen, departure }) => [
+        `${from} > ${to}`,
+        expected,
+        seen,
+        departure?.text ?? "as expected",
+      ]),
+    ],
+  };
+}
+
+/** What follows the findings, in the terminal and in the report. */
+export function closingTables(analysis: CaptureAnalysis): Table[] {
+  const { lastValues, comparison } = analysis;
+  return [...lastValuesTables(lastValues, namer(analysis)), ...(comparison ? [comparisonTable(comparison)] : [])];
+}
+
+async function requireSeparateFiles(
+  path: string,
+  { html, csv, expect, gsdml = [], connect = [] }: AnalyzeOptions,
+): Promise<void> {
+  const inputs = [path, expect, ...connect, ...gsdml.filter((one) => typeof one === "string")];
+  for (const output of [html, csv]) await requireOtherFile(output, ...inputs);
+  if (html !== undefined && csv !== undefined && resolve(html) === resolve(csv))
+    throw invalidArgument(`${html} cannot be both the report and the CSV file`);
+}
+
 /** Explains a pcap or pcapng file: stations, connections, timing and findings. */
 export async function analyzeCapture(path: string, options: AnalyzeOptions = {}): Promise<CaptureAnalysis> {
-  const { gsdml, expect, link, progress, signal } = checked(analyzeOptions, options);
+  const { gsdml, connect, expect, link, html, csv, values, progress, signal } = checked(analyzeOptions, options);
   checked(z.string("the path must be text"), path);
+  await requireSeparateFiles(path, options);
   const catalogues = await cataloguesFor(gsdml);
   const scenario = expect === undefined ? undefined : await loadScenario(expect);
+  const earlier = await readEarlier(connect);
   const analyzer = new Analyzer(catalogues);
+  adoptEarlier(analyzer, earlier);
+  const csvFile = csv === undefined ? undefined : new TextFile(csv);
+  const traces = html === undefined ? undefined : new Traces();
+  const reader = new ValueReader(analyzer, catalogues, { csv: csvFile, traces, words: values });
   const read = (bytes: number): undefined => {
     signal?.throwIfAborted();
     progress?.({ bytes });
   };
-  const { startTime, warnings } = await readCapture(path, (frame) => analyzer.add(frame), read);
+  const { startTime, ...file } = await readCapture(path, (frame) => reader.add(frame), read).catch((error: unknown) => {
+    csvFile?.abandon();
+    throw error;
+  });
+  csvFile?.close();
   const analysis = analyzer.finish();
+  const { lastValues, ...data } = reader.finish(analysis.durationMs);
   const unused = unusedGsdml(gsdml, catalogues, analyzer.observer);
+  const warnings = [...earlier.warnings, ...file.warnings, ...unused, ...data.warnings];
   const comparison =
     scenario &&
     (await compareWithModel(analysis, scenario, { link, signal, progress: (simulated) => progress?.({ simulated }) }));
-  return { startTime, warnings: [...warnings, ...unused], ...analysis, comparison };
+  const result = { startTime, warnings, ...analysis, lastValues, comparison };
+  if (html !== undefined) {
+    const title = path === "-" ? "stdin" : basename(path);
+    await writeUserFile(html, htmlReport(analysis, title, warnings, closingTables(result), traces));
+  }
+  return result;
 }

@@ -8,10 +8,13 @@ export interface CaptureFlags {
   gsdml?: string[];
 }
 
+export const GSDML_HELP = "name a device's modules and values; may be repeated";
+export const CONNECT_HELP = "a capture with the Connect of connections that are running already; may be repeated";
+
 export function captureCommand(program: Command, name: string, summary: string): Command {
   return command(program, name, summary)
     .argument("<capture>", "pcap or pcapng, packed with gzip or not; - is stdin")
-    .option("--gsdml <file>", "name a device's modules and values; may be repeated", collect);
+    .option("--gsdml <file>", GSDML_HELP, collect);
 }
 
 /** Returns the words for how much of the capture has been read. */

@@ -1,7 +1,8 @@
 // Gives the bytes of a cyclic frame their meaning, from the Connect and the GSDML.
 import { keyOf } from "../../base/model/address.js";
+import { channelBehind } from "../../base/model/bits.js";
 import type { Catalogue, ModuleType, SubmoduleType } from "../../base/model/catalogue.js";
-import { readItems, type Value } from "../../base/model/data-items.js";
+import { type DataItem, readItems, type Value } from "../../base/model/data-items.js";
 import { recognise } from "../../base/model/recognition.js";
 import { Direction } from "../../base/wire/blocks/connect.js";
 import { Ioxs } from "../../base/wire/cyclic.js";
@@ -54,4 +55,17 @@ export function dataReader(
         data && type && readItems(type[iocr.direction === Direction.input ? "input" : "output"].items, data);
       return (iops ?? iocs) ? { slot, subslot, module: module?.name, data, values, iops, iocs } : [];
     });
+}
+
+/** For people, a channel stands for the vendor's bit at its address. */
+export function shownItems(items: readonly DataItem[]): DataItem[] {
+  return items.filter((item) => !channelBehind(item, items));
+}
+
+/** A Float32 gets the fewest digits that say which one it is. */
+export function valueText(value: Value): string {
+  if (Buffer.isBuffer(value)) return `0x${value.toString("hex")}`;
+  if (typeof value !== "number" || Number.isInteger(value) || Math.fround(value) !== value) return String(value);
+  const shortest = [6, 7, 8, 9].map((digits) => Number(value.toPrecision(digits)));
+  return String(shortest.find((candidate) => Math.fround(candidate) === value));
 }

@@ -171,5 +171,5 @@ test("markup in a station's strings stays text in the report", async () => {
   const html = htmlReport(analyze([...world.frames, { data, timeMs: world.clock.now() }]), "<img src=x>");
   expect(html).toContain("&#60;script&#62;alert(1)");
   expect(html).not.toMatch(/<script|<img|NaN|src="|href=/);
-  expect(html.match(/<svg/g)).toHaveLength(3);
+  expect(html.match(/frames by interval/g)).toHaveLength(2);
 });
