@@ -22,7 +22,7 @@ import {
 import type { Link } from "./host.js";
 
 /** Stands in for an unsteady sender: the time until its next frame, given the cycle. Both are in ms. */
-export type Pace = (cycleMs: number) => number;
+export type Pace = (cycleMs: number, destination: string) => number;
 
 class Relation implements CyclicRelation {
   readonly #statistics = { ...NO_STATISTICS, bins: new Float64Array(HISTOGRAM_BINS) };
@@ -132,12 +132,12 @@ class Relation implements CyclicRelation {
 
   #send(): void {
     const { clock, link, pace } = this.engine;
-    const { length, periodTicks, shiftTicks, statusOffsets, staleStatus } = this.provider;
+    const { destination, length, periodTicks, shiftTicks, statusOffsets, staleStatus } = this.provider;
     const now = clock.now();
     const skipped = pace ? 0 : Math.max(0, Math.floor((now / TICK_MS - this.#dueTick) / periodTicks));
     const tick = this.#dueTick + skipped * periodTicks;
     this.#dueTick = tick + periodTicks;
-    this.#sendTimer.start(pace ? pace(periodTicks * TICK_MS) : this.#dueTick * TICK_MS - now);
+    this.#sendTimer.start(pace ? pace(periodTicks * TICK_MS, destination) : this.#dueTick * TICK_MS - now);
 
     const frame = Buffer.from(this.#frame);
     const trailerAt = frame.length - TRAILER_BYTES;

@@ -17,10 +17,10 @@ export interface CapturedFrame {
 
 export const ETHERNET_LINK = 1;
 export const PCAP_MICROSECONDS = 0xa1b2c3d4;
-const PCAP_NANOSECONDS = 0xa1b23c4d;
-const [SECTION, BYTE_ORDER] = [0x0a0d0d0a, 0x1a2b3c4d];
-const [INTERFACE, OLD_PACKET, SIMPLE_PACKET, ENHANCED_PACKET] = [1, 2, 3, 6];
-const [RESOLUTION_OPTION, OFFSET_OPTION] = [9, 14];
+export const PCAP_NANOSECONDS = 0xa1b23c4d;
+export const [SECTION, BYTE_ORDER] = [0x0a0d0d0a, 0x1a2b3c4d];
+export const [INTERFACE, OLD_PACKET, SIMPLE_PACKET, ENHANCED_PACKET] = [1, 2, 3, 6];
+export const [RESOLUTION_OPTION, OFFSET_OPTION] = [9, 14];
 const MAX_RECORD_BYTES = 16 * 2 ** 20;
 const MAX_TAPS = 4096;
 

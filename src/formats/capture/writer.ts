@@ -3,7 +3,7 @@ import type { WriteStream } from "node:fs";
 import { open } from "node:fs/promises";
 import { finished } from "node:stream/promises";
 import { cannotWrite } from "../../base/support/files.js";
-import { pcapHeader, pcapRecord } from "./pcap.js";
+import { type CaptureFormat, MICROSECOND_PCAP } from "./pcap.js";
 
 const [BATCH_FRAMES, BATCH_MS] = [1000, 200];
 
@@ -15,19 +15,21 @@ export class PcapWriter {
   private constructor(
     private readonly path: string,
     private readonly stream: WriteStream,
+    private readonly format: CaptureFormat,
   ) {
     // `close` reports it.
     stream.on("error", () => {});
-    stream.write(pcapHeader());
+    stream.write(format.header());
   }
 
-  static async open(path: string): Promise<PcapWriter> {
+  static async open(path: string, format = MICROSECOND_PCAP): Promise<PcapWriter> {
     const file = await open(path, "w").catch(cannotWrite(path));
-    return new PcapWriter(path, file.createWriteStream({ highWaterMark: 2 ** 20 }));
+    return new PcapWriter(path, file.createWriteStream({ highWaterMark: 2 ** 20 }), format);
   }
 
-  write(frame: Buffer, timeMs: number): void {
-    if (this.#batch.push(pcapRecord(frame, timeMs)) === 1) this.#timer = setTimeout(() => this.#flush(), BATCH_MS);
+  write(frame: Buffer, timeMs: number, tap = 0): void {
+    if (this.#batch.push(this.format.record(frame, timeMs, tap)) === 1)
+      this.#timer = setTimeout(() => this.#flush(), BATCH_MS);
     else if (this.#batch.length >= BATCH_FRAMES) this.#flush();
   }
 

@@ -169,10 +169,17 @@ export function planConnection(catalogue: Catalogue, settings: RemoteSettings): 
     throw new SettingError("dap", `the access point ${quoted(name)} speaks only IRT, which this stack does not`);
   const timing = timingFor(accessPoint, cycle);
   if (!timing) {
-    const possible = [...new Set(timingsOf(accessPoint).map(({ ms }) => formatDuration(ms)))];
+    const cyclesOf = (one: AccessPoint): number[] =>
+      timingsOf(one).flatMap(({ ms }) => (one.rtClasses.length > 0 && watchdog * ms <= MAX_HOLD_MS ? ms : []));
+    const inWords = (cycles: number[]): string =>
+      listed([...new Set(cycles)].sort((a, b) => a - b).map(formatDuration), 32);
+    const own = cyclesOf(accessPoint);
+    const others = catalogue.accessPoints.flatMap(cyclesOf).filter((ms) => !own.includes(ms));
+    const more =
+      others.length > 0 && settings.dap === undefined ? `. Another access point can also: ${inWords(others)}` : "";
     throw new SettingError(
       "cycle",
-      `the access point ${quoted(name)} cannot keep a cycle of ${formatDuration(cycle ?? DEFAULT_CYCLE_MS)}. It can: ${listed(possible, 16)}`,
+      `the access point ${quoted(name)} cannot keep a cycle of ${formatDuration(cycle ?? DEFAULT_CYCLE_MS)}. It can: ${inWords(own)}${more}`,
     );
   }
   if (watchdog * timing.ms > MAX_HOLD_MS) {

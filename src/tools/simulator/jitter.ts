@@ -1,5 +1,4 @@
 // Unsteady senders. Each model draws the interval to the next frame.
-import type { Pace } from "../../base/platform/portable-engine.js";
 import { invalidArgument } from "../../base/support/errors.js";
 import type { Random } from "../../base/support/random.js";
 import { hex, listed } from "../../base/support/text.js";
@@ -9,13 +8,51 @@ import type { JitterSettings } from "./scenario.js";
 
 /** Keeps a wide distribution from stopping time. */
 const MIN_INTERVAL_MS = 0.001;
+/** How far a frame may be from its beat, in periods. Two frames are then less than three periods apart. */
+const MAX_STRAY = 0.95;
+
+/** The time until the next frame, given the cycle and the time on the sender's clock. */
+export type Draw = (cycleMs: number, now: number) => number;
+
+/**
+ * Times that scatter around a steady beat, so that their intervals have this mean and deviation but errors do not add up.
+ * One beat is at `anchor`, exactly. The function gives the next time, of a beat that is not before `earliest`.
+ */
+export function beat(
+  { mean, deviation, anchor }: { mean: number; deviation: number; anchor: number },
+  random: Random,
+): (earliest: number) => number {
+  let number = -Infinity;
+  return (earliest) => {
+    number = Math.max(number + 1, Math.ceil((earliest - anchor) / mean));
+    const stray = number === 0 ? 0 : random.normal(0, deviation / Math.SQRT2);
+    return anchor + number * mean + Math.sign(stray) * Math.min(Math.abs(stray), MAX_STRAY * mean);
+  };
+}
+
+function periodic(
+  { mean, deviation, phase }: JitterSettings & { type: "periodic" },
+  zero: number,
+  random: Random,
+): Draw {
+  let next: ReturnType<typeof beat> | undefined;
+  let last = -Infinity;
+  return (cycleMs, now) => {
+    const period = mean ?? cycleMs;
+    // The first frame of a connection is sent off the beat. Later, a frame that is late makes none be left out.
+    const earliest = now - last > 3 * period ? now + MIN_INTERVAL_MS : -Infinity;
+    last = now;
+    next ??= beat({ mean: period, deviation, anchor: phase === undefined ? now : zero + phase }, random);
+    return next(earliest) - now;
+  };
+}
 
 /** The intervals of the capture's busiest stream that fits, scaled from its cycle to ours. */
 async function sampled(
   path: string,
   { frameId, source }: { frameId?: number; source?: string },
   random: Random,
-): Promise<Pace> {
+): Promise<Draw> {
   const analyzer = new Analyzer();
   await readCapture(path, (frame) => analyzer.add(frame));
   const streams = analyzer.observer.streams.all
@@ -33,8 +70,7 @@ async function sampled(
   return (cycleMs) => (quantileUs(random.next()) / recordedCycleUs) * cycleMs;
 }
 
-async function modelFor(settings: JitterSettings, random: Random, pathOf: (name: string) => string): Promise<Pace> {
-  if (settings.type === "sampled") return sampled(pathOf(settings.capture), settings, random);
+function independent(settings: JitterSettings & { type: "normal" | "bimodal" }, random: Random): Draw {
   const { mean, deviation } = settings;
   if (settings.type === "normal") return (cycleMs) => random.normal(mean ?? cycleMs, deviation);
   // The two modes lie where the whole gets the mean and the deviation that were asked for.
@@ -45,11 +81,21 @@ async function modelFor(settings: JitterSettings, random: Random, pathOf: (name:
     random.normal((mean ?? cycleMs) + (random.next() < lateShare ? spread / odds : -spread * odds), modeDeviation);
 }
 
-export async function paceFor(
+/** Returns what makes the draw of each stream. `zero` is the end of the warm-up on the sender's clock. */
+export async function jitterModel(
   settings: JitterSettings,
   random: Random,
+  zero: number,
   pathOf: (name: string) => string,
-): Promise<Pace> {
-  const draw = await modelFor(settings, random, pathOf);
-  return (cycleMs) => Math.max(draw(cycleMs), MIN_INTERVAL_MS);
+): Promise<() => Draw> {
+  const bounded =
+    (draw: Draw): Draw =>
+    (cycleMs, now) =>
+      Math.max(draw(cycleMs, now), MIN_INTERVAL_MS);
+  if (settings.type === "periodic") return () => bounded(periodic(settings, zero, random));
+  const draw =
+    settings.type === "sampled"
+      ? await sampled(pathOf(settings.capture), settings, random)
+      : independent(settings, random);
+  return () => bounded(draw);
 }

@@ -1,8 +1,10 @@
 // A scenario as a program writes it. The keys are the YAML file's, and so are the spellings that a number may have.
 import type { Duration } from "../../base/support/quantities.js";
+import type { FlowProtocol } from "./protocols.js";
 
 export type ScenarioJitter =
   | { type: "normal"; mean?: Duration | undefined; deviation: Duration }
+  | { type: "periodic"; mean?: Duration | undefined; deviation?: Duration | undefined; phase?: Duration | undefined }
   | {
       type: "bimodal";
       mean?: Duration | undefined;
@@ -15,10 +17,13 @@ export type ScenarioJitter =
 export interface ScenarioNode {
   type: "controller" | "device" | "switch" | "computer";
   mac?: string | number | undefined;
-  switching?: { delay: Duration; deviation?: Duration | undefined } | undefined;
+  switching?: { delay: Duration; deviation?: Duration | undefined; cutThrough?: boolean | undefined } | undefined;
   queues?: number | string | undefined;
   queueFrames?: number | string | undefined;
+  drift?: number | string | undefined;
+  lldp?: boolean | undefined;
   jitter?: ScenarioJitter | undefined;
+  outputJitter?: ScenarioJitter | undefined;
   controller?: string | number | undefined;
   cycle?: Duration | undefined;
   watchdog?: number | string | undefined;
@@ -33,10 +38,17 @@ export interface ScenarioTraffic {
   name?: string | number | undefined;
   from: string | number;
   to?: string | number | undefined;
+  protocol?: FlowProtocol | undefined;
+  frameId?: number | string | undefined;
   bytes?: number | string | undefined;
   priority?: number | string | undefined;
   burst?: number | string | undefined;
   every?: Duration | undefined;
+  deviation?: Duration | undefined;
+  phase?: Duration | undefined;
+  sporadic?: { frames: number | string; within: Duration } | undefined;
+  start?: Duration | undefined;
+  until?: Duration | undefined;
   random?: { min: Duration; max: Duration } | undefined;
   onReceived?: string | number | undefined;
   onSent?: string | number | undefined;
@@ -51,6 +63,7 @@ export interface ScenarioEvent {
   up?: boolean | undefined;
   rate?: number | string | undefined;
   cableDelay?: Duration | undefined;
+  loss?: number | string | undefined;
 }
 
 export interface ScenarioInput {
@@ -62,7 +75,9 @@ export interface ScenarioInput {
     between: [string | number, string | number];
     rate?: number | string | undefined;
     cableDelay?: Duration | undefined;
+    loss?: number | string | undefined;
   }[];
+  tap?: "all" | [string | number, string | number] | undefined;
   traffic?: ScenarioTraffic[] | undefined;
   events?: ScenarioEvent[] | undefined;
 }

@@ -1,163 +1,101 @@
-// Runs a scenario, and measures what follows its warm-up.
-import { VirtualClock } from "../../base/platform/memory/virtual-clock.js";
+// Runs a scenario.
+import { z } from "zod";
 import type { Abortable } from "../../base/support/async.js";
+import { checked } from "../../base/support/validation.js";
+import { MICROSECOND_PCAP, NANOSECOND_PCAP, pcapngOf } from "../../formats/capture/pcap.js";
 import { PcapWriter } from "../../formats/capture/writer.js";
-import { Moments, rounded } from "../analysis/distribution.js";
+import { SimulationClock } from "./clocks.js";
 import { Network } from "./network.js";
-import type { Node } from "./node.js";
+import { Outcome, type SimulationResult } from "./outcome.js";
+import type { Packet } from "./port.js";
+import { type NodeProgram, Programs } from "./programs.js";
 import type { ScenarioInput } from "./scenario-input.js";
 import { loadScenario, type Scenario } from "./scenario.js";
-import { type SimulatedConnection, startStations } from "./stations.js";
+import { Stations } from "./stations.js";
+
+export type { SimulationResult };
 
 export interface SimulationOptions extends Abortable {
   /** Write the frames of one link to this file. */
   pcap?: string | undefined;
-  /** That link, by its two nodes. By default the controller's first. */
+  /** That link, by its two nodes. By default the scenario's `tap`, or else the controller's first. */
   link?: [string, string] | undefined;
+  /** Several links instead. The file is then pcapng in nanoseconds, with an interface for each. */
+  links?: [string, string][] | undefined;
+  /** Time the frames of one link in nanoseconds, not in microseconds. */
+  nanoseconds?: boolean | undefined;
+  /** Programs that run in nodes, by the nodes' names. */
+  programs?: Record<string, NodeProgram> | undefined;
   /** Is told the share that is done, from 0 to 1. */
   progress?: ((share: number) => void) | undefined;
 }
 
-export interface SimulationResult {
-  durationMs: number;
-  /** From the sending station to the receiving one. */
-  delays: { priority: number; count: number; meanUs: number; minUs: number; maxUs: number }[];
-  /** What leaves `node` toward `to`. `load` is the share of the time that the link was busy. */
-  ports: {
-    node: string;
-    to: string;
-    frames: number;
-    cyclicFrames: number;
-    load: number;
-    drops: number;
-    longestQueue: number;
-  }[];
-  /** `marginMs` is the watchdog less the longest gap in either direction, and 0 if it ran out. */
-  connections: {
-    controller: string;
-    device: string;
-    cycleMs: number;
-    watchdogMs: number;
-    longestGapMs: number;
-    marginMs: number;
-    connected: boolean;
-    aborts: { timeMs: number; reason: string }[];
-  }[];
-}
-
 /** Virtual time between two looks at the signal, the disk and the progress. */
 const STEP_MS = 100;
-const MAX_ABORTS = 100;
+const MAX_STEPS = 20_000;
 
-/** Returns the function that gives the longest gap so far between the cyclic frames from one node to another. */
-function watchGaps(network: Network): (from: Node, to: Node) => number {
-  const { clock } = network;
-  const gaps = new Map<Node, Map<number, { last: number; longest: number }>>();
-  for (const node of network.nodes.values()) {
-    const bySource = new Map<number, { last: number; longest: number }>();
-    gaps.set(node, bySource);
-    node.received.subscribe(({ kind, source }) => {
-      if (kind !== "cyclic") return;
-      const gap = bySource.get(source);
-      if (!gap) return void bySource.set(source, { last: clock.now(), longest: 0 });
-      gap.longest = Math.max(gap.longest, clock.now() - gap.last);
-      gap.last = clock.now();
-    });
-  }
-  return (from, to) => {
-    const { last, longest } = gaps.get(to)!.get(from.address) ?? { last: network.scenario.warmup, longest: 0 };
-    return Math.max(longest, clock.now() - last);
-  };
-}
+const pair = z.tuple([z.string(), z.string()], "must be two nodes");
+const simulationOptions = z
+  .looseObject({
+    link: pair.optional(),
+    links: z.array(pair).min(1, "must not be empty").optional(),
+    programs: z
+      .record(
+        z.string(),
+        z.custom((value) => typeof value === "function", "must be a function"),
+      )
+      .optional(),
+  })
+  .refine(({ link, links }) => !link || !links, "give either link or links");
 
-/** Begins now, and returns the function that gives the results. */
-function measure(network: Network, connections: readonly SimulatedConnection[]): () => SimulationResult {
-  const { clock, scenario, nodes, cables } = network;
-  const delays = Array.from({ length: 8 }, () => new Moments());
-  for (const node of nodes.values())
-    node.received.subscribe(({ priority, sentAt }) => delays[priority]!.add((clock.now() - sentAt) * 1000));
-  const ports = cables.flatMap((cable) =>
-    cable.between.map((node, side) => {
-      const port = network.node(node).ports.find((one) => one.cable === cable)!;
-      port.counters = { frames: 0, cyclicFrames: 0, busyMs: 0, drops: 0, longestQueue: 0 };
-      return { node, to: cable.between[1 - side]!, port };
-    }),
-  );
-  const longestGap = watchGaps(network);
-  const aborts = connections.map(({ remote }) => {
-    const list: { timeMs: number; reason: string }[] = [];
-    remote.on(
-      "disconnect",
-      ({ reason }) => list.length < MAX_ABORTS && list.push({ timeMs: rounded(clock.now() - scenario.warmup), reason }),
-    );
-    return list;
-  });
-  return () => ({
-    durationMs: scenario.duration,
-    delays: delays.flatMap((moments, priority) => {
-      const summary = moments.summary();
-      return summary
-        ? { priority, count: summary.count, meanUs: summary.mean, minUs: summary.min, maxUs: summary.max }
-        : [];
-    }),
-    ports: ports.map(
-      ({
-        node,
-        to,
-        port: {
-          counters: { busyMs, ...counters },
-        },
-      }) => ({ node, to, ...counters, load: Math.min(busyMs / scenario.duration, 1) }),
-    ),
-    connections: connections.map(({ controller, device, remote }, at) => {
-      const { cycleMs, watchdogMs, connected } = remote;
-      const gapMs = Math.max(longestGap(controller, device), longestGap(device, controller));
-      return {
-        controller: controller.name,
-        device: device.name,
-        cycleMs,
-        watchdogMs,
-        longestGapMs: rounded(gapMs),
-        marginMs: rounded(Math.max(watchdogMs - gapMs, 0)),
-        connected,
-        aborts: aborts[at]!,
-      };
-    }),
-  });
+function openWriter(path: string, taps: string[], nanoseconds = false): Promise<PcapWriter> {
+  if (taps.length > 1 || path.endsWith(".pcapng")) return PcapWriter.open(path, pcapngOf(taps));
+  return PcapWriter.open(path, nanoseconds ? NANOSECOND_PCAP : MICROSECOND_PCAP);
 }
 
 /** `tap` gets the frames of the chosen link, timed from the end of the warm-up. */
 export async function runScenario(
   scenario: Scenario,
-  { pcap, link, progress, signal }: SimulationOptions,
-  tap?: (frame: Buffer, timeMs: number) => void,
+  { pcap, link, links, nanoseconds, programs: code = {}, progress, signal }: SimulationOptions,
+  tap?: (frame: Buffer, timeMs: number, packet: Packet) => void,
 ): Promise<{ result: SimulationResult; network: Network }> {
   const { warmup, duration } = scenario;
-  const clock = new VirtualClock();
+  const clock = new SimulationClock();
   const network = new Network(scenario, clock);
-  const cable = network.cable(link);
-  let writer: PcapWriter | undefined;
-  let results: (() => SimulationResult) | undefined;
-  cable.tap.subscribe(({ data }) => {
-    if (clock.now() < warmup) return;
-    writer?.write(data, clock.now() - warmup);
-    tap?.(data, clock.now() - warmup);
-  });
-  if (pcap !== undefined) writer = await PcapWriter.open(pcap);
-  try {
-    const connections = await startStations(network);
-    for (const end of [warmup, warmup + duration]) {
-      while (clock.now() < end - 1e-6) {
-        signal?.throwIfAborted();
-        await clock.advance(Math.min(STEP_MS, end - clock.now()));
-        await writer?.drained();
-        progress?.(clock.now() / (warmup + duration));
-      }
-      results ??= measure(network, connections);
+  const stations = new Stations(network);
+  const programs = new Programs(network, clock, stations);
+  const outcome = new Outcome(network, stations);
+  const taps = [...new Map((links ?? [link]).map((one) => network.tap(one)).map((one) => [one.name, one.frames]))];
+  const names = taps.map(([name]) => name);
+  const writer = pcap === undefined ? undefined : await openWriter(pcap, names, nanoseconds);
+  const untap = taps.map(([, frames], number) =>
+    frames.subscribe((packet) => {
+      // What is due at the very start is not lost to rounding.
+      if (clock.now() < warmup - 1e-7) return;
+      const timeMs = Math.max(clock.now() - warmup, 0);
+      writer?.write(packet.data, timeMs, number);
+      tap?.(packet.data, timeMs, packet);
+    }),
+  );
+  async function runTo(end: number): Promise<void> {
+    while (clock.now() < end - 1e-6) {
+      signal?.throwIfAborted();
+      await clock.moveToward(Math.min(clock.now() + Math.max(STEP_MS, duration / MAX_STEPS), end));
+      programs.throwIfFailed();
+      await writer?.drained();
+      progress?.(clock.now() / (warmup + duration));
     }
-    return { result: results!(), network };
+  }
+  try {
+    await stations.start(Object.keys(code));
+    for (const [name, program] of Object.entries(code)) await programs.start(name, program);
+    await runTo(warmup);
+    outcome.begin();
+    await runTo(warmup + duration);
+    return { result: outcome.result(), network };
   } finally {
-    await writer?.close();
+    for (const stop of untap) stop();
+    await programs.end().finally(() => writer?.close());
   }
 }
 
@@ -166,5 +104,6 @@ export async function simulate(
   scenario: string | ScenarioInput,
   options: SimulationOptions = {},
 ): Promise<SimulationResult> {
+  checked(simulationOptions, options);
   return (await runScenario(await loadScenario(scenario), options)).result;
 }

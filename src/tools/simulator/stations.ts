@@ -4,20 +4,23 @@ import { plainBytes } from "../../base/model/data-items.js";
 import { inRanges } from "../../base/model/ranges.js";
 import { createContext } from "../../base/platform/context.js";
 import type { Host } from "../../base/platform/host.js";
-import { ipToNumber, numberToIp } from "../../base/support/address.js";
-import { ProfinetError } from "../../base/support/errors.js";
+import type { Pace } from "../../base/platform/portable-engine.js";
+import { parseIpSettings } from "../../base/support/address.js";
+import { invalidArgument, ProfinetError } from "../../base/support/errors.js";
+import { Topic } from "../../base/support/events.js";
 import { checked } from "../../base/support/validation.js";
 import { loadGsdml } from "../../formats/gsdml/load.js";
 import { SoftController } from "../../roles/controller/controller.js";
 import { controllerSettings, remoteSettings } from "../../roles/controller/options.js";
-import { planConnection } from "../../roles/controller/plan.js";
+import { type Plan, planConnection, SettingError } from "../../roles/controller/plan.js";
 import type { Remote } from "../../roles/controller/remote-device.js";
+import type { SoftDevice } from "../../roles/device/device.js";
 import { deviceSettings } from "../../roles/device/options.js";
 import { startDeviceOn } from "../../roles/device/start.js";
-import { paceFor } from "./jitter.js";
+import { type Draw, jitterModel } from "./jitter.js";
 import type { Network } from "./network.js";
 import type { Node } from "./node.js";
-import { isIoDevice, type NodeSettings } from "./scenario.js";
+import { isIoDevice, type JitterSettings, type NodeSettings } from "./scenario.js";
 
 export interface SimulatedConnection {
   controller: Node;
@@ -25,7 +28,7 @@ export interface SimulatedConnection {
   remote: Remote;
 }
 
-const FIRST_ADDRESS = ipToNumber("10.0.0.1");
+export const addressOf = ({ ip }: Node): string => `${ip}/16`;
 
 /** The bundled device, whose module in slot 1 has been given these lengths. */
 function withLengths(catalogue: Catalogue, { inputBytes = 0, outputBytes = 0 }: NodeSettings): Catalogue {
@@ -39,55 +42,118 @@ function withLengths(catalogue: Catalogue, { inputBytes = 0, outputBytes = 0 }: 
 }
 
 /** Nothing is closed afterwards: a station on virtual time holds nothing but memory. */
-export async function startStations(network: Network): Promise<SimulatedConnection[]> {
-  const { scenario } = network;
-  const nodes = [...network.nodes.values()];
-  const addressOf = (node: Node): string => `${numberToIp(FIRST_ADDRESS + nodes.indexOf(node))}/16`;
-  const pathOf = (name: string): string => scenario.pathOf(name);
-  const hostOf = async (node: Node): Promise<Host> =>
-    node.host(
-      scenario.seed,
-      node.settings.jitter && (await paceFor(node.settings.jitter, network.newRandom(), pathOf)),
-    );
-  const controllers = new Map<string, SoftController>();
-  const catalogues = new Map<string | undefined, Catalogue>();
-  const connections: SimulatedConnection[] = [];
+export class Stations {
+  readonly added = new Topic<[SimulatedConnection]>();
+  readonly #catalogues = new Map<string | undefined, Catalogue>();
+  readonly #plans = new Map<Node, Plan>();
+  readonly #paces = new Map<Node, Pace>();
+  /** The jitter of a controller's frames to a device that has its own for them, by that device's address. */
+  readonly #outputDraws = new Map<string, Draw>();
+  readonly #blamed = new WeakSet<Error>();
 
-  async function startDevice(node: Node): Promise<void> {
-    const { name, settings } = node;
-    const { gsdml, dap, slots, cycle, watchdog } = settings;
-    if (!catalogues.has(gsdml)) catalogues.set(gsdml, await loadGsdml(gsdml && pathOf(gsdml)));
-    const sized = (settings.inputBytes ?? settings.outputBytes) !== undefined;
-    const catalogue = sized ? withLengths(catalogues.get(gsdml)!, settings) : catalogues.get(gsdml)!;
-    const identity = { name, ip: addressOf(node) };
-    const plan = planConnection(catalogue, { ...checked(remoteSettings, identity), dap, slots, cycle, watchdog });
-    const host = await hostOf(node);
-    await startDeviceOn(() => host, checked(deviceSettings, { ...identity, snmp: false }), { catalogue });
-    const remote = await controllers.get(settings.controller!)!.addPlanned(plan);
-    connections.push({ controller: network.node(settings.controller!), device: node, remote });
-  }
+  constructor(private readonly network: Network) {}
 
-  async function startController(node: Node): Promise<void> {
-    controllers.set(
-      node.name,
-      new SoftController(
-        createContext(await hostOf(node)),
-        checked(controllerSettings, { name: node.name, ip: addressOf(node) }),
+  /** Starts all but those of the nodes in which programs run. */
+  async start(programmed: readonly string[]): Promise<void> {
+    const { scenario, nodes } = this.network;
+    const controllers = [...nodes.values()].filter(({ settings }) => settings.type === "controller");
+    const devices = [...nodes.values()].filter(({ settings }) => isIoDevice(settings));
+    const scripted = new Set(
+      scenario.traffic.flatMap(({ protocol, from, to }) =>
+        protocol === "cyclic" ? [`${from} ${to}`, `${to} ${from}`] : [],
       ),
     );
+    const ours = ({ name }: Node): boolean => !programmed.includes(name);
+    for (const node of [...controllers, ...devices]) {
+      const planned = isIoDevice(node.settings) && !scripted.has(`${node.name} ${node.settings.controller}`);
+      await this.#blaming(node, async () => {
+        await this.#prepareJitter(node);
+        if (planned) this.#plans.set(node, await this.#plan(node));
+      });
+    }
+    for (const node of this.#plans.keys()) if (ours(node)) await this.#blaming(node, () => this.startDevice(node));
+    for (const node of controllers.filter(ours)) await this.#blaming(node, () => this.startController(node));
   }
 
-  for (const node of [
-    ...nodes.filter(({ settings }) => settings.type === "controller"),
-    ...nodes.filter(({ settings }) => isIoDevice(settings)),
-  ]) {
+  hostOf(node: Node): Host {
+    const host = node.host(this.network.scenario.seed, this.#paces.get(node));
+    if (node.settings.type === "computer") host.claimAddress(parseIpSettings(addressOf(node)));
+    return host;
+  }
+
+  async startDevice(node: Node): Promise<SoftDevice> {
+    const plan = this.#plans.get(node);
+    if (!plan) throw invalidArgument(`the scenario does not describe a device for ${node.name}`);
+    const settings = checked(deviceSettings, { name: node.name, ip: addressOf(node), snmp: false });
+    return startDeviceOn(() => this.hostOf(node), settings, { catalogue: plan.catalogue });
+  }
+
+  async startController(node: Node): Promise<SoftController> {
+    if (node.settings.type !== "controller") throw invalidArgument(`${node.name} is not a controller in the scenario`);
+    const settings = checked(controllerSettings, { name: node.name, ip: addressOf(node) });
+    const controller = new SoftController(createContext(this.hostOf(node)), settings);
+    for (const [device, plan] of this.#plans) {
+      if (device.settings.controller !== node.name) continue;
+      const remote = await this.#blaming(device, () => controller.addPlanned(plan));
+      this.added.publish({ controller: node, device, remote });
+    }
+    return controller;
+  }
+
+  /** Finds the connections of a controller that a program has started. Each begins with a frame that is not cyclic. */
+  follow(node: Node, station: object): void {
+    if (!(station instanceof SoftController)) return;
+    const known = new WeakSet<Remote>();
+    node.sent.subscribe(({ kind }) => {
+      for (const remote of kind === undefined ? station.devices : []) {
+        const device = this.network.nodes.get(remote.name);
+        if (device && !known.has(remote)) this.added.publish({ controller: node, device, remote });
+        known.add(remote);
+      }
+    });
+  }
+
+  async #plan(node: Node): Promise<Plan> {
+    const { name, settings } = node;
+    const { gsdml, dap, slots, cycle, watchdog } = settings;
+    const file = this.#catalogues.get(gsdml) ?? (await loadGsdml(gsdml && this.network.scenario.pathOf(gsdml)));
+    this.#catalogues.set(gsdml, file);
+    const sized = (settings.inputBytes ?? settings.outputBytes) !== undefined;
+    const identity = checked(remoteSettings, { name, ip: addressOf(node) });
+    return planConnection(sized ? withLengths(file, settings) : file, { ...identity, dap, slots, cycle, watchdog });
+  }
+
+  async #prepareJitter(node: Node): Promise<void> {
+    const { network } = this;
+    const { scenario } = network;
+    const { jitter, outputJitter, controller } = node.settings;
+    const modelOf = (settings: JitterSettings, { clock }: Node): Promise<() => Draw> =>
+      jitterModel(settings, network.newRandom(), clock.reading(scenario.warmup), (name) => scenario.pathOf(name));
+    if (jitter) this.#pace(node, await modelOf(jitter, node));
+    if (!outputJitter) return;
+    const sender = network.node(controller!);
+    this.#outputDraws.set(node.mac, (await modelOf(outputJitter, sender))());
+    if (!this.#paces.has(sender)) this.#pace(sender, () => (cycleMs) => cycleMs);
+  }
+
+  #pace(node: Node, newDraw: () => Draw): void {
+    const draws = new Map<string, Draw>();
+    this.#paces.set(node, (cycleMs, destination) => {
+      if (!draws.has(destination)) draws.set(destination, this.#outputDraws.get(destination) ?? newDraw());
+      return draws.get(destination)!(cycleMs, node.clock.now());
+    });
+  }
+
+  /** Says which node of the scenario a mistake is in. */
+  async #blaming<T>({ name }: Node, work: () => Promise<T>): Promise<T> {
     try {
-      await (isIoDevice(node.settings) ? startDevice(node) : startController(node));
+      return await work();
     } catch (error) {
-      throw error instanceof ProfinetError
-        ? scenario.error(["nodes", node.name], `${node.name}: ${error.message}`)
-        : error;
+      if (!(error instanceof ProfinetError) || this.#blamed.has(error)) throw error;
+      const key = error instanceof SettingError ? [error.key] : [];
+      const placed = this.network.scenario.error(["nodes", name, ...key], `${name}: ${error.message}`);
+      this.#blamed.add(placed);
+      throw placed;
     }
   }
-  return connections;
 }

@@ -6,8 +6,10 @@ import { formatDuration, parseInteger } from "../../../base/support/quantities.j
 import { seconds, type Table } from "../../../tools/analysis/tables.js";
 import { loadScenario, MAX_DURATION_MS } from "../../../tools/simulator/scenario.js";
 import { runScenario, type SimulationResult } from "../../../tools/simulator/simulate.js";
-import { command } from "../command.js";
+import { deviceTrouble } from "../../../tools/simulator/warnings.js";
+import { command, Failed } from "../command.js";
 import { LINK_HELP, parseLink } from "../flags.js";
+import { warn } from "../logging.js";
 import { percent, print, tableLines } from "../output.js";
 import { Progress } from "../progress.js";
 import { parseSeconds } from "../running.js";
@@ -24,7 +26,7 @@ function resultTables({ delays, ports, connections }: SimulationResult): Table[]
     {
       title: "Ports",
       rows: [
-        ["From", "To", "Frames", "Cyclic", "Load", "Drops", "Longest queue"],
+        ["From", "To", "Frames", "Cyclic", "Load", "Drops", "Lost", "Longest queue"],
         ...ports.map((one) => [
           one.node,
           one.to,
@@ -32,6 +34,7 @@ function resultTables({ delays, ports, connections }: SimulationResult): Table[]
           one.cyclicFrames,
           percent(one.load),
           one.drops,
+          one.lost,
           one.longestQueue,
         ]),
       ],
@@ -47,39 +50,56 @@ function resultTables({ delays, ports, connections }: SimulationResult): Table[]
           one.controller,
           one.device,
           ...[one.cycleMs, one.watchdogMs, one.longestGapMs, one.marginMs].map(formatDuration),
-          one.connected ? "connected" : "not connected",
+          one.connected ? "connected" : one.starved ? "starved" : "not connected",
         ]),
       ],
     },
   ];
 }
 
-async function simulate(
-  path: string,
-  flags: { json?: boolean; pcap?: string; link?: [string, string]; seed?: number; seconds?: number },
-): Promise<void> {
-  const { json, pcap, link, seed, seconds: duration } = flags;
-  if (link && pcap === undefined) throw invalidArgument("--link needs --pcap");
+interface SimulateFlags {
+  json?: boolean;
+  pcap?: string;
+  link?: [string, string][];
+  nanoseconds?: boolean;
+  strict?: boolean;
+  seed?: number;
+  seconds?: number;
+}
+
+async function simulate(path: string, flags: SimulateFlags): Promise<void> {
+  const { json, pcap, link: links, nanoseconds, strict, seed, seconds: duration } = flags;
+  if (links && pcap === undefined) throw invalidArgument("--link needs --pcap");
+  if (nanoseconds && pcap === undefined) throw invalidArgument("--nanoseconds needs --pcap");
   if (duration && duration > MAX_DURATION_MS) throw invalidArgument("--seconds must be at most 24 hours");
   await requireOtherFile(pcap, path);
   const scenario = { ...(await loadScenario(path)), ...withoutUndefined({ seed, duration }) };
   const progress = new Progress(json);
   const { result } = await runScenario(scenario, {
     pcap,
-    link,
+    links,
+    nanoseconds,
     progress: (share) => progress.show(`simulated ${Math.round(100 * share)}%`),
   }).finally(() => progress.end());
   print(json, result, () => [
     `Simulated ${seconds(result.durationMs)} after a warm-up of ${seconds(scenario.warmup)}`,
     ...resultTables(result).flatMap(tableLines),
   ]);
+  warn(flags, result.warnings);
+  if (strict && deviceTrouble(result.connections).length > 0) throw new Failed();
 }
 
 export function addSimulateCommand(program: Command): void {
   command(program, "simulate", "run a plant on virtual time")
     .argument("<scenario>", "YAML or JSON")
-    .option("--pcap <file>", "record one link")
-    .option("--link <a,b>", `with --pcap: ${LINK_HELP}`, parseLink)
+    .option("--pcap <file>", "record a link")
+    .option(
+      "--link <a,b>",
+      `with --pcap: ${LINK_HELP}. Repeat it for a pcapng of several`,
+      (text, earlier: [string, string][] = []) => [...earlier, parseLink(text)],
+    )
+    .option("--nanoseconds", "with --pcap: time one link in nanoseconds, as several always are")
+    .option("--strict", "fail if a device is lost, starved or not connected")
     .option("--seed <n>", "instead of the scenario's", (text) => parseInteger(text, 0, 2 ** 32 - 1))
     .option("--seconds <n>", "instead of the scenario's duration", parseSeconds)
     .action(simulate);
