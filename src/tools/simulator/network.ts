@@ -7,7 +7,7 @@ import { Random } from "../../base/support/random.js";
 import { listed } from "../../base/support/text.js";
 import { Node } from "./node.js";
 import type { Cable, Packet } from "./port.js";
-import { joins, type Scenario } from "./scenario.js";
+import { joins, MAX_NODES, type Scenario } from "./scenario.js";
 import { startTraffic } from "./traffic.js";
 
 /** Locally administered, and spaced out since a node's ports take the addresses after its own. */
@@ -17,6 +17,18 @@ const FIRST_IP = ipToNumber("10.0.0.1");
 export interface Tap {
   name: string;
   frames: Topic<[Packet]>;
+}
+
+/** Each node's address, by its name. */
+export function macsOf({ nodes }: Scenario): Map<string, string> {
+  const given = new Set(Object.values(nodes).flatMap(({ mac }) => (mac ? macToNumber(mac) : [])));
+  return new Map(
+    Object.entries(nodes).map(([name, { mac }], at) => {
+      let madeUp = FIRST_MAC + MAC_SPACING * at;
+      while (given.has(madeUp)) madeUp += MAC_SPACING * MAX_NODES;
+      return [name, mac ?? numberToMac(madeUp)];
+    }),
+  );
 }
 
 export class Network {
@@ -33,11 +45,9 @@ export class Network {
   ) {
     const { seed, nodes, links, traffic, events, warmup } = scenario;
     this.#seeds = new Random(seed);
-    const given = new Set(Object.values(nodes).flatMap(({ mac }) => (mac ? macToNumber(mac) : [])));
+    const macs = macsOf(scenario);
     for (const [name, settings] of Object.entries(nodes)) {
-      let madeUp = FIRST_MAC + MAC_SPACING * this.nodes.size;
-      while (given.has(madeUp)) madeUp += MAC_SPACING * 2 ** 12;
-      const identity = { name, mac: settings.mac ?? numberToMac(madeUp), ip: numberToIp(FIRST_IP + this.nodes.size) };
+      const identity = { name, mac: macs.get(name)!, ip: numberToIp(FIRST_IP + this.nodes.size) };
       this.nodes.set(name, new Node(identity, settings, clock, this.newRandom(), this.#everyFrame));
     }
     const lossSeeds = new Random(~seed);
