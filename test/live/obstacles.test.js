@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { cabledPair, Namespace, TARGET } from "../support/namespace.js";
+import { cabledPair, Namespace, PROFINET, TARGET } from "../support/namespace.js";
 import { LONG, needing } from "../support/needs.js";
 
 async function doctor(host, name, check, ip = "192.168.7.2/24") {
@@ -189,6 +189,41 @@ needing(
     const { dev } = await cabledPair();
     dev.sh(setUp);
     expect(await doctor(dev, "dev0", "firewall")).toMatchObject({ status });
+  });
+
+  test("a source address that may be rewritten is a warning", async () => {
+    const { dev } = await cabledPair();
+    dev.sh("iptables-nft -t nat -A POSTROUTING -o dev0 -j SNAT --to 10.9.9.9");
+    expect(await doctor(dev, "dev0", "firewall")).toMatchObject({
+      status: "warning",
+      text: expect.stringMatching(/may rewrite outgoing calls.*SNAT/),
+    });
+  });
+
+  test("what doctor cannot probe or read is unknown, with the cause", async () => {
+    const { plc, dev } = await cabledPair();
+    dev.sh(
+      "ip neighbour add 192.168.7.1 lladdr 02:00:00:00:00:99 dev dev0",
+      "ip link add wifi up type veth peer name air; ip address add 192.168.7.9/24 dev wifi",
+      "iptables-legacy -P INPUT DROP",
+    );
+    const verdicts = async (...wrapper) => {
+      const flags = ["-i", "dev0", "--ip", "192.168.7.2/24", "--seconds", "0.01", "--json"];
+      const { stdout } = await dev.start([...wrapper, ...PROFINET, "doctor", ...flags]).ended;
+      return Object.fromEntries(
+        JSON.parse(stdout).checks.map(({ check, status, text }) => [check, `${status}: ${text}`]),
+      );
+    };
+    expect(await verdicts("setpriv", "--bounding-set=-net_raw", "--inh-caps=-net_raw")).toMatchObject({
+      neighbours: expect.stringMatching(/^unknown: cannot ask who has 192.168.7.1,.*CAP_NET_RAW/),
+      "local-peers": expect.stringMatching(/^unknown: cannot ask who has 192.168.7.9,.*CAP_NET_RAW/),
+      firewall: expect.stringMatching(/^unknown: there are rules of iptables-legacy/),
+    });
+    plc.sh("ip link set plc0 down");
+    expect(await verdicts()).toMatchObject({
+      neighbours: expect.stringMatching(/^unknown: .*the link of dev0 is down/),
+      "local-peers": expect.stringMatching(/^unknown: .*the link of dev0 is down/),
+    });
   });
 
   test("doctor finds a running device and an address that is in use", async () => {

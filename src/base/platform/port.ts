@@ -1,8 +1,9 @@
-import { isMulticast } from "../support/address.js";
+import { BROADCAST_MAC, isMulticast } from "../support/address.js";
 import { Topic, type Unsubscribe } from "../support/events.js";
 import type { Logger } from "../support/logger.js";
 import { MalformedError } from "../wire/cursor.js";
 import { decodeLeniently, encodeFrame, type Frame, type FrameOf, type Payload } from "../wire/frame.js";
+import { arpRequest } from "../wire/ip.js";
 import { cyclicIdOffset } from "../wire/peek.js";
 import type { Link } from "./host.js";
 
@@ -44,6 +45,10 @@ export class Port {
 
   send(destination: string, payload: Payload, tag?: number): void {
     this.link.send(encodeFrame({ destination, source: this.mac, tag, ...payload }));
+  }
+
+  askArp(senderIp: string, targetIp: string): void {
+    this.send(BROADCAST_MAC, { protocol: "arp", arp: arpRequest(this.mac, senderIp, targetIp) });
   }
 
   on<Protocol extends Frame["protocol"]>(protocol: Protocol, handle: (frame: FrameOf<Protocol>) => void): Unsubscribe {

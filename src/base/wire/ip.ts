@@ -1,4 +1,5 @@
 // ARP and UDP over IPv4: for address probes, for the in-memory wire and for reading captures.
+import { ZERO_MAC } from "../support/address.js";
 import { MalformedError } from "./cursor.js";
 import { EtherType } from "./ethernet.js";
 import { constant, decode, encode, type Infer, ipv4, mac, padding, struct, u16, u8 } from "./schema.js";
@@ -17,6 +18,11 @@ export const arpPacket = struct({
   targetIp: ipv4,
 });
 export type ArpPacket = Infer<typeof arpPacket>;
+
+/** With the sender's address 0.0.0.0 it is a probe, and with the target's an announcement (RFC 5227). */
+export function arpRequest(senderMac: string, senderIp: string, targetIp: string): ArpPacket {
+  return { operation: ArpOperation.request, senderMac, senderIp, targetMac: ZERO_MAC, targetIp };
+}
 
 const ipHeader = struct({
   versionAndWords: u8,

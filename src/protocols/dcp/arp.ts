@@ -1,10 +1,9 @@
 // Address conflict detection (RFC 5227): asking who has an address, before it is taken, given or advised.
 import { sleep } from "../../base/platform/clock.js";
 import type { Context } from "../../base/platform/context.js";
-import { BROADCAST_MAC, NO_ADDRESS, ZERO_MAC } from "../../base/support/address.js";
+import { NO_ADDRESS } from "../../base/support/address.js";
 import { ProfinetError } from "../../base/support/errors.js";
 import type { Unsubscribe } from "../../base/support/events.js";
-import { ArpOperation } from "../../base/wire/ip.js";
 
 export interface Patience {
   probes: number;
@@ -13,19 +12,14 @@ export interface Patience {
 
 export const THOROUGH: Patience = { probes: 3, intervalMs: 100 };
 
-function ask({ port }: Context, senderIp: string, targetIp: string): void {
-  const arp = { operation: ArpOperation.request, senderMac: port.mac, senderIp, targetMac: ZERO_MAC, targetIp };
-  port.send(BROADCAST_MAC, { protocol: "arp", arp });
-}
-
 /** Asks who has an address. It needs no address of our own. */
 export function probeAddress(context: Context, ip: string): void {
-  ask(context, NO_ADDRESS, ip);
+  context.port.askArp(NO_ADDRESS, ip);
 }
 
 /** Corrects the caches of peers that knew the address from a device that has been replaced. */
 export function announceAddress(context: Context, ip: string): void {
-  ask(context, ip, ip);
+  context.port.askArp(ip, ip);
 }
 
 export function isOnInterface({ host }: Context, ip: string): boolean {

@@ -29,9 +29,9 @@ const priorityOf = ({ attributes }: Message): number => wordIn(attributes[Attrib
 
 /** One look at the kernel, which many stations can share. */
 export interface Routing {
-  rules: Message[];
+  readonly rules: readonly Message[];
   /** Those of the main table that are not a station's. */
-  networks: (InterfaceAddress & { interfaceIndex: number })[];
+  readonly networks: readonly (InterfaceAddress & { interfaceIndex: number })[];
 }
 
 export function readRouting(): Routing {
@@ -95,19 +95,22 @@ export class OwnTable {
   readonly #lock = new Lock();
   #number = FIRST_TABLE;
   #priority = Priority.first;
+  /** Those of an earlier holder of the number. They are gone, but a shared look at the kernel still has them. */
+  readonly #dropped: WeakSet<Message>;
 
-  constructor(routing: Routing) {
+  constructor({ rules }: Routing) {
     while (!this.#lock.take(lockName(this.#number))) this.#number++;
-    const leftovers = this.#among(routing.rules);
+    const leftovers = rules.filter((rule) => this.#owns(rule));
     if (leftovers.length > 0) this.clear();
-    routing.rules = routing.rules.filter((rule) => !leftovers.includes(rule));
+    this.#dropped = new WeakSet(leftovers);
   }
 
   /**
    * Adds whatever is missing, and returns the kernel's objection if it has one. An address that the host uses too
    * keeps the host's routes, and gets ours only for where those do not lead.
    */
-  fill(settings: IpSettings, index: number, shared: boolean, { rules }: Routing): string | undefined {
+  fill(settings: IpSettings, index: number, shared: boolean, routing: Routing): string | undefined {
+    const rules = routing.rules.filter((rule) => !this.#dropped.has(rule));
     const table = { [Attribute.table]: words(this.#number) };
     const onPort = { ...table, [Attribute.output]: words(index) };
     const routes = [subnetRoute(settings, MARK, onPort)];
@@ -122,7 +125,7 @@ export class OwnTable {
     const objections = routes.map((route) => objectionTo("add", "route", route));
     this.#priority = aheadOfNewcomers(this.#priority, rules);
     const priority = shared ? Priority.last : this.#priority;
-    const present = this.#among(rules);
+    const present = rules.filter((rule) => this.#owns(rule));
     if (!present.some((rule) => priorityOf(rule) === priority)) {
       const attributes = {
         ...table,
@@ -148,7 +151,7 @@ export class OwnTable {
     this.#lock.release();
   }
 
-  #among(rules: Message[]): Message[] {
-    return rules.filter((rule) => isOurRule(rule) && tableOf(rule) === this.#number);
+  #owns(rule: Message): boolean {
+    return isOurRule(rule) && tableOf(rule) === this.#number;
   }
 }

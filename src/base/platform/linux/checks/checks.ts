@@ -68,8 +68,16 @@ function localPeers({ port, needs, interfaces, addresses, neighbours, udpSockets
     : warning(`a station on ${other.name} of this computer cannot connect to one on ${port.name}, since ${cause}`, fix);
 }
 
+/** No answer proves nothing where no question went out. */
+function unprobed({ unasked }: NetworkFacts, among: readonly { ip: string }[], what: string): Judgement | undefined {
+  const open = unasked?.addresses.filter((address) => among.some(({ ip }) => ip === address)) ?? [];
+  if (open.length === 0) return undefined;
+  return { status: "unknown", text: `cannot ask who has ${listed(open)}, ${what}: ${unasked!.cause}` };
+}
+
 /** As when the Wi-Fi has leased the PLC's address. */
-function twinAddress({ port, interfaces, addresses, strangers }: NetworkFacts): Judgement | undefined {
+function twinAddress(facts: NetworkFacts): Judgement | undefined {
+  const { port, interfaces, addresses, strangers } = facts;
   const { name, index, settings } = port;
   if (settings.accept_local !== 0 && settings.rp_filter !== STRICT) return undefined;
   for (const { ip, mac } of strangers) {
@@ -81,7 +89,8 @@ function twinAddress({ port, interfaces, addresses, strangers }: NetworkFacts): 
         sysctl([name, "accept_local=1"], [name, "rp_filter=2"]),
       );
   }
-  return undefined;
+  const elsewhere = addresses.filter(({ interfaceIndex }) => interfaceIndex !== index);
+  return unprobed(facts, elsewhere, "which this computer has on another interface");
 }
 
 const CHECKS: Record<string, (facts: NetworkFacts) => Judgement | undefined> = {
@@ -110,18 +119,25 @@ const CHECKS: Record<string, (facts: NetworkFacts) => Judgement | undefined> = {
         )
       : ok(`no other interface is known to answer ARP for ${name}`);
   },
-  neighbours({ port: { name }, fixed, strangers }) {
+  neighbours(facts) {
+    const { port, fixed, strangers } = facts;
     for (const { ip, mac } of fixed) {
       const answers = strangers.filter((stranger) => stranger.ip === ip).map((stranger) => stranger.mac);
       if (answers.length > 0 && !answers.includes(mac))
         return problem(
           `a fixed ARP entry sends packets for ${ip} to ${mac}, but ${answers[0]} has that address`,
-          `sudo ip neighbour delete ${ip} dev ${shellWord(name)}`,
+          `sudo ip neighbour delete ${ip} dev ${shellWord(port.name)}`,
         );
     }
-    return fixed.length > 0 ? ok("no station contradicts a fixed ARP entry") : ok("there are no fixed ARP entries");
+    if (fixed.length === 0) return ok("there are no fixed ARP entries");
+    return (
+      unprobed(facts, fixed, "for which there is a fixed ARP entry") ?? ok("no station contradicts a fixed ARP entry")
+    );
   },
-  "local-peers": (facts) => twinAddress(facts) ?? localPeers(facts),
+  "local-peers"(facts) {
+    const [twin, local] = [twinAddress(facts), localPeers(facts)];
+    return twin?.status === "unknown" && local.status !== "ok" ? local : (twin ?? local);
+  },
   routes({ port, paths, needs }) {
     const path = paths.find(({ accepted, reply }) => !accepted || !reply || reply.gateway);
     if (!path) return ok(paths.length > 0 ? "the subnet is reached through the port" : "a station brings its own");

@@ -6,7 +6,7 @@ import { isStationAddress } from "../addresses.js";
 import { allAddresses, allInterfaces, type InterfaceDescription, type OwnedAddress } from "../interfaces.js";
 import { fixedNeighbours, hostRoutes, type Path, pathBetween, rangesInRules, type Route } from "../routes.js";
 import { type Firewall, readFirewall } from "./firewall/read.js";
-import { type Owner, ownersOf } from "./owners.js";
+import { type Census, type Owner, ownersOf } from "./owners.js";
 import { attempt, file } from "./system.js";
 
 const MAX_PATHS = 16;
@@ -33,6 +33,7 @@ export interface NetworkFacts extends Namespace {
   fixed: Owner[];
   /** The other stations that answer for those, or for an address of this computer's other interfaces. */
   strangers: Owner[];
+  unasked?: Census["unasked"];
   /** Only once something has removed an address, or for `doctor`. */
   managers?: {
     /** The names of the programs that share our network. */
@@ -133,13 +134,13 @@ async function strangersOn(
   needs: Needs,
   namespace: Namespace,
   fixed: Owner[],
-): Promise<Owner[]> {
+): Promise<Pick<NetworkFacts, "strangers" | "unasked">> {
   const elsewhere = namespace.addresses.filter((one) => one.interfaceIndex !== port.index && !isStationAddress(one));
   const doubtful = [...elsewhere, ...fixed]
     .map(({ ip }) => ip)
     .filter((ip) => needs.peers?.includes(ip) ?? needs.own.some((own) => sameSubnet(ip, own.ip, own.netmask)));
-  const owners = port.running ? await ownersOf(port.name, doubtful) : [];
-  return owners.filter(({ mac }) => !namespace.interfaces.some((one) => one.mac === mac));
+  const { owners, unasked } = await ownersOf(port, doubtful);
+  return { strangers: owners.filter(({ mac }) => !namespace.interfaces.some((one) => one.mac === mac)), unasked };
 }
 
 /** `heard` are MAC addresses whose frames have reached the port. Undefined while the port is gone. */
@@ -161,6 +162,6 @@ export async function gatherNetworkFacts(
     : undefined;
   const [neighbours, paths] = [neighboursOf(port, namespace, heard), pathsOf(port, needs, namespace)];
   const fixed = fixedNeighbours(index);
-  const strangers = await strangersOn(port, needs, namespace, fixed);
-  return { ...namespace, port, needs, neighbours, paths, firewall, fixed, strangers, managers };
+  const census = await strangersOn(port, needs, namespace, fixed);
+  return { ...namespace, port, needs, neighbours, paths, firewall, fixed, ...census, managers };
 }
