@@ -1,4 +1,6 @@
 // `imitate.js PATH`: a soft device plays every module of each GSDML there, and `slots: "auto"` reads it, given all of PATH.
+// File names after PATH limit the playing to those, so that a long run can be split.
+import { basename } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { openCollection } from "../../dist/formats/gsdml/collection.js";
 import { readGsdml, startController, startDevice } from "../../dist/index.js";
@@ -6,7 +8,7 @@ import { OpenQuestions } from "../../dist/roles/controller/auto/questions.js";
 import { createTestNetwork } from "../../dist/testing.js";
 import { runsFor } from "../support/racks.js";
 
-const [gsdml] = process.argv.slice(2);
+const [gsdml, ...only] = process.argv.slice(2);
 const totals = { files: 0, racks: 0, right: 0, ambiguous: 0, refused: 0, wrong: 0 };
 const SAID = ["right", "ambiguous", "refused"];
 
@@ -54,6 +56,7 @@ async function outcomesOf(network, plc, path, description, dap, slots) {
 const { entries, skipped } = await openCollection(gsdml);
 for (const reason of skipped) console.error(`skipped ${reason}`);
 for (const { path, load } of entries.slice(0, -1)) {
+  if (only.length > 0 && !only.includes(basename(path))) continue;
   const [catalogue, description, done] = [await load(), await readGsdml(path), new Set()];
   const network = createTestNetwork();
   const plc = await startController({ interface: network.attach() });

@@ -65,6 +65,7 @@ function tellingRecords(types: readonly SubmoduleType[], thorough: boolean): num
 /** Asks a device about its submodules, each thing once. */
 export class ClueReader {
   readonly #answers = new Map<string, Buffer>();
+  readonly #decoded = new Map<Buffer, Block[]>();
 
   constructor(
     private readonly inspector: Inspector,
@@ -112,6 +113,8 @@ export class ClueReader {
 
   async #blocks(one: PluggedSubmodule, index: number): Promise<Block[]> {
     const data = await this.#record(one, index);
-    return unlessMalformed(() => decodeBlocks(data)) ?? [];
+    const blocks = this.#decoded.get(data) ?? unlessMalformed(() => decodeBlocks(data)) ?? [];
+    this.#decoded.set(data, blocks);
+    return blocks;
   }
 }

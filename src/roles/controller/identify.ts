@@ -53,12 +53,32 @@ export function describedFiles(
 const supersedes = (a: Edition, b: Edition): boolean =>
   a.device !== undefined && a.device === b.device && newestFirst(a, b) < 0;
 
-function kindsIn(catalogues: readonly Catalogue[], { moduleIdent, submoduleIdent }: PluggedSubmodule): SubmoduleType[] {
-  return catalogues
-    .flatMap(({ accessPoints, modules }) => [...accessPoints, ...modules])
-    .filter(({ ident }) => ident === moduleIdent)
-    .flatMap(({ submodules }) => submodules.map(({ type }) => type))
-    .filter(({ ident }) => ident === submoduleIdent);
+/** By module ident. A switch's file has a hundred access points, and each device asks every file about each port. */
+const kindIndexes = new WeakMap<Catalogue, Map<number, Set<SubmoduleType>>>();
+
+function kindsByModule(catalogue: Catalogue): Map<number, Set<SubmoduleType>> {
+  let index = kindIndexes.get(catalogue);
+  if (index) return index;
+  kindIndexes.set(catalogue, (index = new Map<number, Set<SubmoduleType>>()));
+  for (const { ident, submodules } of [...catalogue.accessPoints, ...catalogue.modules]) {
+    const kinds = index.get(ident) ?? new Set();
+    for (const { type } of submodules) kinds.add(type);
+    index.set(ident, kinds);
+  }
+  return index;
+}
+
+function kindsIn(catalogue: Catalogue, { moduleIdent, submoduleIdent }: PluggedSubmodule): SubmoduleType[] {
+  return [...(kindsByModule(catalogue).get(moduleIdent) ?? [])].filter(({ ident }) => ident === submoduleIdent);
+}
+
+/** Wishes are replaced and never changed, so the same object gives the same discovery. */
+function remembering(read: (wishes?: Wishes) => Discovery): (wishes?: Wishes) => Discovery {
+  let last: { wishes: Wishes | undefined; discovery: Discovery } | undefined;
+  return (wishes) => {
+    if (!last || last.wishes !== wishes) last = { wishes, discovery: read(wishes) };
+    return last.discovery;
+  };
 }
 
 /** The result reads the device under a user's wishes. Several answers are files that fit alike, and differ. */
@@ -71,6 +91,7 @@ export async function identify(
   const loaded: (GsdmlEntry & { catalogue: Catalogue })[] = [];
   const explaining: GsdmlEntry[] = [];
   const clues = new ClueReader(inspector, plugged);
+  const kinds = new Map(plugged.map((one) => [one, [] as SubmoduleType[]]));
   let sighted: Sighted[] = [];
   for (const file of files) {
     // An edition that explains everything in the device supersedes the older ones.
@@ -81,13 +102,13 @@ export async function identify(
     });
     if (!catalogue) continue;
     loaded.push({ ...file, catalogue });
-    const catalogues = loaded.map((one) => one.catalogue);
-    sighted = await clues.read((one) => kindsIn(catalogues, one), files.length > 1);
+    for (const [one, known] of kinds) known.push(...kindsIn(catalogue, one));
+    sighted = await clues.read((one) => kinds.get(one)!, files.length > 1);
     if (explainsAll(discover(catalogue, sighted), plugged)) explaining.push(file);
   }
   return (wishes) => {
     const all = loaded.map((file) => {
-      const rediscover = (others?: Wishes): Discovery => discover(file.catalogue, sighted, others);
+      const rediscover = remembering((others) => discover(file.catalogue, sighted, others));
       return { ...file, discovery: rediscover(wishes), rediscover };
     });
     const best = bestOf(all, ({ discovery }) => discovery.fit);
