@@ -71,7 +71,8 @@ export async function lookUpPort(
   endpoint: RpcEndpoint,
   ip: string,
   signal?: AbortSignal,
-): Promise<number> {
+): Promise<{ port: number; answered: boolean }> {
+  let answered = false;
   const activity = endpoint.activity({ ip, port: RPC_PORT, object: NIL_UUID, interface: Interface.endpointMapper });
   const patience = new AbortController();
   const limit = new Countdown(clock, "endpoint mapper", () => patience.abort());
@@ -94,11 +95,12 @@ export async function lookUpPort(
         signal,
         patience.signal,
       );
+      answered = true;
       const response = unlessMalformed(() => decode(lookupResponse, reply.body, reply.littleEndian));
       const tower = response?.entries[0]?.tower;
       // p-net names the asker's port instead of its own.
       if (tower?.interface === Interface.device)
-        return [0, endpoint.clientPort].includes(tower.port) ? RPC_PORT : tower.port;
+        return { port: [0, endpoint.clientPort].includes(tower.port) ? RPC_PORT : tower.port, answered };
       if (!response || !tower || response.handle.id === NIL_UUID) break;
       handle = response.handle;
     }
@@ -107,5 +109,5 @@ export async function lookUpPort(
   } finally {
     limit.stop();
   }
-  return RPC_PORT;
+  return { port: RPC_PORT, answered };
 }

@@ -63,7 +63,7 @@ export class Inspector {
       throw new ProfinetError("not-found", `${mac} has no IP address yet. Give it one with: profinet set-ip`);
     const endpoint = new RpcEndpoint(context, await requireLocalAddress(context, station));
     lifetime.defer(() => endpoint.close());
-    const port = await lookUpPort(context, endpoint, ip);
+    const { port } = await lookUpPort(context, endpoint, ip);
     return new Inspector(context, ip, () =>
       endpoint.activity({ ip, port, object: objectUuid(station), interface: Interface.device }),
     );

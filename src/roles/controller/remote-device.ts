@@ -10,6 +10,7 @@ import { type Abortable, waitFor } from "../../base/support/async.js";
 import { asError, hasCode, invalidArgument, messageOf, ProfinetError } from "../../base/support/errors.js";
 import { Announcer } from "../../base/support/events.js";
 import { Lifetime } from "../../base/support/lifetime.js";
+import { formatDuration } from "../../base/support/quantities.js";
 import { checked, integer, settings } from "../../base/support/validation.js";
 import { blocksOf, decodeBlocks } from "../../base/wire/blocks.js";
 import { Index, indexAt } from "../../base/wire/records.js";
@@ -27,6 +28,7 @@ import type { RecordClient, RecordLocation } from "./records.js";
 import { Relation } from "./relation.js";
 import { Submodule, type SubmoduleOwner } from "./submodule.js";
 
+const SLOW_CONNECT_MS = 5000;
 const RETRY_MS = 1000;
 const RECONNECT_MS = 50;
 
@@ -208,7 +210,7 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
     const { context, cyclic, stationName } = network;
     const endpoint = network.endpointFor(plan.settings.ip);
     const station = await this.#locator.locate(attempt, interrupted);
-    const port = await lookUpPort(context, endpoint, this.ip, attempt.signal);
+    const { port, answered } = await lookUpPort(context, endpoint, this.ip, attempt.signal);
     const activity = endpoint.activity({
       ip: this.ip,
       port,
@@ -230,13 +232,21 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
       // Once cyclic frames arrive, their watchdog notices a device that has gone.
       stillThere: async () => this.connected || this.#locator.stillThere(station, attempt),
     };
-    // Silence here is mostly a firewall, which is worth reporting soon. Only the next attempt allows for a slow device.
-    if (this.#connectTimedOut) activity.patience = patience;
+    // Where the endpoint mapper was silent too, that is mostly a firewall, which is worth reporting soon.
+    if (answered || this.#connectTimedOut) activity.patience = patience;
     this.#connectTimedOut = false;
-    const agreement = await callConnect(activity, blocks, readAgreement, attempt.signal).catch((error: unknown) => {
-      this.#connectTimedOut = !activity.patience && hasCode(error, "timeout");
-      throw error;
-    });
+    const slow = context.clock.after(SLOW_CONNECT_MS, "slow Connect", () =>
+      context.log.warn(
+        { device: this.name },
+        `no reply to Connect yet; its GSDML allows ${formatDuration(patience.ms)}`,
+      ),
+    );
+    const agreement = await callConnect(activity, blocks, readAgreement, attempt.signal)
+      .catch((error: unknown) => {
+        this.#connectTimedOut = !activity.patience && hasCode(error, "timeout");
+        throw error;
+      })
+      .finally(() => slow.cancel());
     activity.patience = patience;
     if (
       agreement.inputFrameId !== proposal.inputFrameId &&
