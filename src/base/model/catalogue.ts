@@ -93,6 +93,8 @@ export interface DiagnosisField extends DataItem {
 export interface DiagnosisLayout {
   name: string;
   fields: readonly DiagnosisField[];
+  /** Whether a bit area that crosses a byte has its low bits in the first. Undefined where the file does not show it. */
+  lowByteFirst: boolean | undefined;
   /** False if the file has a field that could not be understood. */
   complete: boolean;
 }
@@ -138,7 +140,8 @@ export function matching<Type extends Named>(types: readonly Type[], word: strin
     // A generated file puts the module's ID before a submodule's.
     ({ id }) => word !== "" && releasedId(id).endsWith(`/${word}`),
   ];
-  return tests.map((test) => types.filter(test)).find((found) => found.length > 0) ?? [];
+  const first = tests.find((test) => types.some(test));
+  return first ? types.filter(first) : [];
 }
 
 export function findNamed<Type extends Named>(types: readonly Type[], word: string, what: string): Type {

@@ -15,13 +15,14 @@ function addChannels(layout: DataLayout, count: number): DataLayout {
 
 /** The same hardware also counts or modulates, with other data. So the lengths must be those of plain channels. */
 function digital(key: string, type: SubmoduleType): SubmoduleType {
-  for (const { pattern, inputs, outputs, status } of DIGITAL_MODULES) {
+  for (const { pattern, inputs, outputs, status, spare = 0 } of DIGITAL_MODULES) {
     const [found, code = ""] = pattern.exec(key) ?? [];
     if (!found) continue;
     const count = (given: number | "n"): number => (given === "n" ? (CHANNELS_BY_LETTER[code] ?? Number(code)) : given);
     const [inBytes, outBytes] = [Math.ceil(count(inputs) / 8), Math.ceil(count(outputs) / 8)];
-    const statusBytes = type.input.length - inBytes;
-    if (type.output.length === outBytes && [0, status * Math.max(inBytes, outBytes)].includes(statusBytes))
+    const padded = (bytes: number): number => bytes && bytes + spare;
+    const statusBytes = type.input.length - padded(inBytes);
+    if (type.output.length === padded(outBytes) && [0, status * Math.max(inBytes, outBytes)].includes(statusBytes))
       return {
         ...type,
         input: addChannels(type.input, count(inputs)),

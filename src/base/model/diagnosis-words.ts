@@ -1,5 +1,5 @@
 import { hex } from "../support/text.js";
-import { type Catalogue, type DiagnosisField, diagnosisKey } from "./catalogue.js";
+import { type Catalogue, type DiagnosisField, diagnosisKey, type DiagnosisLayout } from "./catalogue.js";
 import { readItem } from "./data-items.js";
 
 export const PortError = {
@@ -78,11 +78,12 @@ export function describeDiagnosis(
 }
 
 /** Empty for a field that has nothing to say: a bit that is clear, or one of several with a blank label. */
-function fieldWords(field: DiagnosisField, data: Buffer, alone: boolean): string {
-  const value = readItem(field, data);
+function fieldWords(field: DiagnosisField, data: Buffer, { fields, lowByteFirst }: DiagnosisLayout): string {
+  const bytes = Buffer.from(data.subarray(field.offset, field.offset + field.length));
+  const value = readItem({ ...field, offset: 0 }, lowByteFirst && field.bitLength ? bytes.reverse() : bytes);
   const label = typeof value === "string" || typeof value === "object" ? undefined : field.labels?.get(Number(value));
   if (label === undefined && typeof value === "boolean") return value ? field.name : "";
-  if (label === "" && !alone && Number(value) === 0) return "";
+  if (label === "" && fields.length > 1 && Number(value) === 0) return "";
   return `${field.name} ${label ?? (typeof value === "object" ? value.toString("hex") : value)}`.trim();
 }
 
@@ -95,11 +96,12 @@ export function describeVendorDiagnosis(
   const raw = `the vendor's diagnosis ${hex(format)}: ${data.toString("hex") || "no data"}`;
   const layout = [api, 0].map((scope) => catalogue?.diagnosisLayouts.get(diagnosisKey(scope, format))).find(Boolean);
   if (!layout) return raw;
-  // Vendors differ on which way a bit area runs into the next byte, and wrong words are worse than none.
+  // Wrong words are worse than none.
   const readable = layout.fields.filter(
-    ({ offset, length, bitLength }) => offset + length <= data.length && (bitLength === undefined || length === 1),
+    ({ offset, length, bitLength }) =>
+      offset + length <= data.length && (bitLength === undefined || length === 1 || layout.lowByteFirst !== undefined),
   );
-  const details = readable.map((field) => fieldWords(field, data, layout.fields.length === 1)).filter(Boolean);
+  const details = readable.map((field) => fieldWords(field, data, layout)).filter(Boolean);
   const words = [layout.name, details.join("; ")].filter(Boolean).join(": ");
   if (!words) return raw;
   return layout.complete && readable.length === layout.fields.length ? words : `${words} (${raw})`;

@@ -11,6 +11,8 @@
 //     server module all I/O modules fail. System manual A5E03576849-AG, table 9-3: BA-Send is in slot 1, and the server
 //     module follows the last I/O module. Catalogue texts of 6ES7131 and 6ES7132: the first base unit is a light one.
 // [5] A capture of an S7-1500 that starts an ET 200SP: it writes 01 00 00 00 to record 0xF3 of slot 1.
+// [6] The ET 200iSP's GSDML of 2022-08-29 names as many bits as a module has channels, from bit 0 of byte 0. The bytes
+//     after that are value status, or unnamed.
 
 export const SIEMENS = 0x002a;
 
@@ -22,6 +24,8 @@ export interface DigitalModule {
   outputs: number | "n";
   /** Input bytes of value status that may follow the channels, for each byte of channels. */
   status: number;
+  /** Bytes after those, in each direction that has channels. */
+  spare?: number;
 }
 
 /** Those that are SIMATIC, SIPLUS and ET 200SP HA. */
@@ -42,6 +46,9 @@ export const DIGITAL_MODULES: readonly DigitalModule[] = [
   // ET 200M: SM 323
   { pattern: /^323-1BH/, inputs: 8, outputs: 8, status: 0 },
   { pattern: /^323-1BL/, inputs: 16, outputs: 16, status: 0 },
+  // ET 200iSP [6]
+  { pattern: /^131-7RF/, inputs: 8, outputs: 0, status: 1, spare: 1 },
+  { pattern: /^132-7[GR]D/, inputs: 0, outputs: 4, status: 0, spare: 1 },
   // ET 200eco PN
   { pattern: /^(8|16) DI DC24V/, inputs: "n", outputs: 0, status: 0 },
   { pattern: /^(8|16) DO DC24V/, inputs: 0, outputs: "n", status: 0 },

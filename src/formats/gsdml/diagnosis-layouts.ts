@@ -14,6 +14,22 @@ function unlessFlawed<T>(read: () => T): T[] {
   }
 }
 
+function bitsOverlap(fields: readonly DiagnosisField[], lowByteFirst: boolean): boolean {
+  const bits = fields.flatMap(({ offset, length, bitOffset = 0, bitLength = 0 }) =>
+    Array.from({ length: bitLength }, (_, at) => {
+      const byte = (bitOffset + at) >> 3;
+      return (offset + (lowByteFirst ? byte : length - 1 - byte)) * 8 + ((bitOffset + at) & 7);
+    }),
+  );
+  return new Set(bits).size < bits.length;
+}
+
+/** Vendors differ on which way a bit area runs into the next byte. Mostly, only one way keeps their bit fields apart. */
+function byteOrderOf(fields: readonly DiagnosisField[]): boolean | undefined {
+  const possible = [true, false].filter((lowByteFirst) => !bitsOverlap(fields, lowByteFirst));
+  return possible.length === 1 ? possible[0] : undefined;
+}
+
 export function diagnosisLayoutsOf(
   process: Element,
   texts: Texts,
@@ -42,7 +58,12 @@ export function diagnosisLayoutsOf(
     const fields = references.flatMap((reference) => unlessFlawed(() => fieldOf(reference)));
     return [
       diagnosisKey(item.number("API", MAX_IDENT, 0), item.number("UserStructureIdentifier", 0xffff)),
-      { name: texts.orBlank(item.first("Name")), fields, complete: fields.length === references.length },
+      {
+        name: texts.orBlank(item.first("Name")),
+        fields,
+        lowByteFirst: byteOrderOf(fields),
+        complete: fields.length === references.length,
+      },
     ];
   };
   return new Map(items.flatMap((item) => unlessFlawed(() => entryOf(item))));

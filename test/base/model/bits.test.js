@@ -1,6 +1,8 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { findNamed } from "../../../src/base/model/catalogue.js";
+import { withChannels } from "../../../src/base/model/channels.js";
+import { plainBytes } from "../../../src/base/model/data-items.js";
 import { Provided } from "../../../src/base/model/process-data.js";
 import { sclFor } from "../../../src/formats/gsdml/scl.js";
 import { typeScriptFor } from "../../../src/formats/gsdml/typescript.js";
@@ -143,6 +145,19 @@ needing("shared")("Siemens' digital modules", () => {
   ])("%s %s has %i input and %i output channels", (family, name, ...counts) => {
     const { modules } = catalogueAt(`${folder}/${readdirSync(folder).find((file) => file.includes(family))}`);
     const [{ type }] = modules.find((one) => [one.id, one.name].includes(name)).submodules;
+    expect([channels(type.input), channels(type.output)]).toEqual(counts);
+  });
+
+  test.each([
+    ["6ES7131-7RF00-0AB0", 3, 0, 8, 0],
+    ["6ES7131-7RF00-0AB0", 7, 5, 0, 0],
+    ["6ES7132-7GD30-0AB0", 0, 2, 0, 4],
+    ["6ES7141-6BH00-0BB0", 4, 0, 16, 0],
+    ["6ES7142-6BG00-0BB0", 1, 1, 0, 8],
+    ["6ES7522-1BL01-0AB0", 0, 4, 0, 0],
+  ])("%s with %i and %i bytes has %i input and %i output channels", (orderNumber, inBytes, outBytes, ...counts) => {
+    const submodules = [{ type: { input: plainBytes(inBytes), output: plainBytes(outBytes) } }];
+    const [{ type }] = withChannels(0x2a, { orderNumber, submodules }).submodules;
     expect([channels(type.input), channels(type.output)]).toEqual(counts);
   });
 

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { report } from "../../../src/base/model/diagnosis.js";
-import { Operation, PacketType } from "../../../src/base/wire/rpc.js";
+import { Interface, Operation, PacketType } from "../../../src/base/wire/rpc.js";
 import { bundledGsdml } from "../../../src/formats/gsdml/load.js";
 import { corpusGsdml, hex, tempFile } from "../../support/files.js";
 import { needing, SHARED } from "../../support/needs.js";
@@ -46,11 +46,12 @@ test.each([
 });
 
 /** Its answers to calls of one kind take `ms`, and meanwhile it says nothing. */
-async function slowDevice(operation, ms, options) {
+async function slowDevice(operation, ms, { withoutMapper, ...options } = {}) {
   const world = newWorld();
   const device = await world.device(DEVICE);
   const starts = new Map();
   world.drop(({ rpc }) => {
+    if (withoutMapper && rpc?.interface === Interface.endpointMapper) return true;
     if (rpc?.operation !== operation || !rpc.interface.startsWith("dea00001") || rpc.type === PacketType.request)
       return false;
     if (!starts.has(rpc.activity)) starts.set(rpc.activity, world.clock.now());
@@ -66,8 +67,22 @@ test("a Write of 6 s without a sign of life is waited for", async () => {
   expect([failures, remote.differences]).toEqual([[], []]);
 });
 
-test("a Connect of 6 s is reported once, and then waited for", async () => {
+test("a Connect of 6 s is waited for the first time, with a warning", async () => {
   const { world, remote, failures } = await slowDevice(Operation.connect, 6000);
+  await world.until(() => remote.connected, 9000);
+  expect([failures, warnings(world)]).toEqual([[], [expect.stringMatching(/^no reply to Connect yet/)]]);
+});
+
+test("a device that goes away during such a Connect is noticed within seconds", async () => {
+  const { world, failures } = await slowDevice(Operation.connect, Infinity);
+  let gone = false;
+  world.drop(({ rpc }) => (gone ||= rpc?.operation === Operation.connect && rpc.interface.startsWith("dea00001")));
+  await world.until(() => failures.length > 0, 6000);
+  expect(failures[0].message).toMatch(/does not answer RPC/);
+});
+
+test("where the endpoint mapper is silent too, as behind a firewall, it is reported once and then waited for", async () => {
+  const { world, remote, failures } = await slowDevice(Operation.connect, 6000, { withoutMapper: true });
   await world.until(() => remote.connected, 15_000);
   expect(failures).toMatchObject([{ code: "timeout" }]);
 });
@@ -106,6 +121,7 @@ test.each([
   expect((await world.run(dcp.get("dev"))).gateway).toBe(gateway);
 });
 
+const AREA = '<Ref TextId="Unit" DataType="BitArea" BitLength="10"/>';
 const LAYOUTS = `<UnitDiagTypeList>
   <UnitDiagTypeItem UserStructureIdentifier="1">
     <Ref TextId="Hot" DataType="Bit" ByteOffset="0" BitOffset="0"/><Ref TextId="Wet" DataType="Bit" ByteOffset="0" BitOffset="1"/>
@@ -114,6 +130,9 @@ const LAYOUTS = `<UnitDiagTypeList>
   <UnitDiagTypeItem UserStructureIdentifier="2">
     <Ref TextId="Code" DataType="Unsigned8"/><Ref TextId="Odd" DataType="Nonsense" ByteOffset="1"/>
   </UnitDiagTypeItem>
+  <UnitDiagTypeItem UserStructureIdentifier="4">${AREA}<Ref TextId="Kind" DataType="BitArea" ByteOffset="1" BitOffset="2" BitLength="4"/></UnitDiagTypeItem>
+  <UnitDiagTypeItem UserStructureIdentifier="5">${AREA}<Ref TextId="Kind" DataType="BitArea" BitOffset="2" BitLength="4"/></UnitDiagTypeItem>
+  <UnitDiagTypeItem UserStructureIdentifier="6">${AREA}</UnitDiagTypeItem>
   <ProfileUnitDiagTypeItem UserStructureIdentifier="3" API="14848"><Ref TextId="Axis" DataType="Unsigned8"/></ProfileUnitDiagTypeItem>
 </UnitDiagTypeList></ApplicationProcess>`;
 const words = (gsdml, format, data, api = 0) =>
@@ -123,6 +142,9 @@ test.each([
   [1, "02fffb", 0, "Wet; Degrees -5"],
   [1, "01", 0, "Hot (the vendor's diagnosis 0x0001: 01)"],
   [2, "0708", 0, "Code 7 (the vendor's diagnosis 0x0002: 0708)"],
+  [4, "bc19", 0, "Unit 444; Kind 6"],
+  [5, "19bc", 0, "Unit 444; Kind 6"],
+  [6, "19bc", 0, "the vendor's diagnosis 0x0006: 19bc"],
   [3, "02", 14848, "Axis 2"],
   [3, "02", 0, "the vendor's diagnosis 0x0003: 02"],
 ])("the vendor's diagnosis %i with %s in API %i reads %j", (format, data, api, text) => {
