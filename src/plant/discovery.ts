@@ -18,6 +18,7 @@ import type { Station } from "../protocols/dcp/station.js";
 import { type Discovery, knowsAccessPoint, placeOf, slotChoicesOf } from "../roles/controller/discover.js";
 import { describedFiles, filesFor, identify } from "../roles/controller/identify.js";
 import { Inspector } from "../roles/controller/inspector.js";
+import { gsdmlSources } from "../roles/controller/options.js";
 import { type ToolOptions, toolShape, withTool } from "./tool.js";
 
 export interface DiscoveryOptions extends ToolOptions {
@@ -25,8 +26,8 @@ export interface DiscoveryOptions extends ToolOptions {
   name?: string | undefined;
   /** With `name`: the address to give it first, until it restarts. */
   ip?: string | undefined;
-  /** A GSDML file, an archive or a folder. The bundled one is always known. */
-  gsdml?: string | undefined;
+  /** A GSDML file, an archive or a folder, or several of them. The bundled one is always known. */
+  gsdml?: string | string[] | undefined;
   /** From `defineDevice` or `readGsdml`, in place of `gsdml`. */
   description?: DeviceDescription | undefined;
   /** An address to add to the interface meanwhile. */
@@ -38,7 +39,7 @@ const discoveryOptions = settings({
   ...toolShape,
   name: text,
   ip: text,
-  gsdml: text,
+  gsdml: gsdmlSources.optional(),
   description: descriptionOption.optional(),
   controllerIp: text,
 });

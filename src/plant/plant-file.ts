@@ -85,13 +85,11 @@ export async function readPlantConfig(path: string): Promise<Plant> {
   for (const [index, device] of devices.entries()) {
     try {
       requireDistinct(device, devices.slice(0, index));
-      const common = {
-        cycle: device.cycle ?? cycle,
-        watchdog: device.watchdog ?? watchdog,
-        gsdml: besideFile(path, device.gsdml),
-      };
-      if ("auto" in device) unread.push({ ...device, ...common });
-      else plans.push(await planner.plan({ ...device, ...common }));
+      const timing = { cycle: device.cycle ?? cycle, watchdog: device.watchdog ?? watchdog };
+      if ("auto" in device) {
+        const gsdml = [device.gsdml ?? []].flat().map((source) => besideFile(path, source)!);
+        unread.push({ ...device, ...timing, gsdml });
+      } else plans.push(await planner.plan({ ...device, ...timing, gsdml: besideFile(path, device.gsdml) }));
     } catch (error) {
       if (!(error instanceof ProfinetError)) throw error;
       const key =

@@ -10,6 +10,11 @@ import { loadGsdml, MAX_GSDML_BYTES } from "./load.js";
 
 export type DeviceIds = Pick<Catalogue, "vendorId" | "deviceId">;
 
+/** Files, archives or folders. */
+export type GsdmlSources = string | readonly string[];
+
+const sameDevice = (a: DeviceIds, b: DeviceIds): boolean => a.vendorId === b.vendorId && a.deviceId === b.deviceId;
+
 export interface GsdmlEntry extends DeviceIds, Edition {
   /** Undefined for the bundled file. */
   path: string | undefined;
@@ -92,18 +97,38 @@ async function entriesIn(path: string, alone: boolean, language?: string): Promi
   return foreign ? [] : [entryFor(path, await loadGsdml(path, language), language)];
 }
 
-export async function openCollection(given: string | undefined, language?: string): Promise<GsdmlCollection> {
-  const [entries, skipped] = [[] as GsdmlEntry[], [] as string[]];
-  const path = given === undefined ? undefined : resolve(given);
-  if (path !== undefined && (await stat(path).catch(() => undefined))?.isDirectory()) {
-    for (const file of await filesUnder(path, skipped)) {
-      try {
-        entries.push(...(await entriesIn(file, false, language)));
-      } catch (error) {
-        if (!(error instanceof ProfinetError)) throw error;
-        skipped.push(messageOf(error));
-      }
+async function entriesUnder(folder: string, skipped: string[], language?: string): Promise<GsdmlEntry[]> {
+  const entries: GsdmlEntry[] = [];
+  for (const file of await filesUnder(folder, skipped)) {
+    try {
+      entries.push(...(await entriesIn(file, false, language)));
+    } catch (error) {
+      if (!(error instanceof ProfinetError)) throw error;
+      skipped.push(messageOf(error));
     }
-  } else if (path !== undefined) entries.push(...(await entriesIn(path, true, language)));
+  }
+  return entries;
+}
+
+/** A file that is named goes before a folder's, and one that is named again answers the question which file is meant. */
+const Rank = { found: 0, named: 1, namedAgain: 2 };
+
+export async function openCollection(given: GsdmlSources | undefined, language?: string): Promise<GsdmlCollection> {
+  const skipped: string[] = [];
+  const ranked = new Map<GsdmlEntry["path"], { entry: GsdmlEntry; rank: number }>();
+  for (const path of [given ?? []].flat().map((one) => resolve(one))) {
+    const isFolder = (await stat(path).catch(() => undefined))?.isDirectory();
+    const entries = await (isFolder ? entriesUnder(path, skipped, language) : entriesIn(path, true, language));
+    for (const entry of entries) {
+      const known = ranked.get(entry.path);
+      if (!isFolder && entries.length === 1)
+        ranked.set(entry.path, { entry, rank: known ? Rank.namedAgain : Rank.named });
+      else if (!known) ranked.set(entry.path, { entry, rank: Rank.found });
+    }
+  }
+  const named = [...ranked.values()].filter(({ rank }) => rank > Rank.found);
+  const entries = [...ranked.values()].flatMap(({ entry, rank }) =>
+    named.some((other) => other.rank > rank && sameDevice(other.entry, entry)) ? [] : entry,
+  );
   return { entries: [...entries.sort(newestFirst), entryFor(undefined, await loadGsdml())], skipped };
 }

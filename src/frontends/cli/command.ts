@@ -41,6 +41,14 @@ export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
+/** For a flag that other commands take several times, so that none is dropped without a word. */
+export function once(flag: string): (value: string, earlier?: string) => string {
+  return (value, earlier = value) => {
+    if (earlier !== value) throw invalidArgument(`${flag} is given twice, and this command takes one`);
+    return value;
+  };
+}
+
 export function interfaceOf(options: NetworkOptions): string {
   if (options.interface !== undefined) return options.interface;
   throw invalidArgument(`say which network interface to use, with -i. The candidates are: ${listed(interfaceNames())}`);

@@ -1,10 +1,10 @@
 // Flags that several commands share.
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { invalidArgument } from "../../base/support/errors.js";
 import { withoutUndefined } from "../../base/support/objects.js";
 import { parseInteger } from "../../base/support/quantities.js";
 import { quoted, tidied } from "../../base/support/text.js";
-import { collect } from "./command.js";
+import { collect, once } from "./command.js";
 
 export interface ModuleFlags {
   gsdml?: string;
@@ -12,9 +12,10 @@ export interface ModuleFlags {
   slot?: string[];
 }
 
-export function addModuleFlags(command: Command): Command {
+export function addModuleFlags(command: Command, severalFiles = false): Command {
+  const gsdml = new Option("--gsdml <file>", "the device's description; the bundled one by default");
   return command
-    .option("--gsdml <file>", "the device's description; the bundled one by default")
+    .addOption(severalFiles ? gsdml.argParser(collect) : gsdml.argParser(once("--gsdml")))
     .option("--dap <id>", "its access point")
     .option(
       "--slot <n=module>",

@@ -2,13 +2,13 @@
 import type { Command } from "commander";
 import { parseInteger } from "../../base/support/quantities.js";
 import type { InspectOptions } from "../../plant/inspection.js";
-import { type NetworkOptions, parseWord, targetCommand, toolOptions, withBorrowing } from "./command.js";
+import { type NetworkOptions, once, parseWord, targetCommand, toolOptions, withBorrowing } from "./command.js";
 
 export type DescribedFlags = NetworkOptions & { gsdml?: string; language?: string };
 
 export function describedCommand(program: Command, name: string, summary: string): Command {
   return withBorrowing(targetCommand(program, name, summary))
-    .option("--gsdml <file>", "take names and texts from this file")
+    .option("--gsdml <file>", "take names and texts from this file", once("--gsdml"))
     .option("--language <code>", "of the GSDML's texts");
 }
 

@@ -21,7 +21,7 @@ export interface HttpFlags {
 
 export interface ServiceFlags extends NetworkOptions, HttpFlags {
   config?: string;
-  gsdml?: string;
+  gsdml?: string | string[];
   pcap?: string;
   mqtt?: string;
   mqttUser?: string;
@@ -80,7 +80,7 @@ export async function withServices(
     http: httpFrom(flags, inFile?.http),
     mqtt: mqttFrom(flags, inFile?.mqtt),
   });
-  await requireOtherFile(flags.pcap, flags.config, flags.gsdml);
+  await requireOtherFile(flags.pcap, flags.config, ...[flags.gsdml].flat());
   const endRecording = flags.pcap === undefined ? undefined : await record(interfaceOf(flags), flags.pcap, log);
   try {
     await job((view) => services.serve(view));

@@ -76,10 +76,12 @@ export interface RemoteOptions {
 }
 
 /** The device itself says what it is. It must be there, and no other controller may be running it. */
-export type AutoOptions = Omit<RemoteOptions, "ip" | "slots" | "shared" | "mac"> & {
+export type AutoOptions = Omit<RemoteOptions, "ip" | "gsdml" | "slots" | "shared" | "mac"> & {
   /** By default it keeps its own, or is lent a probed one. */
   ip?: string | undefined;
-  /** In place of `gsdml`, which may be a file, an archive or a folder. */
+  /** A file, an archive or a folder, or several of them. */
+  gsdml?: string | string[] | undefined;
+  /** In place of `gsdml`. */
   description?: DeviceDescription | undefined;
 } & (
     | { slots: "auto" }

@@ -65,9 +65,12 @@ export const remoteSettings = settings(remoteShape).transform(
 
 export type RemoteSettings = z.output<typeof remoteSettings>;
 
+export const gsdmlSources = z.union([z.string(), z.array(z.string())], "must be a path, or a list of paths");
+
 const autoSettings = settings({
   ...remoteShape,
   auto: z.literal(true),
+  gsdml: gsdmlSources.optional(),
   ip: address.optional(),
   shared: z.literal(false, "does not go with auto, which takes the whole device").default(false),
   mac: z.undefined("does not go with auto: give the device its name first").optional(),

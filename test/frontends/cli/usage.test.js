@@ -18,6 +18,11 @@ test.each([
   [["controller", ...ON, "--name", "x", "--ip", "10.0.0.2/8", "--cycle", "fast"], /"fast" is not a time like/],
   [["controller", ...ON, "--name", "x", "--ip", "10.0.0.2/8", "--gateway", "11.0.0.1"], /in another subnet/],
   [["controller", ...ON, "--discover", "--parameter", "1:Gain=2"], /cannot be used with option '--discover'/],
+  [
+    ["controller", ...ON, "--name", "x", "--ip", "10.0.0.2/8", "--gsdml", "a", "--gsdml", "b"],
+    /--gsdml is given twice/,
+  ],
+  [["info", ...ON, "pump", "--gsdml", "a", "--gsdml", "b"], /--gsdml is given twice/],
   [["read", ...ON, "pump"], /required option '--slot/],
   [["scan", ...ON, "—name", "pump"], /"—name" has a typographic dash/],
   [["scan", "-i\u00a0no-such-if"], /no-break space beside "-i"/],

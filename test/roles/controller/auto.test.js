@@ -1,5 +1,6 @@
 import { zipSync } from "fflate";
 import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { openCollection } from "../../../src/formats/gsdml/collection.js";
 import {
@@ -164,6 +165,28 @@ test("two products with one device ID that differ are not chosen between", async
   const { auto } = await bench({ gsdml: fileOf([LEVEL]), slots: { 1: "level" } });
   await expect(auto({ gsdml: folder })).rejects.toThrow(/several GSDML files.*--gsdml \S+Box.*--gsdml \S+Oven/);
   await expect(auto({ gsdml: tempFolder() })).rejects.toThrow(/needs the GSDML of vendor 0xffff, device 0x0007/);
+});
+
+test("several sources are searched together; a named file goes before a folder, and naming it again settles a doubt", async () => {
+  const [box, oven] = [fileOf([LEVEL]), fileOf([{ ...LEVEL, inputs: { Heat: "Integer16" } }], { product: "Oven" })];
+  const chosen = async (...gsdml) => {
+    const { auto } = await bench({ gsdml: box, slots: { 1: "level" } });
+    return (await auto({ gsdml })).plan.settings.gsdml;
+  };
+  expect(await chosen(dirname(box), tempFolder())).toBe(box);
+  expect(await chosen(oven, dirname(box))).toBe(oven);
+  await expect(chosen(box, oven)).rejects.toThrow("several GSDML files fit");
+  expect(await chosen(box, oven, box)).toBe(box);
+  expect(await chosen(dirname(box), dirname(oven), oven)).toBe(oven);
+});
+
+test("where nobody has the name, the devices without one are listed", async () => {
+  const { network, auto } = await bench({ gsdml: fileOf([LEVEL]) });
+  await expect(auto({ name: "pump" })).rejects.toThrow(/no station has the name "pump" on \S+$/);
+  const { mac } = await startDevice({ interface: network.attach() });
+  await expect(auto({ name: "pump" })).rejects.toThrow(
+    new RegExp(`Without a name: ${mac} .*set-name -i \\S+ ${mac} pump$`),
+  );
 });
 
 test("nor are two files of one name and date that differ, while a plain copy is no rival", async () => {

@@ -30,7 +30,8 @@ import { addServiceFlags, type ServiceFlags, withServices } from "../service-fla
 import { describeDiagnosis } from "../stations.js";
 import { readJsonLines } from "../stdin-lines.js";
 
-interface ControllerFlags extends ServiceFlags, ModuleFlags, TimingFlags {
+interface ControllerFlags extends ServiceFlags, Omit<ModuleFlags, "gsdml">, TimingFlags {
+  gsdml?: string[];
   config?: string;
   name?: string;
   ip?: string;
@@ -49,7 +50,10 @@ interface ControllerFlags extends ServiceFlags, ModuleFlags, TimingFlags {
 
 async function plantFrom(flags: ControllerFlags): Promise<Plant> {
   const { config, auto, name, ip, gateway, dap, cycle, watchdog, startup, shared } = flags;
-  const { gsdml = flags.iodd && ioLinkMasterGsdml() } = flags;
+  const files = flags.gsdml ?? (flags.iodd && [ioLinkMasterGsdml()]);
+  if (!auto && new Set(files).size > 1)
+    throw invalidArgument("--gsdml is given twice. Only --auto and --discover choose among several");
+  const gsdml = auto ? files : files?.[0];
   const own = (timing?: object): Plant["controller"] =>
     checked(controllerSettings, { ip: flags.controllerIp, timing: timingFrom(flags, timing) });
   if (config !== undefined) {
@@ -200,15 +204,15 @@ export function addControllerCommand(program: Command): void {
     .addOption(new Option("--config <file>", "the plant, in YAML").conflicts(oneDevice))
     .option("--name <name>", "the device's station name")
     .addOption(
-      new Option("--auto", "ask the device for its address and its modules; --gsdml may be a folder").conflicts([
-        "discover",
-        "shared",
-      ]),
+      new Option(
+        "--auto",
+        "ask the device for its address and its modules; --gsdml may be a folder, and repeated",
+      ).conflicts(["discover", "shared"]),
     )
     .option("--ip <address/prefix>", "the address to give the device");
   const whenRunning = (flags: string, help: string): Option =>
     new Option(flags, help).conflicts(["config", "discover"]);
-  addModuleFlags(command)
+  addModuleFlags(command, true)
     .addOption(whenRunning("--parameter <n:name=value>", "a parameter of slot n, or of n/subslot").argParser(collect))
     .addOption(whenRunning("--gateway <address>", "the router to give the device (default: it keeps its own)"))
     .option("--cycle <time>", "such as 8ms (the default) or 250us")

@@ -17,7 +17,7 @@ import { parseSeconds, runUntil, withStopSignal } from "../running.js";
 import { addServiceFlags, type ServiceFlags, withServices } from "../service-flags.js";
 import { readJsonLines } from "../stdin-lines.js";
 
-export interface DeviceFlags extends ServiceFlags, ModuleFlags, TimingFlags {
+export interface DeviceFlags extends Omit<ServiceFlags, "gsdml">, ModuleFlags, TimingFlags {
   config?: string;
   adopt?: boolean;
   vendorId?: string;

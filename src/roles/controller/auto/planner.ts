@@ -2,9 +2,9 @@
 import type { Catalogue } from "../../../base/model/catalogue.js";
 import { paused } from "../../../base/platform/clock.js";
 import { formatIpSettings, type IpSettings, NO_ADDRESS, parseIpSettings } from "../../../base/support/address.js";
-import { ProfinetError } from "../../../base/support/errors.js";
+import { hasCode, messageOf, ProfinetError } from "../../../base/support/errors.js";
 import { Lifetime } from "../../../base/support/lifetime.js";
-import { hex, listed, quoted } from "../../../base/support/text.js";
+import { hex, listed, quoted, shellWord } from "../../../base/support/text.js";
 import { type GsdmlCollection, openCollection } from "../../../formats/gsdml/collection.js";
 import { isOnInterface } from "../../../protocols/dcp/arp.js";
 import { Commissioner } from "../../../protocols/dcp/client.js";
@@ -49,7 +49,7 @@ export class AutoPlanner {
   ): Promise<Plan> {
     const { context } = this.network;
     const collection = description ? undefined : await paused(context.clock, this.#collection(settings));
-    const found = await this.#dcp.get(settings.name);
+    const found = await this.#find(settings.name);
     if (found.name === "")
       throw new ProfinetError("not-found", `${found.mac} has no name yet. Give it one with: profinet set-name`);
     if (!found.roles.includes("device")) throw new ProfinetError("not-found", `${quoted(found.name)} is no IO device`);
@@ -92,6 +92,21 @@ export class AutoPlanner {
       return { ...amend(plan), checksIds: true, autoNotes: notes };
     } finally {
       look.end();
+    }
+  }
+
+  /** A device that is new has no name, and is the likeliest reason why nobody has this one. */
+  async #find(name: string): Promise<Station> {
+    try {
+      return await this.#dcp.get(name);
+    } catch (cause) {
+      if (!hasCode(cause, "not-found")) throw cause;
+      const unnamed = (await this.#dcp.scan({ name: "" })).filter(({ roles }) => roles.includes("device"));
+      if (unnamed.length === 0) throw cause;
+      const kinds = unnamed.map(({ mac, stationType }) => (stationType ? `${mac} (${quoted(stationType)})` : mac));
+      const fix = `profinet set-name -i ${shellWord(this.network.context.port.link.name)} ${unnamed.length > 1 ? "MAC" : unnamed[0]!.mac} ${shellWord(name)}`;
+      const message = `${messageOf(cause)}. Without a name: ${listed(kinds)}. To name one: ${fix}`;
+      throw new ProfinetError("not-found", message, { cause });
     }
   }
 
