@@ -128,7 +128,9 @@ export type {
 export type { Analysis, ConnectionReport, Intervals, StreamReport } from "./tools/analysis/analyzer.js";
 export type { StartupStep } from "./tools/analysis/connections.js";
 export type { ValueSummary } from "./tools/analysis/distribution.js";
-export type { Finding, FindingKind, Incident } from "./tools/analysis/findings.js";
+export type { Finding } from "./tools/analysis/findings.js";
+export type { Incident } from "./tools/analysis/incidents.js";
+export type { FindingKind, FindingSeverity } from "./tools/analysis/kinds.js";
 export type { DeviceLight, Light } from "./tools/analysis/lights.js";
 export type { Load, LoadFigures } from "./tools/analysis/load.js";
 export type { SeenInvalidReason } from "./tools/analysis/images.js";

@@ -4,12 +4,15 @@ import { Topic } from "../../base/support/events.js";
 import { Direction } from "../../base/wire/blocks/connect.js";
 import { cyclicIdOffset } from "../../base/wire/peek.js";
 import type { RecordedFrame } from "../../formats/capture/reader.js";
+import { Coverage } from "./coverage.js";
 import type { SeenConnection, StartupStep } from "./connections.js";
 import { rounded, type ValueSummary } from "./distribution.js";
-import type { Finding, Incident } from "./findings.js";
-import type { DeviceLight } from "./lights.js";
+import { type Finding, published } from "./findings.js";
+import { type Incident, incidentsOf } from "./incidents.js";
+import { type DeviceLight, lightsOf } from "./lights.js";
 import { type Load, LoadMeter } from "./load.js";
 import { Observer } from "./observer.js";
+import { Overload } from "./overload.js";
 import type { SeenStation } from "./stations.js";
 import { type Stream, timingOf } from "./stream.js";
 import { binWidthFor } from "./timeline.js";
@@ -85,6 +88,8 @@ export interface AnalyzerOptions {
 }
 
 const HISTOGRAM_BINS = 60;
+/** Of the time in the capture, between two looks at what has failed to come. */
+const JUDGING_MS = 50;
 
 function intervalsOf({ intervalsUs }: Stream): Intervals | undefined {
   const summary = intervalsUs.summary();
@@ -114,8 +119,8 @@ function streamReport(stream: Stream, durationMs: number): StreamReport {
     longestGapFrame: intervals && stream.longestGap.number,
     counterJumps: jumps,
     lostFrames: lost,
-    duplicates: stream.copyDelayUs.count,
-    switchingDelayUs: stream.tapDelayUs.summary() ?? stream.copyDelayUs.summary(),
+    duplicates: stream.copies.copyDelayUs.count,
+    switchingDelayUs: stream.copies.tapDelayUs.summary() ?? stream.copies.copyDelayUs.summary(),
     histogram: intervals && intervalsUs.histogram(HISTOGRAM_BINS),
     timeline: stream.timeline.counts(durationMs),
   };
@@ -151,28 +156,34 @@ function connectionReport(connection: SeenConnection, catalogues: readonly Catal
 }
 
 export class Analyzer {
-  readonly observer = new Observer();
+  readonly observer: Observer;
   /** Each finding as it first arises, with the names that are known by then. */
   readonly found = new Topic<[Finding]>();
   readonly #load = new LoadMeter();
+  readonly #overload: Overload;
+  readonly #coverage: Coverage;
   readonly #protocols = new Map<string, { frames: number; bytes: number }>();
   #frames = 0;
   #endMs = 0;
+  #judgedMs = 0;
 
   constructor(
     private readonly catalogues: readonly Catalogue[] = [],
     readonly options: AnalyzerOptions = {},
   ) {
-    this.observer.findings.arisen.subscribe((finding) => this.found.publish(finding));
+    this.observer = new Observer(options.live);
+    const { findings, stations, neighbours } = this.observer;
+    this.#overload = new Overload(findings, neighbours);
+    this.#coverage = new Coverage(findings);
+    findings.arisen.subscribe((entry) => this.found.publish(published(entry, stations.nameOf, this.#endMs)));
   }
 
   /** Returns the stream of a cyclic frame. */
   add(recorded: RecordedFrame): Stream | undefined {
     const idOffset = cyclicIdOffset(recorded.data);
     let protocol = "cyclic";
-    const stream = idOffset ? this.observer.streams.of(recorded, idOffset) : undefined;
-    if (idOffset) stream?.add(recorded);
-    else {
+    const stream = idOffset ? this.observer.streams.add(recorded, idOffset) : undefined;
+    if (!idOffset) {
       const { frame, rpc } = this.observer.observe(recorded);
       protocol = rpc ? "rpc" : frame?.protocol === "udp" ? "other" : (frame?.protocol ?? "malformed");
     }
@@ -180,8 +191,11 @@ export class Analyzer {
     if (totals.frames++ === 0) this.#protocols.set(protocol, totals);
     totals.bytes += recorded.data.length + recorded.cut;
     this.#load.add(recorded, idOffset > 0);
+    this.#overload.add(recorded, idOffset > 0, stream?.repeated ?? false);
+    this.#coverage.add(recorded, protocol);
     this.#frames++;
     this.#endMs = Math.max(this.#endMs, recorded.timeMs);
+    if (Math.abs(recorded.timeMs - this.#judgedMs) >= JUDGING_MS) this.#judge(recorded.timeMs, false);
     return stream;
   }
 
@@ -190,30 +204,26 @@ export class Analyzer {
    * load, silence or missing answer that touches this span is the plant's fault; silence counts anew from its end.
    */
   overlook(untilMs: number): void {
-    for (const stream of this.observer.streams.all) stream.blindUntilMs = untilMs;
+    this.observer.streams.overlook(untilMs);
+    this.#overload.blindUntilMs = untilMs;
   }
 
   /** Judges what silence means up to this time. All frames before it must have been added. */
   advance(nowMs: number): void {
     this.#endMs = Math.max(this.#endMs, nowMs);
+    this.#judge(nowMs, false);
   }
 
   finish(endMs = this.#endMs): Analysis {
-    const { stations, connections, streams, findings } = this.observer;
-
-    stations.finish(endMs);
-    connections.finish(endMs);
-    for (const stream of streams.all) {
-      stream.judge(findings, endMs);
-      stations.note(stream.first, { mac: stream.ends.from });
-    }
+    this.#judge(endMs, true);
     return this.snapshot(endMs);
   }
 
   /** What is known at this time. It ends nothing. */
   snapshot(endMs = this.#endMs): Analysis {
     const { stations, connections, streams, findings } = this.observer;
-    const found = findings.list(stations.nameOf);
+    const found = findings.all.map((entry) => published(entry, stations.nameOf, endMs));
+    for (const stream of streams.all) stations.note(stream.first, { mac: stream.ends.from });
     return {
       frames: this.#frames,
       durationMs: rounded(endMs),
@@ -225,19 +235,16 @@ export class Analyzer {
       connections: connections.all.map((connection) => connectionReport(connection, this.catalogues)),
       streams: streams.all.map((stream) => streamReport(stream, endMs)),
       findings: found,
-      incidents: found.map(({ id, severity, timeMs }) => ({ id, severity, timeMs, consequences: [] })),
-      devices: stations.all
-        .filter(({ role }) => role === "device")
-        .map(({ mac, name }) => ({
-          mac,
-          name,
-          light: "unknown",
-          reason: "not judged",
-          present: "unknown",
-          state: "unknown",
-          incidents: [],
-        })),
-      load: this.#load.report(endMs),
+      incidents: incidentsOf(found),
+      devices: lightsOf(this.observer, found, endMs),
+      load: { linkMbps: this.#overload.linkMbps, ...this.#load.report(endMs) },
     };
+  }
+
+  #judge(nowMs: number, final: boolean): void {
+    this.#judgedMs = nowMs;
+    this.#overload.judge(nowMs, final);
+    this.observer.judge(nowMs, final);
+    this.#coverage.judge(nowMs, final);
   }
 }

@@ -1,21 +1,24 @@
 // Follows each connection in a capture from its Connect to its end.
 import { formatPosition } from "../../base/model/address.js";
-import { macToNumber, ZERO_MAC } from "../../base/support/address.js";
 import { Topic } from "../../base/support/events.js";
 import { Recent } from "../../base/support/recent.js";
 import { hex } from "../../base/support/text.js";
-import { AlarmPdu } from "../../base/wire/alarm.js";
 import { blocksOf } from "../../base/wire/blocks.js";
 import { Direction } from "../../base/wire/blocks/connect.js";
 import type { FrameOf } from "../../base/wire/frame.js";
 import { Index } from "../../base/wire/records.js";
 import { PacketType, parseObjectUuid, type RpcPacket } from "../../base/wire/rpc.js";
 import { describeStatus } from "../../base/wire/status.js";
-import { alarmFrom, readNotification } from "../../protocols/alarm/notification.js";
 import { type ExpectedSubmodule, expectedSubmodules, type Iocr } from "../../protocols/cyclic/layout.js";
+import { distance, goes, nearestTo, pairKey, type Route } from "./addresses.js";
 import { type Call, callKey, isRecordHeader } from "./calls.js";
-import { describeDifferences } from "./differences.js";
+import { describeDifferences, differingSlots } from "./differences.js";
 import type { Findings, Moment } from "./findings.js";
+import type { FindingKind } from "./kinds.js";
+import { Overdue } from "./overdue.js";
+import type { Paths } from "./paths.js";
+
+export { isAddressOf } from "./addresses.js";
 
 export type StartupStep =
   | "connect"
@@ -36,13 +39,23 @@ export interface SeenConnection {
   advanced: boolean;
   iocrs: Iocr[];
   submodules: ExpectedSubmodule[];
+  /** The slots of which the device has said that they are not as expected. */
+  differing: Set<number>;
   steps: Partial<Record<StartupStep, Moment>>;
   end?: Moment & { by: string; reason: string };
   /** Its Connect is in another capture, so it need not be running, nor pass this tap. */
   adopted?: boolean;
 }
 
-interface Request {
+/** By an abort or a release, also of a connection that began before the capture. */
+export interface Ending {
+  by: string;
+  peer: string;
+  moment: Moment;
+  released: boolean;
+}
+
+export interface Request {
   moment: Moment;
   from: string;
   to: string;
@@ -53,36 +66,29 @@ interface Request {
 
 const MAX_CONNECTIONS = 4096;
 const MAX_REQUESTS = 1024;
-/** A request may be this close to the end of the capture and still get its answer. */
-const PATIENCE_MS = 1000;
-/** Cyclic frames may come from a port's address, which follows the station's. */
-const MAX_PORT_OFFSET = 32;
-
-export function isAddressOf(station: string, mac: string): boolean {
-  const offset = macToNumber(mac) - macToNumber(station);
-  return offset >= 0 && offset <= MAX_PORT_OFFSET;
-}
-
-/** Whether a frame goes from one station to another. A Linux cooked capture hides the destination. */
-export function goes(
-  { source, destination }: { source: string; destination: string },
-  from: string,
-  to: string,
-): boolean {
-  return isAddressOf(from, source) && (destination === to || destination === ZERO_MAC || to === ZERO_MAC);
-}
+/** Live, so many connections are kept after a newer one between the same stations. */
+const MAX_PAST_CONNECTIONS = 256;
+/** Some stations follow a release with an abort. */
+const AFTER_RELEASE_MS = 3000;
 
 export class Connections {
-  readonly all: SeenConnection[] = [];
+  all: SeenConnection[] = [];
   /** A Connect has been sent, or accepted. */
   readonly opening = new Topic<[SeenConnection, Moment]>();
-  /** By an abort or a release, also of a connection that began before the capture. */
-  readonly ended = new Topic<[by: string, peer: string, Moment]>();
-  readonly #byArUuid = new Map<string, SeenConnection>();
+  readonly ended = new Topic<[Ending]>();
+  /** Accepted, and not yet known to have their cyclic frames. */
+  readonly awaitingData = new Set<SeenConnection>();
+  readonly overdue: Overdue;
+  readonly #byArUuid = new Recent<string, SeenConnection>(MAX_CONNECTIONS);
   readonly #requests = new Recent<string, Request>(MAX_REQUESTS);
-  readonly #alarms = new Recent<string, Moment>(MAX_REQUESTS);
+  readonly #releasedMs = new Recent<string, number>(MAX_CONNECTIONS);
 
-  constructor(private readonly findings: Findings) {}
+  constructor(
+    private readonly findings: Findings,
+    paths: Paths,
+  ) {
+    this.overdue = new Overdue(findings, paths);
+  }
 
   /** Takes over a running connection from another capture, before the first frame. Its start-up is not judged. */
   adopt(earlier: SeenConnection): SeenConnection {
@@ -94,10 +100,7 @@ export class Connections {
   }
 
   /** The newest connection that has agreed on these cyclic frames. */
-  carrying(
-    frame: { source: string; destination: string },
-    frameId: number,
-  ): { connection: SeenConnection; iocr: Iocr } | undefined {
+  carrying(frame: Route, frameId: number): { connection: SeenConnection; iocr: Iocr } | undefined {
     for (let at = this.all.length - 1; at >= 0; at--) {
       const connection = this.all[at]!;
       const { controller, device, iocrs, steps } = connection;
@@ -111,79 +114,57 @@ export class Connections {
     return undefined;
   }
 
+  /** Whether a Connect between the frame's stations waits for its answer. */
+  isOpening(frame: Route): boolean {
+    return this.all.some(
+      ({ controller, device, steps, end }) =>
+        !steps.accepted && !end && (goes(frame, controller, device) || goes(frame, device, controller)),
+    );
+  }
+
   rpc(moment: Moment, { source, destination }: FrameOf<"udp">, packet: RpcPacket, call: Call | undefined): void {
     const request = this.#requests.get(callKey(packet));
     if (call && call.status === undefined) {
-      if (request) return;
+      if (request) return this.overdue.repeated(request, moment);
       const connection =
         call.operation === "connect" ? this.#open(moment, destination, packet, call) : this.#connectionIn(call);
-      this.#requests.set(callKey(packet), { moment, from: source, to: destination, call, connection, answered: false });
+      const asked = { moment, from: source, to: destination, call, connection, answered: false };
+      this.#requests.set(callKey(packet), asked);
+      this.overdue.asked(asked);
       return this.#requested(moment, source, destination, call, connection);
     }
+    if (request && packet.type === PacketType.ping) return this.overdue.repeated(request, moment);
+    if (request && packet.type === PacketType.working) return this.overdue.working(request, moment);
     const rejected = packet.type === PacketType.reject || packet.type === PacketType.fault;
     if (!request || request.answered || !(call ?? rejected)) return;
     request.answered = true;
     request.to = source;
+    this.overdue.answered(request, moment);
     if (request.call.operation === "connect" && request.connection) request.connection.device = source;
     if (call?.status === 0) this.#succeeded(moment, request, call);
     else this.#refused(moment, request, call ? describeStatus(call.status!) : "its RPC layer rejected the call");
   }
 
-  alarm(moment: Moment, { source, destination, alarm }: FrameOf<"alarm">): void {
-    const key = `${source}/${alarm.frameId}/${alarm.destinationReference}/${alarm.pdu.type}/${alarm.sendSequence}/${alarm.data.toString("hex")}`;
-    const earlier = this.#alarms.get(key);
-    this.#alarms.set(key, moment);
-    // Mirror ports record a frame twice.
-    if (earlier && moment.timeMs - earlier.timeMs < 10) return;
-    if (alarm.pdu.type === AlarmPdu.error && alarm.data.length >= 4) {
-      const reason = describeStatus(alarm.data.readUInt32BE());
-      const frame = { source, destination };
-      const connection = this.all.findLast(
-        ({ controller, device }) => goes(frame, controller, device) || goes(frame, device, controller),
-      );
-      // Some stations follow a release with an abort.
-      if (connection?.end?.reason === "released") return;
-      const peer = connection
-        ? goes(frame, connection.device, connection.controller)
-          ? connection.controller
-          : connection.device
-        : destination;
-      this.findings.add("abort", `${source} aborted its connection with ${peer}: ${reason}.`, moment);
-      this.#end(moment, source, peer, connection, reason);
-    }
-    const notification = alarm.pdu.type === AlarmPdu.data ? readNotification(alarm.data) : undefined;
-    for (const diagnosis of notification ? alarmFrom(notification, "low").diagnoses : []) {
-      if (diagnosis.appears)
-        this.findings.add(
-          "diagnosis",
-          `${source} reported a diagnosis in ${formatPosition(diagnosis)}: ${diagnosis.text}.`,
-          moment,
-        );
-    }
+  /** The newest, and one with cyclic data rather than one without. */
+  between(one: string, other: string): SeenConnection | undefined {
+    const found = nearestTo([one, other], this.all, ({ controller, device }) => [controller, device]);
+    return found.findLast(({ iocrs }) => iocrs.length > 0) ?? found.at(-1);
   }
 
-  finish(endMs: number): void {
-    for (const { moment, from, to, call, answered } of this.#requests.values()) {
-      if (!answered && endMs - moment.timeMs > PATIENCE_MS)
-        this.findings.add(
-          "no-answer",
-          `The capture has no answer from ${to} to a ${call.operation} call from ${from}.`,
-          moment,
-        );
-    }
-    for (const { device, controller, steps, end } of this.all) {
-      if (!steps.accepted || steps.running || (!end && endMs - steps.accepted.timeMs < 10 * PATIENCE_MS)) continue;
-      const lack = steps.applicationReady
-        ? `${controller} never confirmed ApplicationReady`
-        : steps.parametersEnd
-          ? "the device never reported ApplicationReady"
-          : `${controller} never ended the parameters`;
-      this.findings.add(
-        "start-up-unfinished",
-        `The start-up of ${device} did not finish: ${lack}.`,
-        steps.applicationReady ?? steps.parametersEnd ?? steps.accepted,
-      );
-    }
+  abort(moment: Moment, { source, destination }: Route, reason: string): void {
+    const pair = [source, destination] as const;
+    const connection = this.between(...pair);
+    if (connection?.end?.reason === "released") return;
+    if (!connection && moment.timeMs - (this.#releasedMs.get(pairKey(...pair)) ?? -Infinity) < AFTER_RELEASE_MS) return;
+    const [by, peer] = connection
+      ? ([connection.device, connection.controller].sort((a, b) => distance(a, source) - distance(b, source)) as [
+          string,
+          string,
+        ])
+      : pair;
+    this.#end({ moment, by, peer, released: false }, connection, reason);
+    const text = `${by} aborted its connection with ${peer}: ${reason}.`;
+    this.findings.raise({ kind: "abort", text, at: [moment], stations: [by, peer], lasting: true });
   }
 
   #connectionIn({ blocks: [first] }: Call): SeenConnection | undefined {
@@ -193,6 +174,7 @@ export class Connections {
   #open(moment: Moment, device: string, { object }: RpcPacket, { blocks }: Call): SeenConnection | undefined {
     const [ar] = blocksOf(blocks, "arRequest");
     if (!ar) return undefined;
+    if (this.findings.live) this.#forgetPast();
     if (this.all.length >= MAX_CONNECTIONS)
       return void this.findings.overflow(`${MAX_CONNECTIONS} connections`, moment);
     const { vendorId, deviceId } = parseObjectUuid(object) ?? {};
@@ -205,6 +187,7 @@ export class Connections {
       advanced: Boolean(ar.properties.advancedStartup),
       iocrs: blocksOf(blocks, "iocrRequest").map((iocr) => ({ ...iocr })),
       submodules: expectedSubmodules(blocksOf(blocks, "expectedSubmodules").flatMap(({ modules }) => modules)),
+      differing: new Set(),
       steps: { connect: moment },
     };
     this.all.push(connection);
@@ -213,11 +196,25 @@ export class Connections {
     return connection;
   }
 
+  #forgetPast(): void {
+    if (this.all.length < MAX_PAST_CONNECTIONS) return;
+    const keyOf = ({ controller, device, iocrs, steps }: SeenConnection): string =>
+      `${controller} ${device} ${iocrs.length > 0} ${Boolean(steps.accepted)}`;
+    const newest = new Set(new Map(this.all.map((one) => [keyOf(one), one])).values());
+    const past = this.all.filter((one) => !newest.has(one));
+    const full = this.all.length >= MAX_CONNECTIONS;
+    const forgotten = past.length >= MAX_PAST_CONNECTIONS ? past[0] : full ? (past[0] ?? this.all[0]) : undefined;
+    this.all = this.all.filter((one) => one !== forgotten);
+    if (forgotten) this.awaitingData.delete(forgotten);
+  }
+
   #requested(moment: Moment, from: string, to: string, call: Call, connection: SeenConnection | undefined): void {
     const kind = call.blocks[0]?.kind;
     if (kind === "release") {
-      this.findings.add("release", `${from} released its connection with ${connection?.device ?? to}.`, moment);
-      this.#end(moment, from, to, connection, "released");
+      const peer = connection?.device ?? to;
+      this.#releasedMs.set(pairKey(from, peer), moment.timeMs);
+      this.#end({ moment, by: from, peer, released: true }, connection, "released");
+      this.#report("release", `${from} released its connection with ${peer}.`, [from, peer], moment);
     }
     if (!connection) return;
     if (kind === "writeRequest" && !connection.steps.parametersEnd) connection.steps.firstWrite ??= moment;
@@ -231,9 +228,10 @@ export class Connections {
     for (const write of refused) {
       // Some devices repeat a record's error in the result of the MultipleWrite around it.
       if (write.index !== Index.multipleWrite || refused.length === 1)
-        this.findings.add(
+        this.#report(
           "call-refused",
           `${to} refused to write record ${hex(write.index)} of ${formatPosition(write)}: ${describeStatus(write.status)}.`,
+          [to],
           moment,
         );
     }
@@ -245,6 +243,11 @@ export class Connections {
       for (const iocr of connection.iocrs) if (iocr.reference === reference) iocr.frameId = frameId;
     }
     connection.steps.accepted = moment;
+    // A connection for access to records has neither a start-up nor cyclic data.
+    if (connection.iocrs.length > 0) {
+      this.awaitingData.add(connection);
+      this.overdue.starting(connection);
+    }
     this.#noteDifferences(moment, connection.device, call, connection);
     this.opening.publish(connection, moment);
   }
@@ -253,22 +256,36 @@ export class Connections {
     const [first] = call.blocks;
     if (call.operation === "connect") {
       if (connection) connection.end = { ...moment, by: to, reason: `refused: ${reason}` };
-      return this.findings.add("connect-refused", `${to} refused the Connect from ${from}: ${reason}.`, asked, moment);
+      return this.#report(
+        "connect-refused",
+        `${to} refused the Connect from ${from}: ${reason}.`,
+        [from, to],
+        asked,
+        moment,
+      );
     }
     const what =
       first && isRecordHeader(first)
         ? `to ${call.operation === "write" ? "write" : "read"} record ${hex(first.index)} of ${formatPosition(first)}`
         : `a ${call.operation} call`;
-    this.findings.add("call-refused", `${to} refused ${what}: ${reason}.`, asked, moment);
+    this.#report("call-refused", `${to} refused ${what}: ${reason}.`, [to], asked, moment);
   }
 
-  #noteDifferences(moment: Moment, device: string, { blocks }: Call, { submodules }: SeenConnection): void {
-    for (const words of describeDifferences(blocks, submodules))
-      this.findings.add("module-differs", `In ${device}, ${words}.`, moment);
+  #noteDifferences(moment: Moment, device: string, { blocks }: Call, connection: SeenConnection): void {
+    for (const slot of differingSlots(blocks)) connection.differing.add(slot);
+    for (const words of describeDifferences(blocks, connection.submodules)) {
+      const text = `In ${device}, ${words}.`;
+      this.findings.raise({ kind: "module-differs", text, at: [moment], stations: [device], lasting: true });
+    }
   }
 
-  #end(moment: Moment, by: string, peer: string, connection: SeenConnection | undefined, reason: string): void {
-    if (connection) connection.end ??= { ...moment, by, reason };
-    this.ended.publish(by, peer, moment);
+  #report(kind: FindingKind, text: string, stations: string[], ...at: [Moment, ...Moment[]]): void {
+    this.findings.raise({ kind, text, at, stations });
+  }
+
+  #end(ending: Ending, connection: SeenConnection | undefined, reason: string): void {
+    if (connection) connection.end ??= { ...ending.moment, by: ending.by, reason };
+    // A tool on the controller's computer may have had a connection for records beside the running one.
+    if (connection?.iocrs.length !== 0) this.ended.publish(ending);
   }
 }

@@ -41,7 +41,6 @@ function figures(bits: number, realTimeBits: number, peakBits: number, ms: numbe
 }
 
 export class LoadMeter {
-  linkMbps = 100;
   readonly #all = new Timeline();
   readonly #realTime = new Timeline();
   readonly #peaks = new Timeline("greatest");
@@ -74,13 +73,12 @@ export class LoadMeter {
     this.#peak.ms = ms;
   }
 
-  report(endMs: number): Load {
+  report(endMs: number): Omit<Load, "linkMbps"> {
     const all = this.#all.counts(endMs);
     const realTime = this.#realTime.counts(endMs);
     const binMs = binWidthFor(endMs);
     const meanOf = (bits: number, bin: number): number => mbps(bits, Math.min(binMs, Math.ceil(endMs - bin * binMs)));
     return {
-      linkMbps: this.linkMbps,
       ...figures(sum(all), sum(realTime), this.#peak.bits, endMs),
       peakAtMs: this.#peak.ms,
       lastSecond: this.#lastSecond(endMs),

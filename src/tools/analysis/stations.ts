@@ -5,6 +5,7 @@ import { quoted } from "../../base/support/text.js";
 import { DcpService, DcpType, describeDcpError } from "../../base/wire/dcp.js";
 import type { FrameOf } from "../../base/wire/frame.js";
 import { valueOf } from "../../base/wire/schema.js";
+import { foldedName } from "../../protocols/dcp/names.js";
 import { stationFrom } from "../../protocols/dcp/station.js";
 import { macAsName, neighbourFrom } from "../../protocols/lldp/neighbour.js";
 import type { SeenConnection } from "./connections.js";
@@ -23,14 +24,14 @@ export interface SeenStation {
 const MAX_STATIONS = 4096;
 /** Two stations that claim one thing further apart than this may be a device and its replacement. */
 const SAME_TIME_MS = 3000;
-/** The longest that an answer to a search for one name takes. */
-const ANSWER_MS = 400;
+/** A device may act on a Set before it replies. */
+const SET_MS = 100;
 
 export class Stations {
   readonly #stations = new Map<string, SeenStation>();
+  readonly #byName = new Recent<string, string>(MAX_STATIONS);
   readonly #claims = new Recent<string, Moment & { mac: string }>(2 * MAX_STATIONS);
-  readonly #unanswered = new Recent<string, { asker: string; moments: [Moment, ...Moment[]] }>(MAX_STATIONS);
-  readonly #sets = new Recent<number, SeenStation>(MAX_STATIONS);
+  readonly #sets = new Recent<number, { mac: string; name: string; ip: string; reset: boolean }>(MAX_STATIONS);
 
   constructor(private readonly findings: Findings) {}
 
@@ -40,19 +41,33 @@ export class Stations {
 
   nameOf = (mac: string): string | undefined => this.#stations.get(mac)?.name;
 
+  roleOf = (mac: string): string | undefined => this.#stations.get(mac)?.role;
+
+  /** The station that last had this name. */
+  named(name: string): string | undefined {
+    const mac = this.#byName.get(foldedName(name));
+    return mac && foldedName(this.nameOf(mac) ?? "") === foldedName(name) ? mac : undefined;
+  }
+
   note(moment: Moment, facts: SeenStation): void {
     const known = this.#stations.get(facts.mac);
     if (isMulticast(facts.mac)) return;
-    if (!known && this.#stations.size >= MAX_STATIONS)
-      return this.findings.overflow(`${MAX_STATIONS} stations`, moment);
+    if (!known && this.#stations.size >= MAX_STATIONS) {
+      if (!this.findings.live) return this.findings.overflow(`${MAX_STATIONS} stations`, moment);
+      this.#forgetOne();
+    }
+    if (facts.name) this.#byName.set(foldedName(facts.name), facts.mac);
     const news = Object.entries(facts).filter(
       ([, value]) => value !== undefined && value !== "" && value !== NO_ADDRESS,
     );
     this.#stations.set(facts.mac, { ...known, ...(Object.fromEntries(news) as unknown as SeenStation) });
   }
 
-  connecting({ controller, controllerName, device, vendorId, deviceId, steps }: SeenConnection, moment: Moment): void {
-    this.note(moment, { mac: controller, name: controllerName, role: "controller" });
+  connecting(connection: SeenConnection, moment: Moment): void {
+    const { controller, controllerName, device, vendorId, deviceId, iocrs, steps } = connection;
+    // A tool's connection for records must not rename the controller on the same computer.
+    if (iocrs.length > 0 || !this.nameOf(controller))
+      this.note(moment, { mac: controller, name: controllerName, role: "controller" });
     if (steps.accepted) this.note(moment, { mac: device, role: "device", vendorId, deviceId });
   }
 
@@ -68,51 +83,73 @@ export class Stations {
     if (this.#stations.has(senderMac)) this.note(moment, { mac: senderMac, ip: senderIp });
   }
 
-  dcp(moment: Moment, { source, dcp: { service, type, xid, blocks = [] } }: FrameOf<"dcp">): void {
-    const { name, ip, roles, stationType } = stationFrom(source, { blocks });
+  dcp(moment: Moment, frame: FrameOf<"dcp">): void {
+    const {
+      source,
+      dcp: { service, type, blocks = [] },
+    } = frame;
+    const { name, ip, roles, stationType, addressConflict } = stationFrom(source, { blocks });
     this.note(moment, { mac: source });
-    if (service === DcpService.set) {
-      if (type === DcpType.request) return void this.#sets.set(xid, { mac: source, name, ip });
-      const errors = blocks.flatMap((one) => (one.kind === "response" && one.value.error !== 0 ? one.value.error : []));
-      for (const error of errors)
-        this.findings.add("set-refused", `${source} refused a DCP Set: ${describeDcpError(error)}.`, moment);
-      const set = errors.length === 0 ? this.#sets.get(xid) : undefined;
-      this.note(moment, { ...set, mac: source });
-      // A tool makes sure that a name is free before it gives it away.
-      this.#unanswered.delete(set?.name ?? "");
-    } else if (service === DcpService.identify && type === DcpType.request) {
-      const earlier = this.#unanswered.get(name);
-      if (earlier) earlier.moments[Math.min(earlier.moments.length, 9)] = moment;
-      else if (name) this.#unanswered.set(name, { asker: source, moments: [moment] });
-    } else if (type === DcpType.success || service === DcpService.hello) {
-      this.note(moment, { mac: source, name, ip, stationType, role: roles[0], ...valueOf(blocks, "deviceId") });
-      this.#unanswered.delete(name);
-      if (name) this.#claim(moment, source, "name", quoted(name));
-      if (ip !== NO_ADDRESS) this.#claim(moment, source, "address", ip);
-    }
+    if (service === DcpService.set) return this.#set(moment, frame, name, ip);
+    if (type !== DcpType.success && service !== DcpService.hello) return;
+    this.note(moment, { mac: source, name, ip, stationType, role: roles[0], ...valueOf(blocks, "deviceId") });
+    if (name) this.#claim(moment, source, "name", quoted(name), foldedName(name));
+    if (ip !== NO_ADDRESS) this.#claim(moment, source, "address", ip);
+    const about = { at: [moment] as const, stations: [source] };
+    if (addressConflict)
+      this.findings.raise({
+        ...about,
+        kind: "duplicate-address",
+        text: `${source} says that another station has its address.`,
+      });
+    if (service === DcpService.hello)
+      this.findings.raise({
+        ...about,
+        kind: "restart",
+        severity: "note",
+        text: `${source} says Hello, as it does after power-up.`,
+      });
   }
 
-  finish(endMs: number): void {
-    for (const [name, { asker, moments }] of this.#unanswered) {
-      // A station asks for its own name, to be sure that nobody else has it.
-      if (this.nameOf(asker) === name || endMs - moments[0].timeMs < ANSWER_MS) continue;
-      this.findings.add(
-        "name-unanswered",
-        `Nobody answered when ${asker} looked for the name ${quoted(name)}. The device is off, unplugged or named otherwise.`,
-        ...moments,
-      );
+  #set(moment: Moment, { source, dcp: { type, xid, blocks = [] } }: FrameOf<"dcp">, name: string, ip: string): void {
+    if (type === DcpType.request) {
+      const reset = blocks.some(({ kind }) => kind === "factoryReset" || kind === "resetToFactory");
+      return void this.#sets.set(xid, { mac: source, name, ip, reset });
     }
+    const report = (kind: "set-refused" | "station-changed", text: string): void =>
+      void this.findings.raise({ kind, text, at: [moment], stations: [source], slackMs: SET_MS });
+    const errors = blocks.flatMap((one) => (one.kind === "response" && one.value.error !== 0 ? one.value.error : []));
+    for (const error of errors) report("set-refused", `${source} refused a DCP Set: ${describeDcpError(error)}.`);
+    const set = errors.length === 0 ? this.#sets.get(xid) : undefined;
+    if (!set) return;
+    this.#sets.delete(xid);
+    const before = this.#stations.get(source);
+    if (set.reset) report("station-changed", `${set.mac} reset ${source} to its factory settings.`);
+    if (set.name && set.name !== before?.name)
+      report("station-changed", `${set.mac} gave ${source} the name ${quoted(set.name)}.`);
+    // A controller gives an address to a device without one at every start-up.
+    if (set.ip !== NO_ADDRESS && before?.ip && set.ip !== before.ip)
+      report("station-changed", `${set.mac} changed the address of ${source} from ${before.ip} to ${set.ip}.`);
+    this.note(moment, { mac: source, name: set.name, ip: set.ip });
   }
 
-  #claim(moment: Moment, mac: string, what: "name" | "address", value: string): void {
-    const rival = this.#claims.get(value);
-    this.#claims.set(value, { ...moment, mac });
+  /** Most that come and go are computers that have only been heard once. */
+  #forgetOne(): void {
+    const all = this.#stations;
+    let oldest: string | undefined;
+    for (const { mac, role } of all.values()) {
+      oldest ??= mac;
+      if (role === undefined) return void all.delete(mac);
+    }
+    all.delete(oldest!);
+  }
+
+  #claim(moment: Moment, mac: string, what: "name" | "address", value: string, same = value): void {
+    const rival = this.#claims.get(`${what} ${same}`);
+    this.#claims.set(`${what} ${same}`, { ...moment, mac });
     if (!rival || rival.mac === mac || moment.timeMs - rival.timeMs > SAME_TIME_MS) return;
-    this.findings.add(
-      `duplicate-${what}`,
-      `${[rival.mac, mac].sort().join(" and ")} both have the ${what} ${value}.`,
-      rival,
-      moment,
-    );
+    const stations = [rival.mac, mac].sort();
+    const text = `${stations.join(" and ")} both have the ${what} ${value}.`;
+    this.findings.raise({ kind: `duplicate-${what}`, text, at: [rival, moment], stations });
   }
 }

@@ -3,6 +3,7 @@ import { formatPosition } from "../../base/model/address.js";
 import { formatDuration } from "../../base/support/quantities.js";
 import { hex } from "../../base/support/text.js";
 import type { Analysis, ConnectionReport, StreamReport } from "./analyzer.js";
+import type { Finding } from "./findings.js";
 
 export interface Table {
   title: string;
@@ -40,10 +41,10 @@ function connectionTable(
 ): Table {
   const timing =
     cycleMs === undefined
-      ? "no cyclic data"
-      : `cycle ${formatDuration(cycleMs)}, watchdog ${formatDuration(watchdogMs!)}`;
+      ? "for records only, with no cyclic data"
+      : `${startup} start-up, cycle ${formatDuration(cycleMs)}, watchdog ${formatDuration(watchdogMs!)}`;
   return {
-    title: `Connection from ${name(controller)} to ${name(device)}: ${startup} start-up, ${timing}`,
+    title: `Connection from ${name(controller)} to ${name(device)}: ${timing}`,
     notes: [
       ...steps.map(
         ({ step, frame, afterMs }) =>
@@ -65,19 +66,59 @@ function connectionTable(
   };
 }
 
-export function findingsTable({ findings }: Analysis): Table {
+function findingWords({ text, count, active, lastMs, timeMs }: Finding): string {
+  const remarks = [count > 1 && `${count} times`, active === false && lastMs > timeMs && `until ${seconds(lastMs)}`];
+  const said = remarks.filter(Boolean).join(", ");
+  return said ? `${text} (${said})` : text;
+}
+
+/** Each cause, with its consequences under it. */
+export function findingsTable({ findings, incidents, streams }: Analysis): Table {
+  const byId = new Map(findings.map((finding) => [finding.id, finding]));
+  const row = (id: number, mark: string): Table["rows"][number] => {
+    const finding = byId.get(id)!;
+    const { severity, timeMs, frames } = finding;
+    const shown = frames.slice(0, 3).join(", ") + (frames.length > 3 ? ", ..." : "");
+    return [severity, seconds(timeMs), shown, mark + findingWords(finding)];
+  };
+  const none = streams.length > 0 ? "None." : "None, but the capture has no cyclic data to judge.";
   return {
     title: "Findings",
-    notes: findings.length === 0 ? ["None."] : [],
+    notes: findings.length === 0 ? [none] : [],
     rows: [
       ["", "Time", "Frames", "What happened"],
-      ...findings.map(({ severity, timeMs, frames, text, count }) => [
-        severity,
-        seconds(timeMs),
-        frames.slice(0, 3).join(", ") + (frames.length > 3 ? ", ..." : ""),
-        count > 1 ? `${text} (${count} times)` : text,
-      ]),
+      ...incidents.flatMap(({ id, consequences }) => [row(id, ""), ...consequences.map((one) => row(one, "↳ "))]),
     ],
+  };
+}
+
+export function devicesTable({ devices }: Analysis): Table {
+  return {
+    title: "Devices",
+    rows: [
+      ["Light", "Device", "At the end", "Why"],
+      ...devices.map(({ light, name, mac, state, reason }) => [light, name ?? mac, state, reason]),
+    ],
+  };
+}
+
+export function loadTable({ load, frames }: Analysis): Table {
+  const { meanMbps, peakMbps, peakAtMs, realTimeMbps, realTimeShare, linkMbps } = load;
+  const row = (what: string, mbps: number, remark = ""): Table["rows"][number] => [
+    what,
+    mbps.toFixed(3),
+    Math.round((1000 * mbps) / 8),
+    `${((100 * mbps) / linkMbps).toFixed(1)}%`,
+    remark,
+  ];
+  const rows = [
+    row("Mean", meanMbps),
+    row("Real-time", realTimeMbps, `${(100 * realTimeShare).toFixed(1)}% of the traffic`),
+    row("Busiest millisecond", peakMbps, `at ${seconds(peakAtMs)}`),
+  ];
+  return {
+    title: "Load, of both directions together",
+    rows: [["", "Mbit/s", "Bytes in a ms", `Of ${linkMbps} Mbit/s`, ""], ...(frames > 1 ? rows : [])],
   };
 }
 
@@ -146,5 +187,7 @@ export function tablesOf(analysis: Analysis): Table[] {
         }),
       ],
     },
+    loadTable(analysis),
+    devicesTable(analysis),
   ].filter(({ rows, notes }: Table) => rows.length > 1 || notes?.length);
 }

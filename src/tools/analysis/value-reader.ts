@@ -34,7 +34,7 @@ export class ValueReader {
     csv?.write(CSV_HEADING);
     if (csv) changes.changed.subscribe((signal, change) => csv.write(lineOf(signal, change)));
     if (traces) changes.changed.subscribe((signal, change) => traces.value(signal, change));
-    analyzer.observer.connections.ended.subscribe((_by, _peer, { timeMs }) => changes.settle(timeMs));
+    analyzer.observer.connections.ended.subscribe(({ moment: { timeMs } }) => changes.settle(timeMs));
   }
 
   /** In place of the analyzer's own `add`. */
