@@ -32,6 +32,8 @@ export interface NamedDefinition {
 }
 
 export interface SubmoduleDefinition extends NamedDefinition {
+  /** A profile's, such as 0x3a00. By default the module's, or else 0. */
+  api?: number | undefined;
   /** In the order of the wire. */
   inputs?: Record<string, ItemDefinition>;
   outputs?: Record<string, ItemDefinition>;
@@ -53,6 +55,8 @@ export interface DeviceDefinition {
   vendorId?: number | undefined;
   deviceId: number;
   info?: string | undefined;
+  /** Where engineering tools list it. "I/O" by default. */
+  mainFamily?: "I/O" | "Drives" | "Encoders" | "Sensors" | "Valves" | "Gateway" | "General" | undefined;
   version?: string | undefined;
   /** For the GSDML's name, such as `"2026-01-31"`. Now, by default. */
   date?: string | undefined;

@@ -110,6 +110,7 @@ const dataItems = z
   .default({});
 
 const contents = {
+  api: integer(0, 0xffffffff).optional(),
   inputs: dataItems,
   outputs: dataItems,
   parameters: z.record(itemName, parameter).default({}),
@@ -155,6 +156,7 @@ export const description = settings({
   vendorId: integer(1, 0xffff).default(0xffff),
   deviceId: integer(0, 0xffff),
   info: text.optional(),
+  mainFamily: z.enum(["I/O", "Drives", "Encoders", "Sensors", "Valves", "Gateway", "General"]).default("I/O"),
   date: scalarText
     .transform((date) => date.replace(/^(\d{4})-(\d\d)-(\d\d)$/, "$1$2$3"))
     .pipe(z.string().regex(/^\d{8}(-\d{6})?$/, "must be like 2026-01-31 or 20260131-143000"))

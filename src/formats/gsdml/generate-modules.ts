@@ -57,7 +57,7 @@ export class ModuleWriter {
     const anywhere: Ranges = [[own ? 2 : 1, SUBSLOTS]];
     const references = module.submodules.map((submodule) => {
       const id = `${module.id}/${submodule.id}`;
-      this.pluggable.push(this.#submodule("SubmoduleItem", id, submodule.ident, submodule));
+      this.pluggable.push(this.#submodule("SubmoduleItem", id, submodule.ident, { api: module.api, ...submodule }));
       return node("SubmoduleItemRef", { SubmoduleItemTarget: id, ...places(submodule, "Subslots", anywhere) });
     });
     const named = module.submodules.flatMap(({ allowedIn = [], defaultIn = [], fixedIn = [] }) => [
@@ -89,6 +89,7 @@ export class ModuleWriter {
       {
         ID: id,
         SubmoduleIdentNumber: hex(ident, 8),
+        API: submodule.api,
         MayIssueProcessAlarm: true,
       },
       node("IOData", {}, this.#data("Input", submodule.inputs), output),

@@ -221,7 +221,7 @@ export function generateGsdml(device: Description, now = new Date()): { fileName
       "ProfileBody",
       {},
       identity,
-      node("DeviceFunction", {}, node("Family", { MainFamily: "I/O", ProductFamily: device.product })),
+      node("DeviceFunction", {}, node("Family", { MainFamily: device.mainFamily, ProductFamily: device.product })),
       process,
     ),
   );

@@ -17,7 +17,7 @@ const EARLIER_FILES = [
   "examples/drive/GSDML-V2.35-profinet_io-Two_axis_drive-20261220.xml",
 ];
 
-function gsdmlInFolder(folder: string): string {
+export function gsdmlInFolder(folder: string): string {
   return join(
     folder,
     readdirSync(folder).find((name) => name.startsWith("GSDML-"))!,

@@ -50,7 +50,6 @@ export class CyclicService {
     let last = clock.now();
     lifetime.defer(
       every(clock, interval, "heartbeat", () => {
-        this.engine.showLife();
         const stalledMs = Math.round(clock.now() - last);
         last = clock.now();
         if (stalledMs > applicationTimeout) {
@@ -59,7 +58,9 @@ export class CyclicService {
             "the event loop was blocked past the application timeout, so our data was marked bad",
           );
           this.recovered.publish();
-        }
+          // Behind the listeners' writes, so that the old data does not turn good first.
+          queueMicrotask(() => lifetime.ended || this.engine.showLife());
+        } else this.engine.showLife();
       }),
     );
   }

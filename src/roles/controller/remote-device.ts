@@ -8,7 +8,7 @@ import { randomUuid } from "../../base/platform/context.js";
 import { type CyclicStatistics, NO_STATISTICS } from "../../base/platform/engine.js";
 import { type Abortable, waitFor } from "../../base/support/async.js";
 import { asError, hasCode, invalidArgument, messageOf, ProfinetError } from "../../base/support/errors.js";
-import { Announcer } from "../../base/support/events.js";
+import { Announcer, Topic } from "../../base/support/events.js";
 import { Lifetime } from "../../base/support/lifetime.js";
 import { formatDuration } from "../../base/support/quantities.js";
 import { checked, integer, settings } from "../../base/support/validation.js";
@@ -41,6 +41,8 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
   readonly cycleMs: number;
   readonly watchdogMs: number;
   readonly submodules: readonly Submodule[];
+  /** The outputs have been marked bad, and why. What a listener writes is in the first frame that is good again. */
+  readonly outputsLapsed = new Topic<[why: string]>();
   connected = false;
   diagnoses: readonly ReportedDiagnosis[] = [];
   readonly #arUuid: string;
@@ -95,6 +97,7 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
   set running(running: boolean) {
     this.#running = running;
     if (this.#relation) this.#relation.exchange.running = running;
+    if (!running) this.outputsLapsed.publish("the controller is in STOP");
   }
 
   /** The device has shown itself, so there is no need to wait for the next search. */
@@ -269,6 +272,7 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
     const { log } = this.network.context;
     this.connected = true;
     attempt.defer(() => (this.connected = false));
+    attempt.defer(this.network.cyclic.recovered.subscribe(() => this.outputsLapsed.publish("the program has hung")));
     log.info({ device: this.name, ip: this.ip, cycleMs: this.cycleMs }, "connected");
     for (const { text } of this.differences) log.warn({ device: this.name }, text);
     this.announce("connect");

@@ -79,6 +79,8 @@ export interface Connection {
 export interface RecordRequest {
   submodule: DeviceSubmodule;
   index: number;
+  /** For a handler: the same text for all calls of one connection. A read without a connection has none. */
+  caller?: string | undefined;
 }
 
 /** A handler has 10 s. It refuses by throwing a RecordError. */

@@ -1,6 +1,6 @@
 // Puts the device's parts together.
-import type { Catalogue } from "../../base/model/catalogue.js";
-import { type SlotChoice, slotChoices } from "../../base/model/configuration.js";
+import type { AccessPoint, Catalogue } from "../../base/model/catalogue.js";
+import { type ModuleChoice, type SlotChoice, slotChoices } from "../../base/model/configuration.js";
 import { parseSoftwareRelease, type Product, systemId } from "../../base/model/identity.js";
 import { dataEvent, findSubmodule } from "../../base/model/submodule.js";
 import type { Context } from "../../base/platform/context.js";
@@ -167,6 +167,14 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
     return this.#parts.rack.all;
   }
 
+  get accessPoint(): AccessPoint | undefined {
+    return this.#plugger.accessPoint;
+  }
+
+  get ids(): Pick<Product, "vendorId" | "deviceId"> {
+    return this.#product();
+  }
+
   slot(slot: number, subslot?: number): Submodule {
     return findSubmodule(this.submodules, slot, subslot);
   }
@@ -174,6 +182,11 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
   plug(slot: number, module?: SlotChoice): void {
     parseInteger(slot, 0, 0x7fff);
     this.#plugger.plug(slot, module === undefined ? undefined : checked(slotChoices, { [slot]: module })[slot]);
+  }
+
+  /** Plugs a module that a controller may still replace, unless the slots are fixed. */
+  suggest(slot: number, choice: ModuleChoice): void {
+    this.#plugger.suggest(slot, choice);
   }
 
   pull(slot: number, subslot?: number): void {

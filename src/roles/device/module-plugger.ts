@@ -175,6 +175,10 @@ export class ModulePlugger {
     this.#pinned.add(slot);
   }
 
+  suggest(slot: number, choice: ModuleChoice): void {
+    if (this.accessPoint && this.#adapts(slot)) this.#fit(configureSlot(this.accessPoint, slot, choice));
+  }
+
   pull(slot: number, subslot: number | undefined): void {
     const submodules = this.rack.inSlot(slot).filter((one) => subslot === undefined || one.subslot === subslot);
     if (submodules.length === 0)

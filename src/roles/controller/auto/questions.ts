@@ -21,6 +21,8 @@ export interface Answer {
 export interface Question {
   text: string;
   answers: Answer[];
+  /** Where the question is what to plug into it, which a profile may know. */
+  accessPoint?: AccessPoint;
 }
 
 /** Resolves to undefined where the user gives no answer. */
@@ -126,5 +128,5 @@ export function whatToPlug(text: string, accessPoint: AccessPoint, present: read
       : submodulesFor(type, (at) => standing(type.submodules, false).has(at));
     return answers.map((answer) => ({ slot, module: type.id, ...answer }));
   });
-  return { text, answers: [...intoPresent, ...added] };
+  return { text, answers: [...intoPresent, ...added], accessPoint };
 }

@@ -54,6 +54,8 @@ export interface RecordAccess {
   covered: readonly Submodule[];
   /** The connection that the call came over or asks about. */
   relation: Relation | undefined;
+  /** The ARUUID of the connection that the call came over, a tool's too. */
+  caller: string | undefined;
   slot: number;
   subslot: number;
 }

@@ -60,7 +60,7 @@ export class RecordService {
       const caller = implicit ? undefined : this.#caller(Service.read, header, from.ip);
       if (header.targetArUuid !== NIL_UUID && !asked && scopeOf(header.index) === "ar")
         throw new Refusal(callStatus(Service.read, CallFault.unknownAr));
-      const access = this.#access(header, asked ?? (caller instanceof Relation ? caller : undefined));
+      const access = this.#access(header, asked ?? (caller instanceof Relation ? caller : undefined), caller);
       const definition = this.#definition(access);
       if (!definition?.read) throw new RecordError("index");
       if (access.scope === "ar" && !access.relation) throw new Refusal(callStatus(Service.read, CallFault.unknownAr));
@@ -125,7 +125,7 @@ export class RecordService {
     if (header.index === Index.container || header.index === Index.multipleWrite)
       throw new RecordError("index", { message: "it is nested in another" });
     const relation = caller instanceof Relation ? caller : undefined;
-    const access = this.#access(header, relation);
+    const access = this.#access(header, relation, caller);
     const submodule = access.scope === "subslot" ? access.covered[0] : undefined;
     const owner = access.scope === "subslot" ? submodule?.owner : relation;
     const definition = this.#definition(access, owner === relation ? data : undefined);
@@ -154,7 +154,11 @@ export class RecordService {
     return STANDARD_RECORDS.get(access.index) ?? this.vendor.definitionFor(access, written);
   }
 
-  #access({ api, slot, subslot, index }: Header, relation: Relation | undefined): RecordAccess {
+  #access(
+    { api, slot, subslot, index }: Header,
+    relation: Relation | undefined,
+    caller?: Relation | Access,
+  ): RecordAccess {
     const scope = scopeOf(index);
     let covered = this.device.rack.all;
     if (scope === "ar") covered = covered.filter((submodule) => relation?.expects(submodule));
@@ -170,7 +174,7 @@ export class RecordService {
         STANDARD_RECORDS.has(index);
       if (covered.length === 0 && scope !== "api" && !aboutExpected) throw new RecordError("slot");
     }
-    return { device: this.device, index, api, slot, subslot, scope, covered, relation };
+    return { device: this.device, index, api, slot, subslot, scope, covered, relation, caller: caller?.arUuid };
   }
 
   async #attempt(service: number, header: Header, run: () => void | Promise<void>): Promise<number> {

@@ -38,7 +38,7 @@ export class VendorRecords {
   }
 
   definitionFor(
-    { device, index, scope, covered: [submodule] }: RecordAccess,
+    { device, index, scope, caller, covered: [submodule] }: RecordAccess,
     written?: Buffer,
   ): RecordDefinition | undefined {
     // An adopting device stands in for one that may have any feature, so it takes those too.
@@ -55,7 +55,9 @@ export class VendorRecords {
       read: async () => {
         if (read)
           return Buffer.from(
-            await this.#call("readFailed", index, async () => Uint8Array.from(await read({ submodule, index }))),
+            await this.#call("readFailed", index, async () =>
+              Uint8Array.from(await read({ submodule, index, caller })),
+            ),
           );
         const stored = submodule.records.get(index);
         if (!stored) throw new RecordError(write ? "denied" : "index");
@@ -68,7 +70,8 @@ export class VendorRecords {
         const fault = described && parameterFault(described, data);
         if (fault) throw new RecordError("range", { message: fault });
         if (keeps && !described) this.#requireRoom(device.rack.all, data);
-        if (write) await this.#call("writeFailed", index, () => write({ submodule, index, data: Buffer.from(data) }));
+        if (write)
+          await this.#call("writeFailed", index, () => write({ submodule, index, caller, data: Buffer.from(data) }));
         if (keeps) submodule.records.set(index, data);
         this.events.announce("record", { submodule, index, data: Buffer.from(data) });
       },
