@@ -6,8 +6,12 @@ export { defineDevice, readGsdml } from "./formats/gsdml/described.js";
 export { startPlant } from "./frontends/services/start-plant.js";
 export { analyzeCapture } from "./plant/capture-analysis.js";
 export { discoverDevices } from "./plant/discovery.js";
+export { withDriveParameters } from "./plant/drive-tool.js";
 export { readDiagnosis, readInfo, readTopology } from "./plant/inspection.js";
 export { listIoLinkPorts, readIoLinkParameter, writeIoLinkParameter } from "./plant/iolink-tool.js";
+export { findDriveAxes, openDriveAxis, openEncoder } from "./profiles/drive/remote/open.js";
+export { virtualDriveGsdml } from "./profiles/drive/vendors.js";
+export { imitateDrive } from "./profiles/drive/virtual/drive.js";
 export { openIoLinkPort } from "./profiles/iolink/live-port.js";
 export { imitateIoLinkSensor } from "./profiles/iolink/soft-master.js";
 export { openDcpClient } from "./protocols/dcp/open.js";
@@ -86,9 +90,37 @@ export type {
 export type { PlantOptions } from "./frontends/services/start-plant.js";
 export type { AnalyzeOptions, CaptureAnalysis } from "./plant/capture-analysis.js";
 export type { DiscoveredDevice, DiscoveredPlant, DiscoveryOptions } from "./plant/discovery.js";
+export type { DriveToolOptions } from "./plant/drive-tool.js";
 export type { DeviceInfo, InspectOptions } from "./plant/inspection.js";
 export type { IoLinkMasterOptions, IoLinkParameterOptions, IoLinkPortInfo } from "./plant/iolink-tool.js";
 export type { ToolOptions } from "./plant/tool.js";
+export type {
+  DriveAxis,
+  DriveAxisEvents,
+  DriveAxisInfo,
+  DriveAxisOptions,
+  DriveFault,
+  DriveFaults,
+  DriveIdentification,
+  DriveMove,
+  DriveParameter,
+  DriveParameterAddress,
+  DriveParameterChange,
+  DriveParameters,
+  DriveStatus,
+  DriveWait,
+  Encoder,
+  EncoderStatus,
+  Motor,
+  MotorFeedback,
+  VirtualAxis,
+  VirtualAxisState,
+  VirtualDrive,
+  VirtualDriveOptions,
+} from "./profiles/drive/api.js";
+export type { DriveState } from "./profiles/drive/wire/bits.js";
+export type { TelegramKind } from "./profiles/drive/wire/telegrams.js";
+export type { DriveFormat, DriveValue } from "./profiles/drive/wire/values.js";
 export type {
   ImitatedSensor,
   IoLinkParameter,

@@ -36,6 +36,18 @@ export function refusePastedFlags(args: readonly string[]): void {
   }
 }
 
+/** Commander takes "-12,5" and "-5 °C" for options. */
+export function withNegativeValues(command: Command): Command {
+  const parse = command.parseOptions.bind(command);
+  command.parseOptions = (args) => {
+    const { operands, unknown } = parse(args);
+    if (!/^-[.,]?\d/.test(unknown[0] ?? "")) return { operands, unknown };
+    const rest = command.parseOptions(unknown.slice(1));
+    return { operands: [...operands, unknown[0]!, ...rest.operands], unknown: rest.unknown };
+  };
+  return command;
+}
+
 /** `1=di-8` chooses a module, and `1/2=speed` one of its submodules. */
 export function slotsFrom(flags: readonly string[] | undefined): Record<number, object> | undefined {
   if (!flags) return undefined;

@@ -26,6 +26,7 @@ const COMMANDS: Record<string, () => Promise<(program: Command) => void>> = {
   read: async () => (await import("./commands/read.js")).addReadCommand,
   write: async () => (await import("./commands/write.js")).addWriteCommand,
   iolink: async () => (await import("./commands/iolink.js")).addIoLinkCommand,
+  drive: async () => (await import("./commands/drive.js")).addDriveCommand,
   ping: async () => (await import("./commands/ping.js")).addPingCommand,
   topology: async () => (await import("./commands/topology.js")).addTopologyCommand,
   gsdml: async () => (await import("./commands/gsdml.js")).addGsdmlCommand,

@@ -9,7 +9,7 @@ import { generateGsdml } from "../../../src/formats/gsdml/generate.js";
 import { bundledGsdml } from "../../../src/formats/gsdml/load.js";
 import { catalogueAt } from "../../support/world.js";
 
-test.each(["gsdml/profinet-io.yaml", "examples/drive/drive.yaml"])(
+test.each(["gsdml/profinet-io.yaml", "gsdml/drive/drive.yaml", "examples/drive/drive.yaml"])(
   "the GSDML beside %s is what it generates",
   async (path) => {
     const { fileName, xml } = generateGsdml((await readYamlFile(path)).check(description));

@@ -28,7 +28,7 @@ needing("shared")("beside vendors' files", () => {
       findings.push(...checkGsdml(document).filter(({ rule }) => rule === "mau-types" || rule === "pluggable-port"));
     }
     expect(findings).toEqual([]);
-    for (const folder of ["gsdml", "examples/drive"]) {
+    for (const folder of ["gsdml", "gsdml/drive", "examples/drive"]) {
       const document = await openGsdml(`${folder}/${readdirSync(folder).find((name) => name.endsWith(".xml"))}`);
       expect([...new Set(habitsOf(document))].filter((habit) => !known.has(habit))).toEqual([]);
       expect(habitsOf(document)).not.toContain("DeviceAccessPointItem > UseableSubmodules");

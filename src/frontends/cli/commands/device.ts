@@ -1,4 +1,4 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { invalidArgument } from "../../../base/support/errors.js";
 import { withoutUndefined } from "../../../base/support/objects.js";
 import { ioLinkMasterGsdml } from "../../../formats/gsdml/load.js";
@@ -7,8 +7,10 @@ import { type DeviceConfig, readDeviceConfig } from "../../../plant/device-file.
 import { LiveView } from "../../../plant/live-view.js";
 import { applyRequest } from "../../../plant/outside-writes.js";
 import { echoOutputs, startConfiguredDevice } from "../../../plant/running-device.js";
+import { virtualDriveGsdml } from "../../../profiles/drive/vendors.js";
 import type { Device } from "../../../roles/device/api.js";
 import { collect, interfaceOf, networkCommand, openHost } from "../command.js";
+import { driveOfFlags, type VirtualDriveFlags } from "../drive-flag.js";
 import { EventPrinter } from "../event-printer.js";
 import { addModuleFlags, addTimingFlags, type ModuleFlags, slotsFrom, type TimingFlags, timingFrom } from "../flags.js";
 import { imitationOfFlags, ioddOption } from "../iodd-flag.js";
@@ -17,7 +19,7 @@ import { parseSeconds, runUntil, withStopSignal } from "../running.js";
 import { addServiceFlags, type ServiceFlags, withServices } from "../service-flags.js";
 import { readJsonLines } from "../stdin-lines.js";
 
-export interface DeviceFlags extends Omit<ServiceFlags, "gsdml">, ModuleFlags, TimingFlags {
+export interface DeviceFlags extends Omit<ServiceFlags, "gsdml">, ModuleFlags, TimingFlags, VirtualDriveFlags {
   config?: string;
   adopt?: boolean;
   vendorId?: string;
@@ -62,12 +64,19 @@ function printEvents(device: Device, printer: EventPrinter): void {
   }
 }
 
+function profileGsdml({ iodd, drive, adopt }: DeviceFlags, config: DeviceConfig | undefined): string | undefined {
+  if (adopt) return undefined;
+  const described = config?.description ?? config?.options.gsdml ?? config?.options.adopt ?? config?.options.learnt;
+  if (drive && !described) return virtualDriveGsdml();
+  return iodd && !config ? ioLinkMasterGsdml() : undefined;
+}
+
 export function overridesOf(flags: DeviceFlags, config: DeviceConfig | undefined): Record<string, unknown> {
   const { gsdml, dap, adopt, vendorId, deviceId, name, ip, stateDir, hello, safeOutputs, applicationTimeout } = flags;
   const given = { gsdml, dap, adopt, vendorId, deviceId, name, ip, stateDir, hello, safeOutputs, applicationTimeout };
   return withoutUndefined({
     ...given,
-    gsdml: gsdml ?? (flags.iodd && !config && !adopt ? ioLinkMasterGsdml() : undefined),
+    gsdml: gsdml ?? profileGsdml(flags, config),
     timing: timingFrom(flags, config?.options.timing),
     readOnlyDcp: flags.readOnlyDcp,
     allowedControllers: flags.allow,
@@ -85,7 +94,9 @@ async function run(flags: DeviceFlags, stopped: AbortSignal): Promise<void> {
     await requireReplaceable(flags.save);
   }
   if (flags.iodd && config?.echo) throw invalidArgument("--iodd does not go with echo, since both set the inputs");
+  if (flags.drive && config?.echo) throw invalidArgument("--drive does not go with echo, since both set the inputs");
   const imitate = await imitationOfFlags(flags.iodd);
+  const becomeDrive = await driveOfFlags(flags);
   await withServices(flags, config, logger, async (serve) => {
     const device = await startConfiguredDevice(() => openHost(flags), config, overridesOf(flags, config), logger);
     const saved = flags.save === undefined ? undefined : saveOnConnect(device, flags.save, logger);
@@ -93,9 +104,11 @@ async function run(flags: DeviceFlags, stopped: AbortSignal): Promise<void> {
     if (flags.echo ?? config?.echo) echoOutputs(device);
     printEvents(device, printer);
     const view = LiveView.ofDevice(device);
-    const stopReading = flags.json ? readJsonLines(device.context.log, (json) => applyRequest(view, json)) : undefined;
+    let stopReading: (() => void) | undefined;
     try {
       imitate?.(view, device);
+      const applyLine = becomeDrive?.(device, printer) ?? ((json: unknown) => applyRequest(view, json));
+      if (flags.json) stopReading = readJsonLines(device.context.log, applyLine);
       await serve(view);
       await runUntil(stopped, flags.seconds);
     } finally {
@@ -122,6 +135,9 @@ export function addDeviceCommand(program: Command): void {
     )
     .option("--echo", "copy outputs to inputs")
     .addOption(ioddOption("be an IO-Link master with this sensor on this port").conflicts(["echo", "adopt"]))
+    .addOption(new Option("--drive", "be a PROFIdrive drive, with a motor for each axis").conflicts(["echo", "iodd"]))
+    .option("--reference-rpm <n>", "with --drive: the speed that 100 % stands for (default: 3000)")
+    .option("--telegram <n>", "with --drive: the standard telegram that a free one is laid out as")
     .option("--hello", "announce the device with DCP Hello")
     .option("--read-only-dcp", "refuse changes of name and address, and resets")
     .option("--allow <mac|ip>", "let only this controller connect; may be repeated", collect)

@@ -9,6 +9,7 @@ import {
 } from "../../../plant/iolink-tool.js";
 import type { IoLinkParameter } from "../../../profiles/iolink/api.js";
 import { type NetworkOptions, parseWord, targetCommand, toolOptions, withBorrowing } from "../command.js";
+import { withNegativeValues } from "../flags.js";
 import { formatValue, print, table } from "../output.js";
 
 type MasterFlags = NetworkOptions & Pick<IoLinkMasterOptions, "slot" | "subslot" | "accessIndex">;
@@ -27,18 +28,6 @@ function parameterCommand(parent: Command, name: string, summary: string): Comma
     .requiredOption("--port <n>", "the port, from 1", parseWord)
     .option("--subindex <n>", "one item of the parameter", parseWord)
     .option("--iodd <file>", "the sensor's description, as XML or zip");
-}
-
-/** Commander takes "-12,5" and "-5 °C" for options. */
-function withNegativeValues(command: Command): Command {
-  const parse = command.parseOptions.bind(command);
-  command.parseOptions = (args) => {
-    const { operands, unknown } = parse(args);
-    if (!/^-[.,]?\d/.test(unknown[0] ?? "")) return { operands, unknown };
-    const rest = command.parseOptions(unknown.slice(1));
-    return { operands: [...operands, unknown[0]!, ...rest.operands], unknown: rest.unknown };
-  };
-  return command;
 }
 
 function masterOptions(target: string, flags: MasterFlags): IoLinkMasterOptions {
