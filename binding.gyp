@@ -4,8 +4,10 @@
       "target_name": "profinet",
       "sources": [
         "native/addon.cc",
+        "native/delay.cc",
         "native/engine.cc",
         "native/engine_binding.cc",
+        "native/inbox.cc",
         "native/interface.cc",
         "native/latency.cc",
         "native/locks.cc",
@@ -13,10 +15,14 @@
         "native/outlet.cc",
         "native/packet_socket.cc",
         "native/packet_socket_binding.cc",
+        "native/receiver.cc",
         "native/relation.cc",
+        "native/roster.cc",
+        "native/send_queue.cc",
         "native/sender.cc",
         "native/thread.cc",
-        "native/watcher.cc"
+        "native/watcher.cc",
+        "native/worker.cc"
       ],
       "include_dirs": ["<!(node -p \"require('node-addon-api').include_dir\")"],
       "defines": [

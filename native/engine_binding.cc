@@ -1,5 +1,6 @@
 
 #include <algorithm>
+#include <map>
 #include <optional>
 
 #include "binding.h"
@@ -50,9 +51,8 @@ class JsEngine : public Napi::ObjectWrap<JsEngine> {
     EngineSettings settings{};
     settings.priority = integer(from.Get("priority"));
     settings.core = integer(from.Get("core"));
-    settings.lead = integer(from.Get("leadUs")) * kMicrosecond;
     settings.spinShare = number(from.Get("spinShare"));
-    settings.backup = from.Get("backup").ToBoolean();
+    settings.secondThread = from.Get("secondThread").ToBoolean();
     settings.lockMemory = from.Get("lockMemory").ToBoolean();
     engine_ = std::make_unique<Engine>(settings);
     watcher_.emplace(engine_->eventFd(), info[1].As<Napi::Function>(), [this] { shutDown(); });
@@ -65,10 +65,20 @@ class JsEngine : public Napi::ObjectWrap<JsEngine> {
 
   Napi::Value realTime(const Napi::CallbackInfo& info) { return Napi::Boolean::New(info.Env(), engine().realTime()); }
 
+  // Each station has one, so that a jam on its interface holds up no other.
+  Napi::Value openQueue(const Napi::CallbackInfo& info) {
+    queues_.emplace(++lastQueue_, std::make_shared<SendQueue>());
+    return Napi::Number::New(info.Env(), lastQueue_);
+  }
+
+  void closeQueue(const Napi::CallbackInfo& info) { queues_.erase(integer(info[0])); }
+
   Napi::Value add(const Napi::CallbackInfo& info) {
-    auto added = std::make_unique<Relation>(integer(info[0]), providerFrom(info[1].As<Napi::Object>()),
-                                            consumerFrom(info[2].As<Napi::Object>()));
-    added->write(typedArray<uint8_t>(info[3], added->provider.length + 1).Data());
+    const auto queue = queues_.find(integer(info[0]));
+    if (queue == queues_.end()) fail("send queue", ENOENT);
+    auto added = std::make_unique<Relation>(integer(info[1]), queue->second, providerFrom(info[2].As<Napi::Object>()),
+                                            consumerFrom(info[3].As<Napi::Object>()));
+    added->write(typedArray<uint8_t>(info[4], added->provider.length + 1).Data());
     const size_t id = engine().add(std::move(added));
     idLimit_ = std::max(idLimit_, id + 1);
     return Napi::Number::New(info.Env(), static_cast<double>(id));
@@ -125,10 +135,13 @@ class JsEngine : public Napi::ObjectWrap<JsEngine> {
   void shutDown() {
     watcher_.reset();
     engine_.reset();
+    queues_.clear();
   }
 
   std::unique_ptr<Engine> engine_;
   std::optional<Watcher> watcher_;
+  std::map<int, std::shared_ptr<SendQueue>> queues_;
+  int lastQueue_ = 0;
   size_t idLimit_ = 0;
 };
 
@@ -140,6 +153,8 @@ void exportEngine(Napi::Env env, Napi::Object exports) {
                                       {
                                           Js::InstanceMethod("setFilter", &Js::setFilter),
                                           Js::InstanceMethod("realTime", &Js::realTime),
+                                          Js::InstanceMethod("openQueue", &Js::openQueue),
+                                          Js::InstanceMethod("closeQueue", &Js::closeQueue),
                                           Js::InstanceMethod("add", &Js::add),
                                           Js::InstanceMethod("remove", &Js::remove),
                                           Js::InstanceMethod("write", &Js::write),

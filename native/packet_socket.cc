@@ -11,8 +11,6 @@ namespace {
 
 constexpr int kRealTimePriority = 6;
 
-bool setOption(int fd, int level, int name, int value) { return setsockopt(fd, level, name, &value, sizeof value) == 0; }
-
 }  // namespace
 
 PacketSocket::PacketSocket(int bufferBytes, bool withOutgoing)

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <sys/socket.h>
 #include <time.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <cerrno>
 #include <cstdint>
 #include <stdexcept>
@@ -38,8 +40,13 @@ class Descriptor {
   int fd_;
 };
 
+inline bool setOption(int fd, int level, int name, int value) {
+  return setsockopt(fd, level, name, &value, sizeof value) == 0;
+}
+
 using Nanoseconds = int64_t;
 constexpr Nanoseconds kMicrosecond = 1000;
+constexpr Nanoseconds kMillisecond = 1000000;
 constexpr Nanoseconds kSecond = 1000000000;
 constexpr Nanoseconds kNever = INT64_MAX;
 
@@ -49,10 +56,21 @@ inline timespec toTimespec(Nanoseconds time) {
   return {static_cast<time_t>(time / kSecond), static_cast<long>(time % kSecond)};
 }
 
-inline Nanoseconds monotonicNow() {
+inline Nanoseconds readClock(clockid_t clock) {
   timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
+  clock_gettime(clock, &now);
   return toNanoseconds(now);
+}
+
+inline Nanoseconds monotonicNow() { return readClock(CLOCK_MONOTONIC); }
+inline Nanoseconds wallNow() { return readClock(CLOCK_REALTIME); }
+
+// Keeps the greater of the two, and returns the value from before.
+inline int64_t raiseTo(std::atomic<int64_t>& target, int64_t value) {
+  int64_t before = target;
+  while (before < value && !target.compare_exchange_weak(before, value)) {
+  }
+  return before;
 }
 
 }  // namespace profinet

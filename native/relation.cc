@@ -10,6 +10,7 @@ constexpr uint16_t kCounterWindow = 61440;
 // The kernel's timer interrupt comes on whole milliseconds, and would delay a frame that is due then.
 constexpr Nanoseconds kPastKernelTick = 190 * kMicrosecond;
 constexpr uint8_t kDataValid = 0x04, kIgnore = 0x80;
+constexpr Nanoseconds kForgiven = 1;
 
 uint64_t sourceOf(const uint8_t* frame) {
   uint64_t mac = 0;
@@ -19,8 +20,9 @@ uint64_t sourceOf(const uint8_t* frame) {
 
 }  // namespace
 
-Relation::Relation(int interfaceIndex, ProviderSettings providerSettings, const ConsumerSettings& consumerSettings)
-    : interface(interfaceIndex), provider(std::move(providerSettings)), consumer(consumerSettings) {
+Relation::Relation(int interfaceIndex, std::shared_ptr<SendQueue> sendQueue, ProviderSettings providerSettings,
+                   const ConsumerSettings& consumerSettings)
+    : interface(interfaceIndex), queue(std::move(sendQueue)), provider(std::move(providerSettings)), consumer(consumerSettings) {
   const auto inside = [this](uint16_t offset) { return offset < provider.length; };
   if (provider.length > kMaxDataBytes || consumer.length > kMaxDataBytes || provider.period < kTick ||
       consumer.period < kTick || provider.offset < 0 || provider.shift < 0 || consumer.hold < kTick ||
@@ -35,12 +37,18 @@ void Relation::write(const uint8_t* image) {
   outgoing_.publish();
 }
 
-void Relation::read(uint8_t* image) { memcpy(image, incoming_.newest(0).data(), consumer.length + 1); }
-
 // All relations count from the same zero, so that equal phases fall into one batch.
 void Relation::start(Nanoseconds now) {
-  nextSend_ = now - (now - provider.offset - provider.shift - kPastKernelTick) % provider.period + provider.period;
-  note(kLastSend, nextSend_ - provider.period);
+  Nanoseconds unstarted = kUnstarted;
+  if (nextSend_ != unstarted) return;
+  const Nanoseconds cycleStart = now - (now - provider.offset - provider.shift - kPastKernelTick) % provider.period;
+  raise(kLastSend, cycleStart);
+  nextSend_.compare_exchange_strong(unstarted, cycleStart + provider.period);
+}
+
+Nanoseconds Relation::nextSendAfter(Nanoseconds time) const {
+  const Nanoseconds next = nextSend_;
+  return next > time ? next : time - (time - next) % provider.period + provider.period;
 }
 
 // Cycles that have passed are skipped, never sent in a burst. The counter shows the gap.
@@ -54,22 +62,25 @@ std::optional<Nanoseconds> Relation::claimCycle(Nanoseconds now) {
   return due;
 }
 
-// Returns the value from before.
-int64_t Relation::raise(int which, int64_t value) {
-  int64_t before = statistic(which);
-  while (before < value && !statistics_[which].compare_exchange_weak(before, value, std::memory_order_relaxed)) {
-  }
-  return before;
-}
-
-bool Relation::measureOwnGap(Nanoseconds now) {
+std::optional<Relation::OwnGap> Relation::countSent(Nanoseconds now) {
+  count(kSent);
   const Nanoseconds gap = now - raise(kLastSend, now);
   raise(kLongestOwnGap, gap);
-  if (gap - provider.period < consumer.warningGap - consumer.period) return false;
+  const bool refused = statistic(kRefusing) && statistics_[kRefusing].exchange(0);
+  if (gap - provider.period < consumer.warningGap - consumer.period) return std::nullopt;
+  return OwnGap{gap, refused};
+}
+
+void Relation::countUnsent(bool refused) {
+  count(kLate);
+  if (refused) note(kRefusing, 1);
+}
+
+void Relation::reportOwnGap(Nanoseconds now, Nanoseconds gap, Delay delay) {
   note(kOwnNearMiss, gap);
   note(kOwnNearMissTime, now);
+  note(kOwnNearMissDelay, static_cast<int>(delay));
   events_ |= kWeWereLate;
-  return true;
 }
 
 uint8_t* Relation::buildFrame(size_t lane, Nanoseconds due, Nanoseconds applicationSilence) {
@@ -87,28 +98,24 @@ uint8_t* Relation::buildFrame(size_t lane, Nanoseconds due, Nanoseconds applicat
   return frames_[lane].data();
 }
 
-bool Relation::accepts(const uint8_t* frame, size_t length) const {
-  if (timedOut_ || length != kReceivedHeaderBytes + consumer.length + kTrailerBytes) return false;
-  const uint64_t source = sourceOf(frame);
+bool Relation::wellFormed(const uint8_t* frame, size_t length) const {
+  if (length != kReceivedHeaderBytes + consumer.length + kTrailerBytes) return false;
   const uint8_t* trailer = frame + length - kTrailerBytes;
-  const uint16_t step = static_cast<uint16_t>(bigEndian16(trailer) - lastCounter_);
-  return source >= consumer.firstSource && source <= consumer.lastSource &&
-         (trailer[2] & (kDataValid | kIgnore)) == kDataValid && trailer[3] == 0 &&
-         (!heard_ || (step >= 1 && step <= kCounterWindow));
+  return (trailer[2] & (kDataValid | kIgnore)) == kDataValid && trailer[3] == 0;
 }
 
-bool Relation::measure(uint16_t counter, Nanoseconds timestamp) {
-  const Nanoseconds advance = static_cast<uint16_t>(counter - lastCounter_) * kTick;
-  const Nanoseconds interval = std::max<Nanoseconds>(timestamp - lastArrival_, 0);
+bool Relation::measure(Inbox::Mark before, uint16_t counter, const Reception& reception) {
   count(kReceived);
-  lastCounter_ = counter;
-  lastArrival_ = timestamp;
-  if (!std::exchange(heard_, true)) return false;
+  const Nanoseconds interval = std::max<Nanoseconds>(reception.arrival - raiseTo(lastArrival_, reception.arrival), 0);
+  if (before.sequence == 0) return false;
+  count(kIntervalSum, interval);
+  const int64_t missed = static_cast<uint16_t>(counter - before.counter) * kTick / consumer.period - 1;
+  // The frames in between may be in the other lane's hands.
+  if (missed > 0 && reception.shared) return false;
 
   const auto& edges = consumer.histogramEdges;
   count(kHistogram + static_cast<int>(std::upper_bound(edges.begin(), edges.end(), interval) - edges.begin()));
-  count(kMissed, std::max<int64_t>(advance / consumer.period - 1, 0));
-  count(kIntervalSum, interval);
+  if (missed > 0) count(kMissed, missed);
   raise(kLongestGap, interval);
   if (interval < consumer.warningGap) return false;
   note(kPeerNearMiss, interval);
@@ -116,40 +123,56 @@ bool Relation::measure(uint16_t counter, Nanoseconds timestamp) {
   return true;
 }
 
-bool Relation::receive(const uint8_t* frame, size_t length, Nanoseconds timestamp, Nanoseconds now) {
-  if (!accepts(frame, length)) {
+bool Relation::receive(const uint8_t* frame, size_t length, const Reception& reception) {
+  // As good as none of these pass the kernel's filter, so they are not counted.
+  if (length < kReceivedHeaderBytes || sourceOf(frame) < consumer.firstSource || sourceOf(frame) > consumer.lastSource) return false;
+  if (watchdog_ == kNever || !wellFormed(frame, length)) {
     count(kRejected);
     return false;
   }
   const uint8_t* data = frame + kReceivedHeaderBytes;
   const uint8_t* trailer = data + consumer.length;
-  const bool nearMiss = measure(bigEndian16(trailer), timestamp);
-  // From now, not from the timestamp: after a long stall of ours, the queue holds only the oldest frames.
-  watchdog_ = now + consumer.hold;
-  forgiven_ = false;
+  const uint16_t counter = bigEndian16(trailer);
+  Inbox::Mark before = inbox_.last();
+  do {
+    if (before.sequence == 0) continue;
+    // This thread stalled with the frame in hand. By now its counter might even pass for a new one.
+    const bool overtaken = before.lane != reception.lane && reception.arrival < lastArrival_;
+    const auto step = static_cast<uint16_t>(counter - before.counter);
+    if (overtaken || step == 0 || step > kCounterWindow) {
+      count(overtaken ? kReceived : kRejected);
+      return false;
+    }
+  } while (!inbox_.admit(before, reception.lane, counter));
 
-  if (lastImage_[consumer.length] == trailer[2] && memcmp(lastImage_.data(), data, consumer.length) == 0) return nearMiss;
-  memcpy(lastImage_.data(), data, consumer.length);
-  lastImage_[consumer.length] = trailer[2];
-  memcpy(incoming_.draft().data(), lastImage_.data(), consumer.length + 1);
-  incoming_.publish();
+  // After a long stall of ours the queue holds only the oldest frames, which say nothing of a silence since.
+  const Nanoseconds heard = std::max(reception.arrival, reception.now - consumer.period / 2);
+  raiseTo(watchdog_, (heard + consumer.hold) & ~kForgiven);
+  const bool nearMiss = measure(before, counter, reception);
+  if (!inbox_.deliver(before, reception.lane, data, trailer[2])) return nearMiss;
   events_ |= kImageChanged;
   return true;
+}
+
+Nanoseconds Relation::watchdog() const {
+  const Nanoseconds watchdog = watchdog_;
+  return watchdog == kUnarmed ? kNever : watchdog;
 }
 
 // What stalled us may also have held up the driver, or a peer on this machine. Time in which we could not
 // listen is not counted against the peer, once for each silence.
 void Relation::forgiveStall(Nanoseconds now, Nanoseconds lateness) {
-  if (watchdog_ == kNever || forgiven_ || lateness < consumer.period / 2) return;
-  forgiven_ = true;
-  watchdog_ = std::min(watchdog_ + lateness, now + consumer.hold);
+  Nanoseconds watchdog = watchdog_;
+  if (watchdog == kUnarmed || watchdog & kForgiven || lateness < consumer.period / 2) return;
+  const Nanoseconds extended = std::clamp(now + consumer.hold, watchdog, watchdog + lateness);
+  watchdog_.compare_exchange_strong(watchdog, extended | kForgiven);
 }
 
 bool Relation::judge(Nanoseconds now) {
-  if (now < watchdog_) return false;
+  Nanoseconds watchdog = watchdog_;
+  if (watchdog == kUnarmed || now < watchdog || !watchdog_.compare_exchange_strong(watchdog, kNever)) return false;
   // Falling silent tells the peer, even while JavaScript is too busy to send the abort.
-  timedOut_ = true;
-  watchdog_ = nextSend_ = kNever;
+  nextSend_ = kNever;
   events_ |= kTimedOut;
   return true;
 }

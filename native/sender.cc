@@ -8,11 +8,11 @@ namespace profinet {
 namespace {
 
 // After 128 ms, an overtaken frame's counter would pass for a new one, and bring old data back.
-constexpr Nanoseconds kMaxFrameAge = kSecond / 10;
+constexpr Nanoseconds kMaxFrameAge = 100 * kMillisecond;
 
 }  // namespace
 
-Sender::Sender(const PacketSocket& socket, size_t lane) : socket_(socket.fd()), lane_(lane) {
+Sender::Sender(size_t lane, const DelayProbe& probe) : lane_(lane), probe_(probe) {
   for (size_t i = 0; i < kBatch; i++) {
     addresses_[i].sll_family = AF_PACKET;
     addresses_[i].sll_protocol = htons(kProfinetEtherType);
@@ -24,42 +24,57 @@ Sender::Sender(const PacketSocket& socket, size_t lane) : socket_(socket.fd()), 
   }
 }
 
-Sender::Outcome Sender::sendDue(const std::vector<Relation*>& relations, Nanoseconds now, Nanoseconds lastLife) {
-  Outcome outcome;
-  size_t count = 0;
-  for (Relation* relation : relations) {
-    if (const auto due = relation->claimCycle(now)) {
-      owners_[count] = relation;
-      addresses_[count].sll_ifindex = relation->interface;
-      vectors_[count] = {relation->buildFrame(lane_, *due, now - lastLife), relation->frameBytes()};
-      outcome.raisedEvents |= relation->measureOwnGap(now);
-      if (++count == kBatch) sendBatch(std::exchange(count, 0), now);
+bool Sender::sendDue(const Roster::View& relations, Nanoseconds now, Nanoseconds lastLife) {
+  queue_ = nullptr;
+  delay_.reset();
+  bool open = false;
+  for (const auto& [key, relation] : relations) {
+    const auto due = relation->claimCycle(now);
+    if (!due) continue;
+    if (relation->queue.get() != queue_ || count_ == kBatch) sendBatch(now);
+    if (relation->queue.get() != queue_) open = (queue_ = relation->queue.get())->open(now);
+    if (!open) {
+      relation->countUnsent(true);
+      continue;
     }
-    outcome.nextSend = std::min(outcome.nextSend, relation->nextSend());
+    owners_[count_] = relation;
+    addresses_[count_].sll_ifindex = relation->interface;
+    vectors_[count_++] = {relation->buildFrame(lane_, *due, now - lastLife), relation->frameBytes()};
   }
-  sendBatch(count, now);
-  return outcome;
+  sendBatch(now);
+  return delay_.has_value();
 }
 
 // After a sleep the caches are cold, by a varying amount. A dry run warms our code and the kernel's: the frame
 // that it offers is empty, and is refused.
-void Sender::rehearse(const std::vector<Relation*>& relations, Nanoseconds deadline) {
-  for (Relation* relation : relations) {
+void Sender::rehearse(const Roster::View& relations, Nanoseconds deadline) {
+  for (const auto& [key, relation] : relations) {
     if (relation->nextSend() > deadline) continue;
     vectors_[0] = {relation->buildFrame(lane_, deadline, 0), 0};
     addresses_[0].sll_ifindex = relation->interface;
-    sendmmsg(socket_, messages_, 1, 0);
+    relation->queue->send(messages_, 1, deadline);
     return;
   }
 }
 
-void Sender::sendBatch(size_t count, Nanoseconds builtAt) {
+void Sender::sendBatch(Nanoseconds builtAt) {
+  const size_t count = std::exchange(count_, 0);
+  Nanoseconds now = count > 0 ? monotonicNow() : 0;
   for (size_t done = 0; done < count;) {
-    const bool fresh = monotonicNow() - builtAt < kMaxFrameAge;
-    const int sent = fresh ? sendmmsg(socket_, messages_ + done, static_cast<unsigned>(count - done), 0) : 0;
+    const bool fresh = now - builtAt < kMaxFrameAge;
+    const size_t sent = fresh ? queue_->send(messages_ + done, count - done, now) : 0;
+    now = monotonicNow();
+    for (size_t i = 0; i < sent; i++) countSent(*owners_[done++], now);
     // A frame that fails, as it does while the link is down, must not hold back the others.
-    for (int i = 0; i < std::max(sent, 1); i++) owners_[done++]->countSend(sent > 0);
+    if (sent == 0) owners_[done++]->countUnsent(fresh);
   }
+}
+
+void Sender::countSent(Relation& relation, Nanoseconds now) {
+  const auto nearMiss = relation.countSent(now);
+  if (!nearMiss) return;
+  if (!delay_) delay_ = probe_.explain(nearMiss->gap - relation.provider.period);
+  relation.reportOwnGap(now, nearMiss->gap, nearMiss->refused ? Delay::kSendQueue : *delay_);
 }
 
 }  // namespace profinet

@@ -1,31 +1,35 @@
 // One thread's means of sending. Two of them may serve the same relations, and neither waits for the other.
 #pragma once
 
-#include "packet_socket.h"
-#include "relation.h"
+#include <linux/if_packet.h>
+
+#include "roster.h"
 
 namespace profinet {
 
 class Sender {
  public:
-  struct Outcome {
-    Nanoseconds nextSend = kNever;
-    bool raisedEvents = false;
-  };
+  // `lane` is no other sender's.
+  Sender(size_t lane, const DelayProbe& probe);
 
-  // `lane` is below kLanes, and is no other sender's.
-  Sender(const PacketSocket& socket, size_t lane);
-
-  Outcome sendDue(const std::vector<Relation*>& relations, Nanoseconds now, Nanoseconds lastLife);
-  void rehearse(const std::vector<Relation*>& relations, Nanoseconds deadline);
+  // Returns whether an event was raised.
+  bool sendDue(const Roster::View& relations, Nanoseconds now, Nanoseconds lastLife);
+  void rehearse(const Roster::View& relations, Nanoseconds deadline);
 
  private:
   static constexpr size_t kBatch = 64;
 
-  void sendBatch(size_t count, Nanoseconds builtAt);
+  void sendBatch(Nanoseconds builtAt);
+  void countSent(Relation& relation, Nanoseconds now);
 
-  const int socket_;
   const size_t lane_;
+  const DelayProbe& probe_;
+
+  // Of the present call of sendDue.
+  SendQueue* queue_ = nullptr;
+  size_t count_ = 0;
+  std::optional<Delay> delay_;
+
   Relation* owners_[kBatch]{};
   mmsghdr messages_[kBatch]{};
   iovec vectors_[kBatch]{};

@@ -12,6 +12,9 @@ class Snapshots {
  public:
   Snapshot& draft() { return slots_[draft_]; }
 
+  // For the writer.
+  const Snapshot& published() const { return slots_[newest_]; }
+
   void publish() {
     const size_t published = draft_;
     newest_ = published;

@@ -9,19 +9,6 @@
 #include <cstring>
 
 namespace profinet {
-namespace {
-
-cpu_set_t allowedCores() {
-  cpu_set_t cores;
-  check(sched_getaffinity(0, sizeof cores, &cores), "sched_getaffinity");
-  return cores;
-}
-
-void setCores(std::thread& thread, const cpu_set_t& cores) {
-  if (const int error = pthread_setaffinity_np(thread.native_handle(), sizeof cores, &cores)) fail("affinity", error);
-}
-
-}  // namespace
 
 bool makeRealTime(std::thread& thread, int priority) {
   sched_param parameters{};
@@ -29,24 +16,24 @@ bool makeRealTime(std::thread& thread, int priority) {
   return priority > 0 && pthread_setschedparam(thread.native_handle(), SCHED_FIFO, &parameters) == 0;
 }
 
-int spareCore() {
-  const cpu_set_t cores = allowedCores();
-  int core = CPU_SETSIZE - 1;
-  while (core >= 0 && !CPU_ISSET(core, &cores)) core--;
-  return CPU_COUNT(&cores) > 1 ? core : -1;
+std::array<cpu_set_t, 2> divideCores(int firstCore) {
+  cpu_set_t first, second;
+  CPU_ZERO(&first);
+  check(sched_getaffinity(0, sizeof second, &second), "sched_getaffinity");
+  const auto move = [&](int core) {
+    CPU_SET(core, &first);
+    CPU_CLR(core, &second);
+  };
+  if (firstCore >= 0) move(firstCore);
+  // From the top, since core 0 has most of the interrupts.
+  for (int core = CPU_SETSIZE - 1; firstCore < 0 && CPU_COUNT(&first) < CPU_COUNT(&second); core--) {
+    if (CPU_ISSET(core, &second)) move(core);
+  }
+  return {first, second};
 }
 
-void pinTo(std::thread& thread, int core) {
-  cpu_set_t cores;
-  CPU_ZERO(&cores);
-  CPU_SET(core, &cores);
-  setCores(thread, cores);
-}
-
-void pinAwayFrom(std::thread& thread, int core) {
-  cpu_set_t cores = allowedCores();
-  CPU_CLR(core, &cores);
-  setCores(thread, cores);
+void pinTo(std::thread& thread, const cpu_set_t& cores) {
+  if (const int error = pthread_setaffinity_np(thread.native_handle(), sizeof cores, &cores)) fail("affinity", error);
 }
 
 void lockBytes(const void* start, size_t length) {

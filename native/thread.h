@@ -2,7 +2,9 @@
 #pragma once
 
 #include <poll.h>
+#include <sched.h>
 
+#include <array>
 #include <thread>
 
 #include "posix.h"
@@ -12,10 +14,10 @@ namespace profinet {
 // Returns whether the system granted it.
 bool makeRealTime(std::thread& thread, int priority);
 
-// The highest core that this process may use, or -1 if it has only one.
-int spareCore();
-void pinTo(std::thread& thread, int core);
-void pinAwayFrom(std::thread& thread, int core);
+// Two sets of this process's cores with none in common. The first is `firstCore`, unless that is -1.
+// The second is empty if no core is left for it.
+std::array<cpu_set_t, 2> divideCores(int firstCore);
+void pinTo(std::thread& thread, const cpu_set_t& cores);
 
 // These keep memory from being paged out. mlockall would be simpler, but V8 aborts when its own pages are locked.
 void lockBytes(const void* start, size_t length);
@@ -25,10 +27,9 @@ void lockLibraries();
 // Sleeps until the deadline, or until a source is readable.
 void sleepUntil(Nanoseconds deadline, pollfd* sources, nfds_t count);
 
-// Waits without giving the core up. It returns early when `done` says so.
-template <typename Done>
-void spinUntil(Nanoseconds deadline, Done done) {
-  while (monotonicNow() < deadline && !done()) {
+// Waits without giving the core up.
+inline void spinUntil(Nanoseconds deadline) {
+  while (monotonicNow() < deadline) {
   }
 }
 

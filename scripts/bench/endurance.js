@@ -23,7 +23,9 @@ async function withPair(rig, job, use) {
 /** @param {Rig} rig @param {number} seconds @param {{ cycle: string, watchdog: number, count?: number }} connection @param {object} job */
 function hold(rig, seconds, connection, job) {
   return withPair(rig, job, async (controller, device) => {
+    const start = performance.now();
     await controller.ask("connect", connection);
+    const connectSeconds = (performance.now() - start) / 1000;
     await sleep(1000);
     const states = () => Promise.all([controller.ask("state"), device.ask("state")]);
     const [samples, stolenBefore] = [[await states()], stolenMs()];
@@ -40,6 +42,7 @@ function hold(rig, seconds, connection, job) {
         cycle,
         watchdog,
         Reflect.get(job, "timing") ?? "balanced",
+        connectSeconds.toFixed(1),
         seconds,
         aborts.length,
         (last[0].longestGapUs / 1000).toFixed(2),
@@ -47,6 +50,7 @@ function hold(rig, seconds, connection, job) {
       ...[
         cpu(0).toFixed(1),
         (cpu(0) / count).toFixed(2),
+        last[0].memoryMb.toFixed(0),
         cpu(1).toFixed(1),
         samples.map(([, state]) => state.memoryMb.toFixed(0)).join(" "),
         stolenMs() - stolenBefore,
@@ -60,20 +64,17 @@ const HEADER = [
   "Cycle",
   "Watchdog",
   "Mode",
+  "Connecting, s",
   "Seconds",
   "Aborts",
   "Longest gap, ms",
   "Controller CPU %",
   "per device",
+  "its memory, MB",
   "Devices' CPU %",
   "Devices' memory, MB",
   "Stolen, ms",
 ];
-
-/** @param {Rig} rig @param {{ scale: number, timing?: string }} options */
-export async function measureSoak(rig, { scale, timing }) {
-  printTable("Endurance", HEADER, [await hold(rig, 600 * scale, { cycle: "1ms", watchdog: 3 }, { timing })]);
-}
 
 /** @param {Rig} rig @param {{ scale: number, timing?: string }} options */
 export async function measureCycles(rig, { scale, timing }) {
@@ -91,9 +92,11 @@ export async function measureMany(rig, { scale, timing }) {
   rig.dev.sh("echo 1 > /proc/sys/net/ipv4/conf/all/arp_ignore; echo 2 > /proc/sys/net/ipv4/conf/all/arp_announce");
   let made = 0;
   for (const [count, cycle, watchdog, seconds] of /** @type {const} */ ([
-    [6, "1ms", 10, 20],
-    [64, "1ms", 10, 60],
-    [256, "8ms", 3, 60],
+    [50, "8ms", 3, 20],
+    [128, "1ms", 10, 60],
+    [128, "8ms", 3, 20],
+    [250, "8ms", 3, 20],
+    [500, "8ms", 3, 20],
   ])) {
     const interfaces = Array.from({ length: count }, (_, index) => `m${index}`);
     rig.dev.sh(

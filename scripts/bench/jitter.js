@@ -1,91 +1,87 @@
-// The deviation of the frame interval from 1 ms. Senders take turns, so that all meet the same machine.
-import { once } from "node:events";
-import { setTimeout as sleep } from "node:timers/promises";
-import { percentile, printTable, stolenMs } from "./report.js";
+// Gaps, deviations from the cycle and CPU, beside a plain C loop and another stack.
+import { availableParallelism } from "node:os";
+import { holdContest, ourDevice, outsider, plainLoop } from "./contest.js";
+import { percentile, printTable } from "./report.js";
 
-/** @typedef {import("./rig.js").Rig} Rig */
-/** @typedef {{ deviations: number[], aborts: number }} Turn */
+/** @typedef {import("./contest.js").Turn} Turn */
+/** @typedef {{ rounds: number, seconds: number, only?: string, peer?: import("./contest.js").Peer }} Options */
+/** @typedef {{ job?: object, wrapper?: string[], loads?: number, inTurns?: boolean, cycleMs?: number }} Setting */
 
-const SETTLE_MS = 700;
-const PLAIN = "plain C loop";
+const [OURS, PLAIN, PEER] = ["our device", "plain C loop", "the peer"];
 
-/** @param {Rig} rig @param {number} seconds @returns {Promise<Turn>} */
-async function plainLoop(rig, seconds) {
-  const ended = once(rig.dev.spawn([rig.probe, "send", "dev0", String(seconds + 0.5)]), "exit");
-  await sleep(200);
-  const deviations = await rig.deviations(rig.plc, seconds);
-  await ended;
-  return { deviations, aborts: 0 };
+/** @type {Record<string, Setting>} */
+const SETTINGS = {
+  default: {},
+  "busy event loop": { job: { abuse: true } },
+  "all cores loaded": { loads: availableParallelism() },
+  "one core": { wrapper: ["taskset", "-c", "0"] },
+  economy: { job: { timing: "economy" } },
+  // Its spinning would hold the others up.
+  strict: { job: { timing: "strict" }, inTurns: true },
+};
+
+/** @param {number[]} intervalsUs @param {number} cycleMs */
+function scoreOf(intervalsUs, cycleMs) {
+  const deviations = intervalsUs.map((us) => Math.abs(us - 1000 * cycleMs)).sort((a, b) => a - b);
+  return {
+    deviations,
+    gaps: intervalsUs.filter((us) => us > 3000 * cycleMs).length,
+    p99: percentile(deviations, 0.99),
+    p999: percentile(deviations, 0.999),
+  };
 }
 
-/**
- * The other role runs in economy mode, as a stand-in for a peer on another machine.
- * @param {Rig} rig @param {number} seconds @param {"device" | "controller"} role @param {object} job
- * @param {object} [connection] @returns {Promise<Turn>}
- */
-async function product(rig, seconds, role, job, connection) {
-  const jobOf = (/** @type {string} */ side) => ({ role: side, ...(side === role ? job : { timing: "economy" }) });
-  const device = connection ? undefined : await rig.dev.station(jobOf("device"));
-  const controller = await rig.plc.station(jobOf("controller"));
-  await controller.ask("connect", { cycle: "1ms", watchdog: 20, ...connection });
-  await sleep(SETTLE_MS);
-  const deviations = await rig.deviations(role === "device" ? rig.plc : rig.dev, seconds);
-  const { aborts } = await controller.ask("state");
-  await controller.stop();
-  await device?.stop();
-  return { deviations, aborts: aborts.length };
+/** A figure of all rounds together, with the least and the most of any one. @param {number} whole @param {number[]} parts */
+const spread = (whole, parts, digits = 0) =>
+  `${whole.toFixed(digits)} (${Math.min(...parts).toFixed(digits)} to ${Math.max(...parts).toFixed(digits)})`;
+
+/** @param {Turn[]} turns @param {number} cycleMs */
+function resultOf(turns, cycleMs) {
+  const all = turns.flatMap(({ intervalsUs }) => intervalsUs);
+  const cpus = turns.map(({ cpuPercent }) => cpuPercent);
+  const rounds = turns.map(({ intervalsUs }) => scoreOf(intervalsUs, cycleMs));
+  const whole = { ...scoreOf(all, cycleMs), cpu: cpus.reduce((sum, one) => sum + one) / cpus.length };
+  const cell = (/** @type {"gaps" | "p99" | "p999"} */ key) =>
+    spread(
+      whole[key],
+      rounds.map((round) => round[key]),
+    );
+  const longestMs = (cycleMs + percentile(whole.deviations, 1) / 1000).toFixed(1);
+  return { ...whole, cells: [cell("gaps"), longestMs, cell("p99"), cell("p999"), spread(whole.cpu, cpus, 1)] };
 }
 
-/** @param {Rig} rig @param {number} seconds @param {{ command: string, name?: string, gsdml?: string }} peer */
-async function outsider(rig, seconds, { command, name = "d0", gsdml }) {
-  const child = rig.dev.spawn(["sh", "-c", `exec ${command}`], { stdio: "ignore", cwd: rig.folder });
-  const ended = once(child, "exit");
-  try {
-    return await product(rig, seconds, "device", {}, { name, gsdml });
-  } finally {
-    child.kill();
-    await ended;
-    rig.dev.sh("ip address flush dev dev0");
-  }
-}
-
-/**
- * @param {Rig} rig @param {{ rounds: number, seconds: number, only?: string, peer?: { command: string } }} options
- * @returns {Promise<Map<string, number[]>>} each sender's deviations, sorted
- */
-export async function measureJitter(rig, { rounds, seconds, only = "", peer }) {
-  /** @type {[string, () => Promise<Turn>][]} */
-  const all = [
-    [PLAIN, () => plainLoop(rig, seconds)],
-    ["device", () => product(rig, seconds, "device", {})],
-    ["controller", () => product(rig, seconds, "controller", {})],
-    ["device, strict", () => product(rig, seconds, "device", { timing: "strict" })],
-    ["controller, strict", () => product(rig, seconds, "controller", { timing: "strict" })],
-    ["device, economy", () => product(rig, seconds, "device", { timing: "economy" })],
-    ["device, busy event loop", () => product(rig, seconds, "device", { abuse: true })],
-    ["device, strict, busy event loop", () => product(rig, seconds, "device", { timing: "strict", abuse: true })],
-  ];
-  if (peer) all.push(["the peer", () => outsider(rig, seconds, peer)]);
-  const senders = all
-    .filter(([name]) => name === PLAIN || new RegExp(only).test(name))
-    .map(([name, run]) => ({ name, run, turns: /** @type {Turn[]} */ ([]) }));
-  const [start, stolenBefore] = [performance.now(), stolenMs()];
-  for (let round = 0; round < rounds; round++) for (const { run, turns } of senders) turns.push(await run());
-
-  const stolenPerSecond = (1000 * (stolenMs() - stolenBefore)) / (performance.now() - start);
-  const sorted = new Map(
-    senders.map(({ name, turns }) => [name, turns.flatMap(({ deviations }) => deviations).sort((a, b) => a - b)]),
-  );
-  const of = (/** @type {string} */ name, /** @type {number} */ share) => percentile(sorted.get(name) ?? [], share);
+/** @param {string} title @param {Setting} setting @param {Options} options */
+async function compare(title, { job = {}, wrapper, cycleMs = 1, ...setting }, { rounds, seconds, peer }) {
+  const senders = { [OURS]: ourDevice(job, wrapper), ...(peer && { [PEER]: outsider(peer, wrapper) }) };
+  const contest = await holdContest({ ...senders, [PLAIN]: plainLoop }, { rounds, seconds, cycleMs, ...setting });
+  const results = new Map([...contest.turns].map(([name, turns]) => [name, resultOf(turns, cycleMs)]));
+  const ours = results.get(OURS);
+  const ratios = [...results].slice(1).map(([name, other]) => {
+    const ratio = (/** @type {"gaps" | "p99" | "p999" | "cpu"} */ key) =>
+      ours && other[key] > 0 ? (ours[key] / other[key]).toFixed(2) : "-";
+    return [`ours to ${name}`, ratio("gaps"), "", ratio("p99"), ratio("p999"), ratio("cpu")];
+  });
+  const method = `${rounds} rounds of ${seconds} s, ${setting.inTurns ? "in turns" : "at the same time"}`;
   printTable(
-    `Deviation from 1 ms in µs, over ${rounds} turns of ${seconds} s, with ${stolenPerSecond.toFixed(0)} ms stolen in each second`,
-    ["Sender", "median", "p99", "p99.9", "worst", "p99 ratio", "p99.9 ratio", "aborts"],
-    senders.map(({ name, turns }) => [
-      name,
-      ...[0.5, 0.99, 0.999, 1].map((share) => of(name, share).toFixed(1)),
-      ...[0.99, 0.999].map((share) => (of(name, share) / of(PLAIN, share)).toFixed(2)),
-      turns.reduce((sum, { aborts }) => sum + aborts, 0),
-    ]),
+    `${title}, at ${cycleMs} ms: ${method}, with ${contest.stolenPerSecond.toFixed(0)} ms stolen in each second`,
+    ["Sender", "Gaps over 3 cycles", "Longest, ms", "p99, µs", "p99.9, µs", "CPU, %"],
+    [...[...results].map(([name, { cells }]) => [name, ...cells]), ...ratios],
   );
-  return sorted;
+  return results;
 }
+
+/** @param {Options} options @returns {Promise<Map<string, number[]>>} sorted deviations, for a plot */
+export async function measureJitter(options) {
+  const curves = new Map();
+  for (const [title, setting] of Object.entries(SETTINGS)) {
+    if (!new RegExp(options.only ?? "").test(title)) continue;
+    const results = await compare(title, setting, options);
+    if (title === "default") for (const [name, { deviations }] of results) curves.set(name, deviations);
+    if (title === "strict") curves.set(`${OURS}, strict`, results.get(OURS)?.deviations);
+  }
+  return curves;
+}
+
+/** Half an hour at an S7-1200's usual cycle. @param {Options & { scale: number, timing?: string }} options */
+export const measureSoak = ({ scale, timing, ...options }) =>
+  compare("Endurance", { cycleMs: 2, job: { timing } }, { ...options, rounds: 6, seconds: 300 * scale });

@@ -4,8 +4,9 @@ import { cpus, release } from "node:os";
 import { resolve } from "node:path";
 import { Argument, program } from "commander";
 import { measureCaptures } from "./captures.js";
-import { measureCycles, measureLatency, measureMany, measureSoak } from "./endurance.js";
-import { measureJitter } from "./jitter.js";
+import { measureCycles, measureLatency, measureMany } from "./endurance.js";
+import { measureFloods } from "./flood.js";
+import { measureJitter, measureSoak } from "./jitter.js";
 import { plotDeviations } from "./report.js";
 import { Rig } from "./rig.js";
 
@@ -13,12 +14,12 @@ program
   .name("npm run bench --")
   .addArgument(
     new Argument("[parts...]", "what to measure")
-      .choices(["jitter", "latency", "cycles", "many", "soak", "captures"])
+      .choices(["jitter", "latency", "cycles", "many", "flood", "soak", "captures"])
       .default(["jitter", "latency"]),
   )
-  .option("--rounds <n>", "turns for each sender", Number, 6)
-  .option("--seconds <n>", "the length of a turn", Number, 4)
-  .option("--only <pattern>", "the senders to set against the plain loop")
+  .option("--rounds <n>", "how often each sender is measured", Number, 10)
+  .option("--seconds <n>", "the length of a round", Number, 6)
+  .option("--only <pattern>", "of the settings that jitter compares, such as default|strict")
   .option("--scale <factor>", "shorten or lengthen the endurance runs", Number, 1)
   .option("--timing <mode>", "of the endurance runs")
   .option("--keep-awake", "let no core sleep, for the baseline and the product alike")
@@ -32,21 +33,18 @@ if (process.getuid?.() !== 0) program.error("the benchmark needs root, for real-
 const { rounds, seconds, only, scale, timing, keepAwake, peerCommand, peerName, peerGsdml, plot } = program.opts();
 const peer = peerCommand && { command: peerCommand, name: peerName, gsdml: peerGsdml };
 
-/** @type {Record<string, (rig: Rig) => Promise<void>>} */
+/** @type {Record<string, (rig: Rig) => Promise<unknown>>} */
 const parts = {
-  async jitter(rig) {
-    const senders = await measureJitter(rig, { rounds, seconds, only, peer });
-    if (plot)
-      writeFileSync(
-        plot,
-        plotDeviations(new Map([...senders].filter(([name]) => !/^controller|strict, busy/.test(name)))),
-      );
+  async jitter() {
+    const curves = await measureJitter({ rounds, seconds, only, peer });
+    if (plot) writeFileSync(plot, plotDeviations(curves));
   },
   latency: measureLatency,
   captures: measureCaptures,
   cycles: (rig) => measureCycles(rig, { scale, timing }),
   many: (rig) => measureMany(rig, { scale, timing }),
-  soak: (rig) => measureSoak(rig, { scale, timing }),
+  flood: (rig) => measureFloods(rig, { scale, timing }),
+  soak: () => measureSoak({ rounds, seconds, peer, scale, timing }),
 };
 
 console.log(`${cpus().length} cores of ${cpus()[0]?.model}, Linux ${release()}, Node ${process.version}`);

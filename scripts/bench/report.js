@@ -1,7 +1,13 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 
 /** The time for which a hypervisor has kept this machine's cores from running. */
 export const stolenMs = () => 10 * Number(readFileSync("/proc/stat", "latin1").split(/\s+/)[8]);
+
+/** Of all of a process's threads, by the scheduler's exact count. @param {number} pid */
+export function cpuMsOf(pid) {
+  const threads = readdirSync(`/proc/${pid}/task`);
+  return threads.reduce((sum, id) => sum + parseInt(readFileSync(`/proc/${pid}/task/${id}/schedstat`, "latin1")) / 1e6, 0);
+}
 
 /** @param {number[]} sorted @param {number} share */
 export function percentile(sorted, share) {

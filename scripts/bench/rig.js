@@ -8,6 +8,15 @@ import { fileURLToPath } from "node:url";
 
 const here = (/** @type {string} */ name) => fileURLToPath(new URL(name, import.meta.url));
 
+export const [PLC_MAC, DEVICE_MAC] = ["02:00:00:00:00:01", "02:00:00:00:00:02"];
+
+/** @param {import("node:child_process").ChildProcess} child */
+export async function textOf(child) {
+  let text = "";
+  for await (const chunk of child.stdout ?? []) text += chunk;
+  return text;
+}
+
 export class Side {
   /** @param {string} interfaceName */
   constructor(interfaceName) {
@@ -27,9 +36,9 @@ export class Side {
     return spawn("nsenter", [...this.enter, ...command], { stdio: ["ignore", "pipe", "inherit"], ...options });
   }
 
-  /** Starts station.js. @param {object} job */
-  station(job) {
-    const child = this.spawn([process.execPath, here("station.js")], {
+  /** Starts station.js. @param {object} job @param {string[]} wrapper a command that it runs under */
+  station(job, wrapper = []) {
+    const child = this.spawn([...wrapper, process.execPath, here("station.js")], {
       stdio: ["ignore", "inherit", "inherit", "ipc"],
     });
     const exited = once(child, "exit");
@@ -44,6 +53,7 @@ export class Side {
     };
     return ask("start", { interfaceName: this.interfaceName, ...job }).then(() => ({
       ask,
+      pid: Number(child.pid),
       stop: () => (child.disconnect(), exited),
     }));
   }
@@ -59,20 +69,19 @@ export class Rig {
     const rig = new Rig();
     await Promise.all([rig.plc, rig.dev].map(({ holder }) => once(holder.stdout, "data")));
     execFileSync("cc", ["-O2", "-Wall", "-o", rig.probe, here("probe.c")]);
-    rig.plc.sh(`ip link add plc0 address 02:00:00:00:00:01 up type veth peer name dev0 netns ${rig.dev.holder.pid}
+    rig.plc.sh(`ip link add plc0 address ${PLC_MAC} up type veth peer name dev0 netns ${rig.dev.holder.pid}
       ip address add 10.77.0.1/16 dev plc0`);
-    rig.dev.sh("ip link set dev0 up");
+    rig.dev.sh(`ip link set dev0 address ${DEVICE_MAC} up`);
     return rig;
   }
 
-  /** How far each interval between the frames that a side receives is from 1 ms, in µs. @param {Side} side @param {number} seconds */
-  async deviations(side, seconds) {
-    const recorder = side.spawn([this.probe, "record", side.interfaceName, String(seconds)]);
-    let text = "";
-    for await (const chunk of recorder.stdout ?? []) text += chunk;
+  /** The intervals between the cyclic frames that a side receives. @param {Side} side @param {number} seconds */
+  async intervalsUs(side, seconds) {
+    const text = await textOf(side.spawn([this.probe, "record", side.interfaceName, String(seconds)]));
     const times = text.trim().split("\n").map(Number);
-    if (times.length < seconds * 500) throw new Error(`only ${times.length} frames arrived in ${seconds} s`);
-    return times.slice(1).map((time, index) => Math.abs(time - Number(times[index]) - 1e6) / 1000);
+    const heardSeconds = (Number(times.at(-1)) - Number(times[0])) / 1e9;
+    if (!(heardSeconds > seconds - 0.5)) throw new Error(`frames arrived for only ${heardSeconds} of ${seconds} s`);
+    return times.slice(1).map((time, index) => (time - Number(times[index])) / 1000);
   }
 
   close() {

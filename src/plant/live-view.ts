@@ -1,4 +1,6 @@
 // One face for both roles: a station is some devices, each with data that it sends and data that it receives.
+import type { NearMiss } from "../base/platform/engine.js";
+import { causeWords } from "../protocols/cyclic/watchdog.js";
 import { formatPosition, keyOf, type Position } from "../base/model/address.js";
 import { addressOfItem, channelBehind } from "../base/model/bits.js";
 import { readItem } from "../base/model/data-items.js";
@@ -36,7 +38,7 @@ interface Member {
   readings: Map<number, Interpretation>;
 }
 
-const nearMissWords = (gapMs: number): string => `a gap of ${formatDuration(gapMs)} came close to the watchdog`;
+const nearMissWords = (nearMiss: NearMiss): string => `a gap of ${formatDuration(nearMiss.gapMs)} came close to the watchdog${causeWords(nearMiss)}`;
 
 function dataState(data: ProvidedData | ReceivedData): DataState | undefined {
   if (data.length === 0) return undefined;
@@ -99,7 +101,7 @@ export class LiveView {
     }));
     device.on("connect", ({ controller }) => view.#note(device, `${controller.name} connected`));
     device.on("disconnect", ({ reason }) => view.#lost(device, history, reason));
-    device.on("nearMiss", ({ gapMs }) => view.#note(device, nearMissWords(gapMs)));
+    device.on("nearMiss", (nearMiss) => view.#note(device, nearMissWords(nearMiss)));
     device.on("name", ({ name }) => view.#note(device, name ? `named ${name}` : "its name was removed"));
     device.on("address", ({ ip }) => view.#note(device, `given the address ${ip}`));
     device.on("link", ({ port, up }) => view.#note(device, `port ${port} is ${up ? "up" : "down"}`));
@@ -136,7 +138,7 @@ export class LiveView {
         history.lastAbort ??= { time: Date.now(), reason: message };
         view.#note(remote, message);
       });
-      remote.on("nearMiss", ({ gapMs }) => view.#note(remote, nearMissWords(gapMs)));
+      remote.on("nearMiss", (nearMiss) => view.#note(remote, nearMissWords(nearMiss)));
       remote.on("alarm", (alarm) =>
         view.#note(
           remote,

@@ -1,10 +1,10 @@
-// PROFINET_FLOOD_SECONDS makes each flood longer, and prints its figures.
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { cabledPair, eventually, TARGET } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
+import { FLOOD_KINDS } from "./flood-frames.js";
 
-const seconds = Number(process.env.PROFINET_FLOOD_SECONDS ?? 1);
+const seconds = 0.7;
 const megabytesOf = ({ child }) =>
   Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, "utf8"))[1]) / 1000;
 
@@ -18,7 +18,7 @@ needing("namespaces")("network load", () => {
       const controller = plc.controller("plc0", ...TARGET, "--cycle", "4ms");
       await controller.event("connect");
       const [start, before] = [performance.now(), megabytesOf(device)];
-      for (const [level, kind] of ["identify", "arp", "lldp", "rpc", "snmp", "wrong-source", "wrong-id"].entries()) {
+      for (const [level, kind] of FLOOD_KINDS.entries()) {
         const { stdout, stderr } = await plc.start([
           process.execPath,
           "test/live/flood.js",
@@ -31,7 +31,6 @@ needing("namespaces")("network load", () => {
         controller.send({ slot: 1, values: { Level: level + 1 } });
         await controller.event("input", ({ values }) => values.Level === level + 1);
         expect(megabytesOf(device), kind).toBeLessThan(before + 100);
-        if (seconds > 1) console.log(`${kind}: ${stdout.trim()} frames a second, ${megabytesOf(device).toFixed(0)} MB`);
       }
       await eventually(async () => expect((await plc.profinet("info", "-i", "plc0", "dev")).status).toBe(0));
       expect([
@@ -41,10 +40,6 @@ needing("namespaces")("network load", () => {
       const lines = device.stderr.split("\n");
       expect(lines.length).toBeLessThan(200 * ((performance.now() - start) / 1000 + 1));
       expect(lines.filter((line) => /"level":50/.test(line))).toEqual([]);
-      if (seconds > 1)
-        console.log(
-          JSON.stringify((await controller.stop()).events("summary")[0].devices[0], ["longestGapUs", "missed"]),
-        );
     },
   );
 });

@@ -31,6 +31,8 @@ export interface NearMiss {
   /** Whose frames: the peer's, or this station's. */
   side: "peer" | "local";
   gapMs: number;
+  /** Why this station was late. A simulated one does not say. */
+  cause?: "stolen-time" | "run-queue" | "page-fault" | "send-queue" | "unknown";
 }
 
 export interface RelationListener {
@@ -43,12 +45,12 @@ export interface RelationListener {
 
 export interface CyclicStatistics {
   sent: number;
-  /** Our own cycles that went without a frame. */
+  /** Our own cycles that went without a frame: we were late, or the interface's queue was jammed. */
   late: number;
   received: number;
   /** The peer's cycles that never arrived, by its cycle counter. */
   missed: number;
-  /** Frames with the right ID but a wrong source, length, status or counter. */
+  /** The peer's frames with a wrong length, status or counter. */
   rejected: number;
   /** Between the peer's frames, by the kernel's timestamps. */
   meanIntervalUs: number;
@@ -65,7 +67,7 @@ export interface CyclicRelation {
   write(image: Buffer): void;
   statistics(): CyclicStatistics;
   /** The gap in our own frames that is going on, or the near miss of the last seconds if that was longer. */
-  recentOwnGapMs(): number;
+  recentOwnGap(): NearMiss;
   close(): void;
 }
 
@@ -75,7 +77,7 @@ export interface Timing {
   mode: "economy" | "balanced" | "strict";
   /** SCHED_FIFO, 1 to 99; or 0 for none. */
   priority: number;
-  /** Keep the engine's thread on this core. */
+  /** Keep the engine's leading thread on this core. */
   core?: number | undefined;
   lockMemory: boolean;
   /** Keep the computer's idle cores from sleeping while data flows. By default only "strict" does. */
@@ -88,14 +90,14 @@ export interface EngineOptions {
 }
 
 export const MAX_RELATIONS = 1024;
-/** For `recentOwnGapMs`: longer than any watchdog. */
+/** For `recentOwnGap`: longer than any watchdog. */
 export const RECENT_MS = 3000;
 
 export interface CyclicEngine {
-  /** Whether its thread has real-time priority. */
+  /** Whether its threads have real-time priority. */
   readonly realTime: boolean;
   /** What it was asked for, and does without. */
-  readonly warning?: string | undefined;
+  readonly warnings?: readonly string[];
   open(
     provider: ProviderSettings,
     consumer: ConsumerSettings,

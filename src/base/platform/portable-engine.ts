@@ -13,6 +13,7 @@ import {
   HISTOGRAM_BINS,
   histogramEdgesUs,
   NO_STATISTICS,
+  type NearMiss,
   type ProviderSettings,
   RECENT_MS,
   type RelationListener,
@@ -75,12 +76,13 @@ class Relation implements CyclicRelation {
     return statisticsFrom(this.#statistics, this.consumer);
   }
 
-  recentOwnGapMs(): number {
+  recentOwnGap(): NearMiss {
     const now = this.engine.clock.now();
-    return Math.max(
+    const gapMs = Math.max(
       this.#stopped ? 0 : now - this.#lastSend,
       now - this.#ownNearMiss.time < RECENT_MS ? this.#ownNearMiss.gapMs : 0,
     );
+    return { side: "local", gapMs };
   }
 
   close(): void {
@@ -92,12 +94,11 @@ class Relation implements CyclicRelation {
     const trailerAt = frame.length - TRAILER_BYTES;
     const { length, portMacs, holdTicks } = this.consumer;
     const distance = macAt(frame, SOURCE_AT) - this.#source;
+    if (distance < 0 || distance > portMacs) return;
     const counter = frame.readUInt16BE(trailerAt);
     const dataStatus = frame[trailerAt + 2]!;
     const accepted =
       !this.#stopped &&
-      distance >= 0 &&
-      distance <= portMacs &&
       trailerAt - dataAt === length &&
       (dataStatus & (DataStatus.valid | DataStatus.ignore)) === DataStatus.valid &&
       frame[trailerAt + 3] === 0 &&

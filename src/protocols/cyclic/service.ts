@@ -45,7 +45,7 @@ export class CyclicService {
     const { host, clock, log, lifetime } = context;
     this.engine = host.startEngine({ applicationTimeoutMs: applicationTimeout, timing });
     lifetime.defer(() => this.engine.close());
-    if (this.engine.warning) log.warn({}, this.engine.warning);
+    for (const warning of this.engine.warnings ?? []) log.warn({}, warning);
     const interval = applicationTimeout / HEARTBEATS_PER_TIMEOUT;
     let last = clock.now();
     lifetime.defer(

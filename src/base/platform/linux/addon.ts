@@ -21,7 +21,9 @@ export interface NativePacketSocket extends NativeSocket {
 
 export interface NativeEngine extends NativeSocket {
   realTime(): boolean;
-  add(interfaceIndex: number, provider: object, consumer: object, image: Buffer): number;
+  openQueue(): number;
+  closeQueue(queue: number): void;
+  add(queue: number, interfaceIndex: number, provider: object, consumer: object, image: Buffer): number;
   remove(id: number): void;
   write(id: number, image: Buffer): void;
   read(id: number, into: Buffer): void;

@@ -10,13 +10,14 @@ const load16 = (offset: number): Instruction => [0x28, 0, 0, offset];
 const load8 = (offset: number): Instruction => [0x30, 0, 0, offset];
 const skipIfEqual = (value: number, ifTrue: number, ifFalse: number): Instruction => [0x15, ifTrue, ifFalse, value];
 const skipIfAtLeast = (value: number, ifTrue: number, ifFalse: number): Instruction => [0x35, ifTrue, ifFalse, value];
+const skipIfAbove = (value: number, ifTrue: number, ifFalse: number): Instruction => [0x25, ifTrue, ifFalse, value];
 const ACCEPT: Instruction = [0x06, 0, 0, 0xffff];
 const DROP: Instruction = [0x06, 0, 0, 0];
 
 const dropUnless = (value: number): Instruction[] => [skipIfEqual(value, 1, 0), DROP];
 const acceptIf = (value: number): Instruction[] => [skipIfEqual(value, 0, 1), ACCEPT];
 
-const [ETHER_TYPE, FRAME_ID, IP_PROTOCOL, ARP_SENDER] = [12, 14, 23, 28];
+const [SOURCE, ETHER_TYPE, FRAME_ID, IP_PROTOCOL, ARP_SENDER] = [6, 12, 14, 23, 28];
 const UDP = 17;
 const [PACKET_TYPE, INTERFACE_INDEX] = [0xfffff004, 0xfffff008];
 const THIS_HOST = 0;
@@ -79,37 +80,51 @@ export function lldpFilter(): Buffer {
   return assemble([...NOT_FOR_OTHERS, load16(ETHER_TYPE), ...acceptIf(EtherType.lldp), DROP]);
 }
 
-const MAX_RUNS = 100;
+/** A jump reaches no further than the tests of this many. */
+const MAX_RUNS = 120;
 
-/** The ranges that some numbers cover. Past a limit that keeps the program small, one range covers them all. */
-function runsOf(numbers: readonly number[]): [first: number, last: number][] {
-  const runs: [number, number][] = [];
-  for (const value of numbers.toSorted((a, b) => a - b)) {
-    const run = runs.at(-1);
-    if (run && run[1] >= value - 1) run[1] = value;
-    else runs.push([value, value]);
-  }
-  return runs.length > MAX_RUNS ? [[runs[0]![0], runs.at(-1)![1]]] : runs;
+type Run = [first: number, last: number];
+
+/** The ranges that some numbers cover. Past the limit, the narrowest gaps between them are covered too. */
+function runsOf(numbers: readonly number[]): Run[] {
+  const sorted = Float64Array.from(numbers).sort();
+  const gapBefore = (at: number): number => sorted[at]! - sorted[at - 1]!;
+  const breaks = [...sorted.keys()].filter((at) => at > 0 && gapBefore(at) > 1);
+  const kept = breaks.sort((a, b) => gapBefore(b) - gapBefore(a)).slice(0, MAX_RUNS - 1);
+  const starts = sorted.length > 0 ? [0, ...kept.sort((a, b) => a - b)] : [];
+  return starts.map((start, at) => [sorted[start]!, sorted[(starts[at + 1] ?? sorted.length) - 1]!]);
 }
 
 function dropUnlessAmong(numbers: readonly number[]): Instruction[] {
   const runs = runsOf(numbers);
   const tests = runs.flatMap(([first, last], index) => [
     skipIfAtLeast(first, 0, 1),
-    skipIfAtLeast(last + 1, 0, 2 * (runs.length - index) - 1),
+    skipIfAbove(last, 0, 2 * (runs.length - index) - 1),
   ]);
   return [...tests, DROP];
 }
 
-/** Frames for this computer, on one of these interfaces and with one of these IDs. */
-export function cyclicFilter(interfaceIndices: readonly number[], frameIds: readonly number[]): Buffer {
+export interface CyclicSender {
+  interfaceIndex: number;
+  frameId: number;
+  /** Its MAC addresses, as numbers. */
+  sources: readonly number[];
+}
+
+/** Frames for this computer whose interface, ID and source are each among the senders'. The engine pairs them. */
+export function cyclicFilter(senders: readonly CyclicSender[]): Buffer {
+  const sources = senders.flatMap((sender) => sender.sources);
   return assemble([
     load32(PACKET_TYPE),
     ...dropUnless(THIS_HOST),
     load32(INTERFACE_INDEX),
-    ...dropUnlessAmong(interfaceIndices),
+    ...dropUnlessAmong(senders.map((sender) => sender.interfaceIndex)),
     load16(FRAME_ID),
-    ...dropUnlessAmong(frameIds),
+    ...dropUnlessAmong(senders.map((sender) => sender.frameId)),
+    load16(SOURCE),
+    ...dropUnlessAmong(sources.map((source) => Math.floor(source / 2 ** 32))),
+    load32(SOURCE + 2),
+    ...dropUnlessAmong(sources.map((source) => source % 2 ** 32)),
     ACCEPT,
   ]);
 }
