@@ -22,10 +22,9 @@ void DelayProbe::keepUp() {
   if (++wakeUps_ % kWakeUpsPerNote == 0) before_ = read();
 }
 
-Delay DelayProbe::explain(Nanoseconds lateness) const {
-  const Counts now = read();
-  if (now.runQueue - before_.runQueue >= lateness / 2) return Delay::kRunQueue;
-  return now.majorFaults > before_.majorFaults ? Delay::kPageFault : Delay::kStall;
+Delay DelayProbe::explain(const Counts& before, const Counts& after, Nanoseconds lateness) {
+  if (after.runQueue - before.runQueue >= lateness / 2) return Delay::kRunQueue;
+  return after.majorFaults > before.majorFaults ? Delay::kPageFault : Delay::kStall;
 }
 
 DelayProbe::Counts DelayProbe::read() const {

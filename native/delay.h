@@ -13,17 +13,19 @@ enum class Delay { kStall, kRunQueue, kPageFault, kSendQueue };
 // It watches the thread that calls `start`, and is for that thread alone.
 class DelayProbe {
  public:
-  void start();
-  // At each wake-up. Now and then it notes the counts, so that a delay is not explained by older ones.
-  void keepUp();
-  Delay explain(Nanoseconds lateness) const;
-
- private:
   struct Counts {
     Nanoseconds runQueue = 0;
     long majorFaults = 0;
   };
 
+  static Delay explain(const Counts& before, const Counts& after, Nanoseconds lateness);
+
+  void start();
+  // At each wake-up. Now and then it notes the counts, so that a delay is not explained by older ones.
+  void keepUp();
+  Delay explain(Nanoseconds lateness) const { return explain(before_, read(), lateness); }
+
+ private:
   Counts read() const;
 
   std::optional<Descriptor> schedulerCounts_;

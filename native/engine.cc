@@ -29,8 +29,7 @@ Engine::Engine(const EngineSettings& settings)
 Engine::~Engine() { stopThreads(); }
 
 void Engine::startThread(size_t lane) {
-  // A core that the user has set aside is the better one, so its thread takes the lead back.
-  Worker& worker = workers_[lane].emplace(team_, lane, settings_.spinShare, lane == 0 && settings_.core >= 0);
+  Worker& worker = workers_[lane].emplace(team_, lane, settings_.spinShare);
   std::thread& thread = threads_[lane] = std::thread([&worker] { worker.run(); });
   if (settings_.lockMemory) lockStack(thread);
   pthread_setname_np(thread.native_handle(), lane == 0 ? "profinet-cyclic" : "profinet-backup");

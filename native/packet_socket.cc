@@ -7,11 +7,6 @@
 #include <cstring>
 
 namespace profinet {
-namespace {
-
-constexpr int kRealTimePriority = 6;
-
-}  // namespace
 
 PacketSocket::PacketSocket(int bufferBytes, bool withOutgoing)
     : socket_(check(socket(AF_PACKET, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, 0), "socket")) {

@@ -8,6 +8,7 @@
 namespace profinet {
 
 constexpr size_t kMaxFrameBytes = 1522;
+constexpr int kRealTimePriority = 6;
 
 // What the kernel knows about a received frame beyond its bytes.
 struct FrameInfo {

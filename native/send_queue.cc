@@ -5,6 +5,8 @@
 
 #include <algorithm>
 
+#include "packet_socket.h"
+
 namespace profinet {
 namespace {
 
@@ -12,7 +14,6 @@ namespace {
 constexpr Nanoseconds kDriverDelay = 20 * kMillisecond;
 constexpr int kBookkeepingBytes = 1024;
 constexpr Nanoseconds kJamMemory = kSecond;
-constexpr int kRealTimePriority = 6;
 
 }  // namespace
 

@@ -39,7 +39,7 @@ struct Team {
   // A thread has taken on all that is due up to this time. Whichever did so last is the leader.
   std::atomic<Nanoseconds> attended{0};
   std::atomic<size_t> leader{0};
-  // How long before a deadline the leader wakes, where it spins.
+  // How long before a deadline the first thread wakes, where it spins.
   std::atomic<Nanoseconds> lead{0};
 
   // For each lane: when it means to be awake, and whether it holds received frames.

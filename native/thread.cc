@@ -68,7 +68,7 @@ void lockLibraries() {
 
 void sleepUntil(Nanoseconds deadline, pollfd* sources, nfds_t count) {
   const timespec timeout = toTimespec(std::clamp<Nanoseconds>(deadline - monotonicNow(), 0, 60 * kSecond));
-  if (ppoll(sources, count, &timeout, nullptr) > 0) return;
+  if (ppoll(sources, count, deadline == kNever ? nullptr : &timeout, nullptr) > 0) return;
   for (nfds_t i = 0; i < count; i++) sources[i].revents = 0;
 }
 

@@ -9,7 +9,7 @@
 namespace profinet {
 namespace {
 
-constexpr Nanoseconds kFollowerDelay = 50 * kMicrosecond;
+constexpr Nanoseconds kSecondThreadDelay = 50 * kMicrosecond;
 // Less than half of the shortest cycle, which is the least that a relation forgives.
 constexpr Nanoseconds kLeastStall = 100 * kMicrosecond;
 // More than the socket's queue holds, so that it is really drained, and yet a flood cannot hold off a watchdog.
@@ -19,14 +19,14 @@ constexpr Nanoseconds kReceivePause = 150 * kMicrosecond;
 
 // The lead grows a thousand times as fast as it shrinks, so it settles where one wake-up in a thousand is too late.
 constexpr Nanoseconds kLeadUp = 20 * kMicrosecond, kLeadDown = kLeadUp / 1000, kMaxLead = 300 * kMicrosecond;
-constexpr Nanoseconds kRehearsal = 10 * kMicrosecond;
+constexpr Nanoseconds kLeadStep = 8 * kMicrosecond, kRehearsal = 10 * kMicrosecond;
 
 Nanoseconds later(Nanoseconds time, Nanoseconds by) { return time == kNever ? kNever : time + by; }
 
 }  // namespace
 
-Worker::Worker(Team& team, size_t lane, double spinShare, bool favourite)
-    : team_(team), lane_(lane), spinShare_(spinShare), favourite_(favourite) {}
+Worker::Worker(Team& team, size_t lane, double spinShare)
+    : team_(team), lane_(lane), delay_(lane == 0 ? 0 : kSecondThreadDelay), spinShare_(spinShare) {}
 
 void Worker::run() {
   prctl(PR_SET_TIMERSLACK, 1);
@@ -52,21 +52,28 @@ void Worker::plan() {
     deadline_ = std::min(deadline_, relation->nextSendAfter(plannedAfter_));
     watchdog_ = std::min(watchdog_, relation->watchdog());
   }
-  const double mostSpin = static_cast<double>(deadline_ - plannedAfter_) * spinShare_;
-  longestLead_ = static_cast<Nanoseconds>(std::min(mostSpin, static_cast<double>(kMaxLead)));
+  deadlineAfter_ = kNever;
+  if (deadline_ == kNever) return;
+  for (const auto& [key, relation] : relations_) deadlineAfter_ = std::min(deadlineAfter_, relation->nextSendAfter(deadline_));
+}
+
+Nanoseconds Worker::turnFor(Nanoseconds deadline, Nanoseconds deadlineBefore) const {
+  const double mostSpin = static_cast<double>(deadline - deadlineBefore) * spinShare_;
+  const auto lead = static_cast<Nanoseconds>(std::min(mostSpin, static_cast<double>(team_.lead)));
+  // In steps, so that the alarm that was set in advance is usually still right.
+  return later(deadline, delay_ - lead / kLeadStep * kLeadStep);
 }
 
 // Only the leader wakes for frames. Returns whether some may be waiting for it.
 bool Worker::sleep() {
-  const bool leading = team_.leader == lane_;
-  const Nanoseconds delay = leading || favourite_ ? 0 : kFollowerDelay;
-  turnAt_ = later(deadline_, delay - std::min(team_.lead.load(), longestLead_));
-  team_.awakeBy[lane_] = wakeAt_ = std::min(turnAt_, later(watchdog_, delay));
-  const bool pausing = leading && monotonicNow() < listenFrom_;
-  pollfd sources[] = {{signal_.fd(), POLLIN, 0}, {team_.socket.fd(), POLLIN, 0}};
-  sleepUntil(pausing ? std::min(wakeAt_, listenFrom_) : wakeAt_, sources, leading && !pausing ? 2 : 1);
-  if (sources[0].revents) signal_.clear();
-  return pausing || sources[1].revents;
+  const bool leading = team_.leader == lane_, pausing = leading && monotonicNow() < listenFrom_;
+  turnAt_ = turnFor(deadline_, plannedAfter_);
+  team_.awakeBy[lane_] = wakeAt_ = std::min(turnAt_, later(watchdog_, delay_));
+  const int alarm = alarm_.set(wakeAt_, wakeAt_ < turnAt_ ? turnAt_ : turnFor(deadlineAfter_, deadline_));
+  pollfd sources[] = {{alarm, POLLIN, 0}, {signal_.fd(), POLLIN, 0}, {team_.socket.fd(), POLLIN, 0}};
+  sleepUntil(pausing && listenFrom_ < wakeAt_ ? listenFrom_ : kNever, sources, leading && !pausing ? 3 : 2);
+  if (sources[1].revents) signal_.clear();
+  return pausing || sources[2].revents;
 }
 
 void Worker::serve(bool framesWaiting) {

@@ -6,7 +6,10 @@ export const stolenMs = () => 10 * Number(readFileSync("/proc/stat", "latin1").s
 /** Of all of a process's threads, by the scheduler's exact count. @param {number} pid */
 export function cpuMsOf(pid) {
   const threads = readdirSync(`/proc/${pid}/task`);
-  return threads.reduce((sum, id) => sum + parseInt(readFileSync(`/proc/${pid}/task/${id}/schedstat`, "latin1")) / 1e6, 0);
+  return threads.reduce(
+    (sum, id) => sum + parseInt(readFileSync(`/proc/${pid}/task/${id}/schedstat`, "latin1")) / 1e6,
+    0,
+  );
 }
 
 /** @param {number[]} sorted @param {number} share */

@@ -38,7 +38,8 @@ interface Member {
   readings: Map<number, Interpretation>;
 }
 
-const nearMissWords = (nearMiss: NearMiss): string => `a gap of ${formatDuration(nearMiss.gapMs)} came close to the watchdog${causeWords(nearMiss)}`;
+const nearMissWords = (nearMiss: NearMiss): string =>
+  `a gap of ${formatDuration(nearMiss.gapMs)} came close to the watchdog${causeWords(nearMiss)}`;
 
 function dataState(data: ProvidedData | ReceivedData): DataState | undefined {
   if (data.length === 0) return undefined;

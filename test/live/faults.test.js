@@ -98,7 +98,7 @@ needing("namespaces")("live faults", () => {
     await sleep(950);
     device.child.kill("SIGCONT");
     expect(await Promise.all([device.event("nearMiss"), controller.event("nearMiss")])).toMatchObject([
-      { side: "local" },
+      { side: "local", cause: expect.stringMatching(/unknown|stolen-time/) },
       { side: "peer" },
     ]);
     expect(controller.events("disconnect")).toEqual([]);

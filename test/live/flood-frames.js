@@ -63,7 +63,8 @@ const KINDS = {
     };
     return udp(ends, 34964, encodeRpc({ ...header, ...numbers, body: Buffer.alloc(20) }));
   },
-  snmp: (n, ends) => udp(ends, 161, Buffer.from("301f02010104067075626c6963a51202010102010002017f3007300506012b0500", "hex")),
+  snmp: (n, ends) =>
+    udp(ends, 161, Buffer.from("301f02010104067075626c6963a51202010102010002017f3007300506012b0500", "hex")),
   "wrong-source": (n) => ({ source: "02:66:00:00:00:01", ...cyclic(0x8000, n * 128) }),
   "wrong-id": (n) => cyclic(0x8001 + n, 0),
   // The one kind that only the engine can refuse.

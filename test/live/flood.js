@@ -5,7 +5,12 @@ import { floodFrames } from "./flood-frames.js";
 const FAST_ETHERNET_FRAMES = 148_800;
 const [name, destination, kind, seconds] = process.argv.slice(2);
 const link = new LinuxLink(name);
-const frames = floodFrames(kind, { source: link.mac, destination, sourceIp: "192.168.7.1", destinationIp: "192.168.7.2" });
+const frames = floodFrames(kind, {
+  source: link.mac,
+  destination,
+  sourceIp: "192.168.7.1",
+  destinationIp: "192.168.7.2",
+});
 const start = performance.now();
 let sent = 0;
 for (let elapsed = 0; elapsed < Math.min(Number(seconds), 60); elapsed = (performance.now() - start) / 1000) {

@@ -29,18 +29,46 @@ static std::atomic<int> engineAllocations{0};
 [[gnu::noinline]] void operator delete(void* block) noexcept { free(block); }
 [[gnu::noinline]] void operator delete(void* block, size_t) noexcept { free(block); }
 
-constexpr Nanoseconds kMillisecond = 1000 * kMicrosecond;
 constexpr uint64_t kSource = 0x020000000001;
 
-static std::unique_ptr<Relation> makeRelation(int interface, uint16_t frameId, size_t length, Nanoseconds period) {
+static std::unique_ptr<Relation> makeRelation(int interface, uint16_t frameId, size_t length, Nanoseconds period,
+                                              Nanoseconds hold = 60 * kSecond) {
   ProviderSettings provider{};
   provider.header = {0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 2, 0, 0, 0, 0, 1, 0x81, 0, 0xc0, 0, 0x88, 0x92,
                      static_cast<uint8_t>(frameId >> 8), static_cast<uint8_t>(frameId)};
   provider.length = length;
   provider.period = period;
   provider.applicationTimeout = 3600 * kSecond;
-  ConsumerSettings consumer{frameId, kSource, kSource + 1, length, period, 60 * kSecond, 30 * kSecond, {}};
-  return std::make_unique<Relation>(interface, provider, consumer);
+  ConsumerSettings consumer{frameId, kSource, kSource + 1, length, period, hold, hold / 2, {}};
+  // The tests without an interface need no privilege.
+  return std::make_unique<Relation>(interface, interface ? std::make_shared<SendQueue>() : nullptr, provider, consumer);
+}
+
+static bool feed(Relation& relation, uint16_t counter, uint8_t value, const Reception& reception) {
+  uint8_t frame[60] = {0, 0, 0, 0, 0, 0, 2, 0, 0, 0, 0, 1};
+  frame[16] = value;
+  frame[56] = static_cast<uint8_t>(counter >> 8);
+  frame[57] = static_cast<uint8_t>(counter);
+  frame[58] = 0x35;
+  return relation.receive(frame, sizeof frame, reception);
+}
+
+static uint8_t valueOf(Relation& relation) {
+  Image image;
+  relation.read(image.data());
+  return image[0];
+}
+
+template <typename Done>
+static void await(Done done) {
+  for (const Nanoseconds limit = monotonicNow() + 20 * kSecond; !done(); usleep(50)) EXPECT(monotonicNow() < limit);
+}
+
+static std::unique_ptr<Engine> listeningEngine(double spinShare) {
+  auto engine = std::make_unique<Engine>(EngineSettings{0, -1, spinShare, true, false});
+  const sock_filter acceptAll = BPF_STMT(BPF_RET | BPF_K, 0xffff);
+  engine->socket().setFilter(reinterpret_cast<const uint8_t*>(&acceptAll), sizeof acceptAll);
+  return engine;
 }
 
 // Each frame has a heap block of exactly its size, so that a read past its end is caught.
@@ -65,7 +93,7 @@ static void fuzzFrameCheck(int rounds) {
                         (frame[size - 2] & 0x84) == 4 && frame[size - 1] == 0 &&
                         (lastCounter < 0 || (step > 0 && step <= 61440));
       const int64_t before = relation->statistic(kReceived);
-      relation->receive(frame.data(), size, random(), i);
+      relation->receive(frame.data(), size, {random() % kLanes, i, i, false});
       EXPECT(relation->statistic(kReceived) - before == good);
       if (!good) continue;
       Image image;
@@ -91,23 +119,65 @@ static void testScheduleAndWatchdog() {
   EXPECT(static_cast<uint16_t>(counterAt(late) - first) == 96);
   EXPECT(relation->statistic(kLate) == 2 && relation->nextSend() == due + 4 * kMillisecond);
 
-  uint8_t frame[60] = {0, 0, 0, 0, 0, 0, 2, 0, 0, 0, 0, 1};
-  frame[58] = 0x35;
+  EXPECT(relation->nextSendAfter(due + 4 * kMillisecond) == due + 5 * kMillisecond);
   EXPECT(!relation->judge(start + 999 * kSecond));
-  relation->receive(frame, sizeof frame, 0, start);
+  feed(*relation, 0, 0, {0, start, start, false});
   // Our own stall is forgiven once, and the peer's silence is not.
   relation->forgiveStall(start + 61 * kSecond, 10 * kSecond);
   relation->forgiveStall(start + 69 * kSecond, 10 * kSecond);
-  EXPECT(!relation->judge(start + 69 * kSecond) && relation->judge(start + 70 * kSecond));
+  EXPECT(!relation->judge(start + 69 * kSecond) && relation->judge(start + 70 * kSecond + kMicrosecond));
   EXPECT(relation->nextSend() == kNever && (relation->takeEvents() & kTimedOut));
+}
+
+static void testFramesOnTwoLanes() {
+  const auto relation = makeRelation(0, 0x8000, 40, kMillisecond, 3 * kMillisecond);
+  const auto inCycle = [&](int cycle, size_t lane, uint8_t value, bool shared = false) {
+    return feed(*relation, static_cast<uint16_t>(32 * cycle), value, {lane, cycle * kMillisecond, cycle * kMillisecond, shared});
+  };
+  // A lane's own last image may be out of date, and a change of lanes alone is no event.
+  EXPECT(inCycle(1, 0, 7) && inCycle(2, 1, 8) && inCycle(3, 0, 7) && valueOf(*relation) == 7);
+  EXPECT(inCycle(4, 1, 7) && !inCycle(5, 0, 7) && !inCycle(6, 1, 7) && valueOf(*relation) == 7);
+  // The first lane stalls with a frame in hand, for so long that its counter looks new. The peer is not to blame.
+  EXPECT(inCycle(8, 1, 9, true));
+  for (int cycle = 9; cycle < 200; cycle++) inCycle(cycle, 1, 9, true);
+  EXPECT(!inCycle(7, 0, 1) && valueOf(*relation) == 9 && !(relation->takeEvents() & kPeerWasLate));
+  EXPECT(relation->statistic(kReceived) == 199 && relation->statistic(kMissed) + relation->statistic(kRejected) == 0);
+  EXPECT(inCycle(201, 1, 9) && relation->statistic(kMissed) == 1 && relation->takeEvents() == kPeerWasLate);
+}
+
+static void testWallClockSteps() {
+  for (const Nanoseconds step : {3600 * kSecond, -3600 * kSecond, 5 * kMillisecond}) {
+    ArrivalClock clock;
+    Nanoseconds offset = 1800000000 * kSecond, now = 50 * kSecond;
+    const auto readSocket = [&] { now += kMillisecond, clock.compare(now, now + offset, now); };
+    readSocket();
+    EXPECT(clock.arrivalOf(now - 300 + offset, now) == now - 300);
+    clock.drained();
+    offset += step;
+    for (int round = 0; round < 2; round++) {
+      readSocket();
+      EXPECT(clock.arrivalOf(now - 900 + offset - step, now) == now - 900);
+      EXPECT(clock.arrivalOf(now - 300 + offset, now) == now - 300);
+      clock.drained();
+    }
+    // A frame that has really waited keeps its age.
+    readSocket();
+    EXPECT(clock.arrivalOf(now - 3700 * kSecond + offset, now) == now - 3700 * kSecond);
+  }
+}
+
+static void testDelays() {
+  const DelayProbe::Counts before{7 * kSecond, 3};
+  const auto cause = [&](Nanoseconds queued, long faults) {
+    return DelayProbe::explain(before, {before.runQueue + queued, before.majorFaults + faults}, 4 * kMillisecond);
+  };
+  EXPECT(cause(3 * kMillisecond, 0) == Delay::kRunQueue && cause(kMillisecond, 1) == Delay::kPageFault);
+  EXPECT(cause(kMillisecond, 0) == Delay::kStall);
 }
 
 // Relations come and go, and images change without pause, while both engines and their backups run.
 static void testTwoEngines(const char* near, const char* far) {
-  const EngineSettings settings{0, -1, 50 * kMicrosecond, 0.1, true, false};
-  const auto sender = std::make_unique<Engine>(settings), receiver = std::make_unique<Engine>(settings);
-  const sock_filter acceptAll = BPF_STMT(BPF_RET | BPF_K, 0xffff);
-  receiver->socket().setFilter(reinterpret_cast<const uint8_t*>(&acceptAll), sizeof acceptAll);
+  const auto sender = listeningEngine(0.1), receiver = listeningEngine(0);
   const auto add = [](Engine& engine, const char* interface, uint16_t frameId) {
     return engine.add(makeRelation(if_nametoindex(interface), frameId, kMaxDataBytes, 16 * kTick));
   };
@@ -136,16 +206,19 @@ static void testTwoEngines(const char* near, const char* far) {
 
 // A thread that stalled between building a frame and sending it brings a time from before the stall.
 static void testFrameBuiltLongAgo(const char* interface) {
-  const PacketSocket socket(1 << 16);
-  Sender sender(socket, 0);
-  const auto relation = makeRelation(if_nametoindex(interface), 0x8000, 40, kMillisecond);
+  const DelayProbe probe;
+  Sender sender(0, probe);
+  Roster roster(1);
+  Roster::View view;
+  Relation& relation = *roster.find(roster.add(makeRelation(if_nametoindex(interface), 0x8000, 40, kMillisecond)));
+  roster.refresh(0, view);
   const Nanoseconds now = monotonicNow();
-  relation->start(now - kSecond);
-  sender.sendDue({relation.get()}, now - 110 * kMillisecond, now);
-  EXPECT(relation->statistic(kSent) == 0);
+  relation.start(now - kSecond);
+  sender.sendDue(view, now - 110 * kMillisecond, now);
+  EXPECT(relation.statistic(kSent) == 0);
   // Far enough ahead that no stall of this test makes it old.
-  sender.sendDue({relation.get()}, now + 60 * kSecond, now);
-  EXPECT(relation->statistic(kSent) == 1);
+  sender.sendDue(view, now + 60 * kSecond, now);
+  EXPECT(relation.statistic(kSent) == 1);
 }
 
 static pid_t threadNamed(const std::string& wanted) {
@@ -159,29 +232,44 @@ static pid_t threadNamed(const std::string& wanted) {
 
 static std::atomic<bool> stallWanted{false}, stalled{false};
 
-// A signal stops one thread wherever it happens to be, as a hypervisor does.
-static void testStalledThread(const char* interface, const char* threadName) {
-  const auto engine = std::make_unique<Engine>(EngineSettings{0, -1, 50 * kMicrosecond, 0.2, true, false});
-  const Relation& relation = *engine->find(engine->add(makeRelation(if_nametoindex(interface), 0x8000, 40, 8 * kTick)));
+// A signal stops one thread wherever it happens to be, as a hypervisor does. The other
+// must still send, receive, take relations up, and judge.
+static void testStalledThread(const char* near, const char* far, const char* threadName, double spinShare) {
+  const auto engine = listeningEngine(spinShare);
+  const pid_t thread = threadNamed(threadName);
+  const auto peer = listeningEngine(0);
+  const auto add = [](Engine& to, const char* interface, uint16_t frameId, Nanoseconds hold = 60 * kSecond) {
+    return to.add(makeRelation(if_nametoindex(interface), frameId, 40, 16 * kTick, hold));
+  };
+  Relation &relation = *engine->find(add(*engine, near, 0x8000)), &peers = *peer->find(add(*peer, far, 0x8000));
   struct sigaction stall {};
   stall.sa_handler = [](int) {
     for (stalled = true; stallWanted;) usleep(100);
     stalled = false;
   };
   sigaction(SIGUSR1, &stall, nullptr);
-  const auto await = [](auto done) {
-    for (const Nanoseconds limit = monotonicNow() + 20 * kSecond; !done(); usleep(50)) EXPECT(monotonicNow() < limit);
-  };
   await([&] { return relation.statistic(kSent) > 0; });
-  const pid_t thread = threadNamed(threadName);
-  for (int round = 0; round < 200; round++) {
+  Image image{};
+  image[40] = 0x35;
+  for (int round = 1; round <= 100; round++) {
     stallWanted = true;
     EXPECT(tgkill(getpid(), thread, SIGUSR1) == 0);
     await([] { return stalled.load(); });
+    image[0] = static_cast<uint8_t>(round);
+    peers.write(image.data());
     await([&, before = relation.statistic(kSent)] { return relation.statistic(kSent) >= before + 2; });
+    await([&] { return valueOf(relation) == round; });
+    if (round % 25 == 0) {
+      const size_t ours = add(*engine, near, 0x8001, 20 * kMillisecond), theirs = add(*peer, far, 0x8001);
+      peer->find(theirs)->write(image.data());
+      await([&] { return engine->find(ours)->statistic(kReceived) > 0; });
+      peer->remove(theirs);
+      await([&] { return engine->find(ours)->takeEvents() & kTimedOut; });
+      engine->remove(ours);
+    }
     stallWanted = false;
     await([] { return !stalled; });
-    usleep(round);
+    usleep(5 * round);
   }
 }
 
@@ -189,10 +277,14 @@ int main(int count, char** words) {
   isMainThread = true;
   fuzzFrameCheck(200000);
   testScheduleAndWatchdog();
+  testFramesOnTwoLanes();
+  testWallClockSteps();
+  testDelays();
   if (count == 3) testFrameBuiltLongAgo(words[1]);
   if (count == 3) testTwoEngines(words[1], words[2]);
-  if (count == 3 && spareCore() >= 0) {
-    for (const char* name : {"profinet-cyclic", "profinet-backup"}) testStalledThread(words[1], name);
+  if (const auto cores = divideCores(-1); count == 3 && CPU_COUNT(&cores[1]) > 0) {
+    testStalledThread(words[1], words[2], "profinet-cyclic", 0.2);
+    testStalledThread(words[1], words[2], "profinet-backup", 0);
   }
   puts(count == 3 ? "all passed" : "passed without sockets");
 }

@@ -49,7 +49,7 @@ if (isMainThread) {
     // Objects that nobody refers to any more, left to the collector while they are open.
     void [
       new (addon().PacketSocket)(() => {}, 4096, false),
-      new (addon().Engine)({ priority: 0, core: -1, leadUs: 0, spinShare: 0 }, () => {}),
+      new (addon().Engine)({ priority: 0, core: -1, spinShare: 0 }, () => {}),
     ];
     await endInAnyOrder(random, [...ends, () => worker.terminate()], 1);
     await exited;

@@ -4,7 +4,9 @@ import { Program } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 import { vethPair } from "../support/veth.js";
 
-const ENGINE = ["engine", "packet_socket", "relation", "sender", "thread"].map((name) => `native/${name}.cc`);
+const ENGINE = "delay engine inbox packet_socket receiver relation roster send_queue sender thread worker"
+  .split(" ")
+  .map((name) => `native/${name}.cc`);
 
 async function compile(compiler, ...flags) {
   const binary = `${tempFolder()}/engine_test`;

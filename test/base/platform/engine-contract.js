@@ -102,7 +102,7 @@ export function engineContract(setUp, mode = "balanced") {
     expect(relation.statistics()).toMatchObject({ received: 5, missed: 2, rejected: 0 });
   });
 
-  test("frames with a wrong source, length, status or counter are rejected", async () => {
+  test("frames with a wrong length, status or counter are rejected, and a stranger's are ignored", async () => {
     const { relation, until, feed, seen } = await open();
     feed(5000);
     const wrong = [
@@ -117,17 +117,17 @@ export function engineContract(setUp, mode = "balanced") {
     feed(6000, { fill: 9, frameId: 0x8003 });
     feed((5000 + 61440) & 0xffff, { fill: 2 });
     await until(() => seen.images.at(-1)?.[0] === 2);
-    expect(relation.statistics()).toMatchObject({ received: 2, rejected: 8 });
+    expect(relation.statistics()).toMatchObject({ received: 2, rejected: 7 });
     expect(seen.images.some((image) => image[0] === 9)).toBe(false);
   });
 
   test("a port's MAC may send where that is allowed", async () => {
-    const { relation, until, feed } = await open({ consumer: { source: "02:99:00:00:00:ff", portMacs: 2 } });
+    const { relation, until, feed, seen } = await open({ consumer: { source: "02:99:00:00:00:ff", portMacs: 2 } });
     feed(1, { source: "02:99:00:00:01:02" });
     feed(2, { source: "02:99:00:00:00:fe" });
-    feed(3, { source: "02:99:00:00:01:01" });
-    await until(() => relation.statistics().received === 1);
-    expect(relation.statistics().rejected).toBe(2);
+    feed(3, { fill: 3, source: "02:99:00:00:01:01" });
+    await until(() => seen.images.length > 0);
+    expect([seen.images[0][0], relation.statistics().received]).toEqual([3, 1]);
   });
 
   test("the first frame arms the watchdog; it fires once, and sending stops", async () => {
