@@ -48,14 +48,14 @@ needing("namespaces")("the engine's sockets", () => {
     expect(waiting()).toBeLessThan(10);
     await eventually(() => expect(waiting()).toBeLessThan(2));
     const mark = jammed.arrived.length;
-    const lengths = [];
+    const [lengths, otherMark] = [[], other.arrived.length];
     await eventually(() => {
       lengths.push(waiting());
       expect(jammed.arrived.length).toBeGreaterThan(mark + 20);
     });
     expect(Math.max(...lengths)).toBe(1);
     expect(jammed.nearMisses).toContainEqual({ side: "local", gapMs: expect.any(Number), cause: "send-queue" });
-    expect(other.relation.statistics().sent).toBeGreaterThan(3 * jammed.relation.statistics().sent);
+    expect(other.arrived.length - otherMark).toBeGreaterThan(2 * (jammed.arrived.length - mark));
 
     tc(`qdisc del dev ${jammed.name} root`);
     await eventually(() => expect(jammed.arrived.at(-1).counter - jammed.arrived.at(-6).counter).toBe(5 * 256));

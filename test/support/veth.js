@@ -10,7 +10,8 @@ export function vethPair() {
   const names = ["a", "b"].map((end) => `t${process.pid}-${pairs}${end}`);
   pairs++;
   ip(`link add name ${names[0]} type veth peer name ${names[1]}`);
-  for (const name of names) ip(`link set ${name} up`);
+  // Without an IPv6 address, the kernel adds no frames of its own.
+  for (const name of names) for (const change of ["addrgenmode none", "up"]) ip(`link set ${name} ${change}`);
   // It may be gone already, with the namespace that held its other end.
   onTestFinished(() => spawnSync("ip", ["link", "del", names[0]]));
   return names;

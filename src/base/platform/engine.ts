@@ -77,7 +77,7 @@ export interface Timing {
   mode: "economy" | "balanced" | "strict";
   /** SCHED_FIFO, 1 to 99; or 0 for none. */
   priority: number;
-  /** Keep the engine's leading thread on this core. */
+  /** Keep the engine's first thread on this core, and its second off it. */
   core?: number | undefined;
   lockMemory: boolean;
   /** Keep the computer's idle cores from sleeping while data flows. By default only "strict" does. */
