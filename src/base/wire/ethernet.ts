@@ -1,6 +1,13 @@
 import { type Codec, encode, mac, u16 } from "./schema.js";
 
-export const EtherType = { ipv4: 0x0800, arp: 0x0806, vlan: 0x8100, profinet: 0x8892, lldp: 0x88cc } as const;
+export const EtherType = {
+  ipv4: 0x0800,
+  arp: 0x0806,
+  vlan: 0x8100,
+  ipv6: 0x86dd,
+  profinet: 0x8892,
+  lldp: 0x88cc,
+} as const;
 
 /** Tag control words: priority in the top three bits, VLAN 0. */
 export const Tag = { cyclic: 0xc000, alarmHigh: 0xc000, alarmLow: 0xa000 } as const;

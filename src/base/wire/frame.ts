@@ -4,7 +4,7 @@ import { MalformedError } from "./cursor.js";
 import { cyclicFrame, type CyclicFrame, isCyclicFrameId } from "./cyclic.js";
 import { dcpMessage, type DcpMessage, isDcpFrameId, salvageReply } from "./dcp.js";
 import { encodeEthernet, ethernetFrame, type EthernetFrame, EtherType } from "./ethernet.js";
-import { arpPacket, type ArpPacket, decodeUdp, encodeUdp, type UdpDatagram } from "./ip.js";
+import { arpPacket, type ArpPacket, decodeIp, encodeUdp, type UdpDatagram, udpIn } from "./ip.js";
 import { lldpMessage, type LldpTlv } from "./lldp.js";
 import { decode, encode, u16 } from "./schema.js";
 
@@ -29,7 +29,7 @@ function decodePayload(etherType: number, payload: Buffer): Payload {
   }
   if (etherType === EtherType.lldp) return { protocol: "lldp", lldp: decode(lldpMessage, payload) };
   if (etherType === EtherType.arp) return { protocol: "arp", arp: decode(arpPacket, payload) };
-  const udp = etherType === EtherType.ipv4 ? decodeUdp(payload) : undefined;
+  const udp = etherType === EtherType.ipv4 ? udpIn(decodeIp(payload)) : undefined;
   return udp ? { protocol: "udp", udp } : { protocol: "other", etherType, payload };
 }
 

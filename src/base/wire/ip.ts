@@ -28,7 +28,7 @@ const ipHeader = struct({
   versionAndWords: u8,
   service: padding(1),
   totalLength: u16,
-  identification: padding(2),
+  identification: u16,
   fragment: u16,
   timeToLive: u8,
   protocol: u8,
@@ -38,8 +38,32 @@ const ipHeader = struct({
 });
 const udpHeader = struct({ sourcePort: u16, destinationPort: u16, length: u16, checksum: padding(2) });
 
-const [UDP, IP_HEADER, UDP_HEADER] = [17, 20, 8];
-const [DONT_FRAGMENT, IS_FRAGMENT] = [0x4000, 0x3fff];
+export const IpProtocol = { icmp: 1, igmp: 2, tcp: 6, udp: 17, gre: 47, etherIp: 97 } as const;
+export const UDP_HEADER = 8;
+const IP_HEADER = 20;
+const [DONT_FRAGMENT, MORE_FRAGMENTS, FRAGMENT_OFFSET] = [0x4000, 0x2000, 0x1fff];
+
+export interface IpPacket {
+  sourceIp: string;
+  destinationIp: string;
+  protocol: number;
+  payload: Buffer;
+  /** Only of a part of a datagram. `length` is above the payload's where a capture has cut it short. */
+  fragment?: { id: number; offset: number; length: number; more: boolean } | undefined;
+}
+
+export function decodeIp(packet: Buffer): IpPacket {
+  const { versionAndWords, totalLength, identification, fragment, protocol, sourceIp, destinationIp } = decode(
+    ipHeader,
+    packet,
+  );
+  const start = (versionAndWords & 15) * 4;
+  // A card that segments by itself leaves the length open.
+  const payload = packet.subarray(start, totalLength || undefined);
+  const [offset, more] = [(fragment & FRAGMENT_OFFSET) * 8, (fragment & MORE_FRAGMENTS) !== 0];
+  const part = offset > 0 || more ? { id: identification, offset, length: totalLength - start, more } : undefined;
+  return { sourceIp, destinationIp, protocol, payload, fragment: part };
+}
 
 export interface UdpDatagram {
   sourceIp: string;
@@ -50,10 +74,14 @@ export interface UdpDatagram {
 }
 
 /** Undefined for IP packets that are not a whole UDP datagram. */
-export function decodeUdp(packet: Buffer): UdpDatagram | undefined {
-  const { versionAndWords, fragment, protocol, sourceIp, destinationIp } = decode(ipHeader, packet);
-  if (protocol !== UDP || fragment & IS_FRAGMENT) return undefined;
-  const segment = packet.subarray((versionAndWords & 15) * 4);
+export function udpIn({
+  sourceIp,
+  destinationIp,
+  protocol,
+  fragment,
+  payload: segment,
+}: IpPacket): UdpDatagram | undefined {
+  if (protocol !== IpProtocol.udp || fragment) return undefined;
   const { sourcePort, destinationPort, length } = decode(udpHeader, segment);
   if (length < UDP_HEADER || length > segment.length) throw new MalformedError(`a UDP length of ${length}`);
   return { sourceIp, sourcePort, destinationIp, destinationPort, data: segment.subarray(UDP_HEADER, length) };
@@ -72,9 +100,10 @@ export function encodeUdp(datagram: UdpDatagram): Buffer {
     ...datagram,
     versionAndWords: 0x45,
     totalLength: IP_HEADER + length,
+    identification: 0,
     fragment: DONT_FRAGMENT,
     timeToLive: 64,
-    protocol: UDP,
+    protocol: IpProtocol.udp,
   });
   header.writeUInt16BE(internetChecksum(header), 10);
   return Buffer.concat([header, encode(udpHeader, { ...datagram, length }), datagram.data]);

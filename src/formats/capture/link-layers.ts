@@ -11,32 +11,73 @@ const PREFIX_BYTES = new Map([
   [241, 12],
   [274, 8],
 ]);
+/** IP without Ethernet, as on a VPN's interface. */
+const RAW_IP = [101, 228, 229];
 /** What CRC-32 gives for any bytes that are followed by their own checksum. */
 const CRC_RESIDUE = 0x2144df1c;
-const PROVIDER_TAG = 0x88a8;
 /** A cooked frame does not say where it went. */
-const NO_DESTINATION = Buffer.alloc(6);
+const NO_ADDRESS = Buffer.alloc(6);
+const TYPE_AT = 12;
+
+/** The length of each tag that a network adds on the way, by its EtherType. */
+const CARRIER_TAGS = new Map([
+  // Service tags: IEEE 802.1ad, and the three from before it
+  [0x88a8, 4],
+  [0x9100, 4],
+  [0x9200, 4],
+  [0x9300, 4],
+  // HSR, and IEEE 802.1CB
+  [0x892f, 6],
+  [0xf1c1, 6],
+  // Port extenders: Cisco's, and IEEE 802.1BR
+  [0x8926, 6],
+  [0x893f, 8],
+]);
+const Prp = { suffix: 0x88fb, bytes: 6, sizeMask: 0x0fff };
 
 function withHeader(linkType: number, data: Buffer): Buffer | undefined {
   const prefix = PREFIX_BYTES.get(linkType);
   if (prefix !== undefined) return prefix === 0 ? data : data.subarray(prefix);
-  if (linkType === LINUX_COOKED) return Buffer.concat([NO_DESTINATION, data.subarray(6, 12), data.subarray(14)]);
+  if (linkType === LINUX_COOKED) return Buffer.concat([NO_ADDRESS, data.subarray(6, 12), data.subarray(14)]);
   if (linkType === LINUX_COOKED_2)
-    return Buffer.concat([NO_DESTINATION, data.subarray(12, 18), data.subarray(0, 2), data.subarray(20)]);
-  return undefined;
+    return Buffer.concat([NO_ADDRESS, data.subarray(12, 18), data.subarray(0, 2), data.subarray(20)]);
+  return RAW_IP.includes(linkType) ? ipBehind(Buffer.concat([NO_ADDRESS, NO_ADDRESS]), data) : undefined;
 }
 
-function isTag(frame: Buffer, at: number): boolean {
-  const type = frame.length >= at + 6 ? frame.readUInt16BE(at) : 0;
-  return type === EtherType.vlan || type === PROVIDER_TAG;
+/** An IP packet as a frame, with the addresses of another. */
+export function ipBehind(frame: Buffer, packet: Buffer): Buffer {
+  const type = packet[0]! >> 4 === 6 ? EtherType.ipv6 : EtherType.ipv4;
+  return Buffer.concat([frame.subarray(0, TYPE_AT), Buffer.of(type >> 8, type & 255), packet]);
+}
+
+/** Of the VLAN tags, the innermost is the sender's own. */
+function withOwnTag(frame: Buffer): Buffer {
+  let [at, own] = [TYPE_AT, 0];
+  while (at + 6 <= frame.length) {
+    const type = frame.readUInt16BE(at);
+    if (type === EtherType.profinet) break;
+    const length = type === EtherType.vlan ? 4 : CARRIER_TAGS.get(type);
+    if (!length || at + length + 2 > frame.length) break;
+    if (type === EtherType.vlan) own = at;
+    at += length;
+  }
+  if (at === TYPE_AT + (own ? 4 : 0)) return frame;
+  return Buffer.concat([frame.subarray(0, TYPE_AT), frame.subarray(own, own && own + 4), frame.subarray(at)]);
+}
+
+/** The trailer of parallel redundancy would be taken for a cyclic frame's counter and status. */
+function withoutPrp(frame: Buffer): Buffer {
+  const end = frame.length;
+  if (end < 24 || frame.readUInt16BE(end - 2) !== Prp.suffix) return frame;
+  const header = frame.readUInt16BE(TYPE_AT) === EtherType.vlan ? 18 : 14;
+  const lanAndSize = frame.readUInt16BE(end - 4);
+  const fits = [0xa, 0xb].includes(lanAndSize >> 12) && (lanAndSize & Prp.sizeMask) === end - header;
+  return fits ? frame.subarray(0, -Prp.bytes) : frame;
 }
 
 /** Undefined for another kind of link. Files seldom say whether they keep the checksum, so each frame is tried. */
 export function asEthernet(linkType: number, data: Buffer): Buffer | undefined {
   const whole = withHeader(linkType, data);
   if (!whole) return undefined;
-  const frame = whole.length >= 18 && crc32(whole) === CRC_RESIDUE ? whole.subarray(0, -4) : whole;
-  let innermost = 12;
-  while (isTag(frame, innermost) && isTag(frame, innermost + 4)) innermost += 4;
-  return innermost === 12 ? frame : Buffer.concat([frame.subarray(0, 12), frame.subarray(innermost)]);
+  return withoutPrp(withOwnTag(whole.length >= 18 && crc32(whole) === CRC_RESIDUE ? whole.subarray(0, -4) : whole));
 }

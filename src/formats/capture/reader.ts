@@ -6,6 +6,7 @@ import { messageOf, ProfinetError } from "../../base/support/errors.js";
 import { whyUnusable } from "../../base/support/files.js";
 import { asEthernet } from "./link-layers.js";
 import { CaptureParser } from "./parser.js";
+import { Unwrapper } from "./tunnels.js";
 import { captureInZip, SeveralCaptures } from "./zip.js";
 
 export interface RecordedFrame {
@@ -56,20 +57,17 @@ export async function readFrames(
 ): Promise<CaptureSummary> {
   let first: { seconds: number; nanoseconds: number } | undefined;
   let [count, cutFrames, foreignFrames, foreignType] = [0, 0, 0, 0];
+  const tunnels = new Unwrapper();
   const parser = new CaptureParser(({ number, seconds, nanoseconds, tap, linkType, data, wireLength }) => {
     first ??= { seconds, nanoseconds };
     count = number;
     const frame = asEthernet(linkType, data);
     if (!frame) return void ([foreignFrames, foreignType] = [foreignFrames + 1, linkType]);
-    const cut = Math.max(wireLength - data.length, 0);
-    if (cut > 0) cutFrames++;
-    found({
-      number,
-      timeMs: (seconds - first.seconds) * 1e3 + (nanoseconds - first.nanoseconds) / 1e6,
-      tap,
-      data: frame,
-      cut,
-    });
+    const timeMs = (seconds - first.seconds) * 1e3 + (nanoseconds - first.nanoseconds) / 1e6;
+    const inner = tunnels.unwrap(frame, Math.max(wireLength - data.length, 0), timeMs);
+    if (!inner) return;
+    if (inner.cut > 0) cutFrames++;
+    found({ number, timeMs, tap, data: inner.data, cut: inner.cut });
   });
   const warnings: string[] = [];
   try {
@@ -86,6 +84,8 @@ export async function readFrames(
     if (foreignFrames === count) throw new ProfinetError("invalid-file", problem);
     warnings.push(problem);
   }
+  if (tunnels.incomplete > 0)
+    warnings.push(`${name} lacks IP fragments of ${tunnels.incomplete} tunnelled frames, which are left out`);
   if (cutFrames > 0)
     warnings.push(`${name} holds only the start of ${cutFrames} frames; record with a larger snapshot length`);
   return { startTime: first && first.seconds * 1e3 + first.nanoseconds / 1e6, warnings };
