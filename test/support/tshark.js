@@ -39,3 +39,23 @@ export function complaints(capture, filter = "eth") {
     "_ws.expert.message",
   ).map((row) => row.join(" | "));
 }
+
+/** For each frame, the innermost fields whose names match, in order, without those that Wireshark has made up. */
+export function tsharkFields(frames, names) {
+  const args = ["-n", "-r", writeFrames(frames), "--disable-protocol", "wg", "-T", "pdml"];
+  const text = execFileSync("tshark", args, {
+    encoding: "utf8",
+    stdio: ["ignore", "pipe", "pipe"],
+    maxBuffer: 2 ** 28,
+  });
+  const unescaped = (show) =>
+    show.replace(/&#x(\w+);/g, (_, code) => String.fromCharCode(parseInt(code, 16))).replaceAll("&amp;", "&");
+  return text
+    .split("<packet>")
+    .slice(1)
+    .map((packet) =>
+      [...packet.matchAll(/<field name="([^"]*)"[^>]* size="[1-9]\d*"[^>]* show="([^"]*)" value="([^"]+)"[^>]*\/>/g)]
+        .filter(([, name]) => names.test(name))
+        .map(([, name, show, raw]) => ({ name, show: unescaped(show), raw })),
+    );
+}

@@ -1,8 +1,7 @@
 // One line for each decoded frame.
-import { formatPosition } from "../../base/model/address.js";
+import { formatPosition, type Position } from "../../base/model/address.js";
 import { hex, listed, nameIn, quoted } from "../../base/support/text.js";
 import { type AlarmFrame, AlarmPdu } from "../../base/wire/alarm.js";
-import type { Block } from "../../base/wire/blocks.js";
 import { type CyclicFrame, DataStatus } from "../../base/wire/cyclic.js";
 import { type DcpBlock, type DcpMessage, DcpService, DcpType, describeDcpError } from "../../base/wire/dcp.js";
 import { ArpOperation } from "../../base/wire/ip.js";
@@ -10,10 +9,13 @@ import { Index } from "../../base/wire/records.js";
 import { Interface, PacketType, type RpcPacket } from "../../base/wire/rpc.js";
 import { describeStatus } from "../../base/wire/status.js";
 import { aliasOf, neighbourFrom } from "../../protocols/lldp/neighbour.js";
-import { type Call, isRecordHeader } from "../../tools/analysis/calls.js";
 import type { Decoded } from "../../tools/analysis/decoder.js";
+import { type Explained, flattened } from "../../tools/analysis/explain.js";
 import type { SubmoduleData } from "../../tools/analysis/values.js";
+import { mrpWords, otherWords, ptcpWords } from "./other-frame-words.js";
 import { formatValues } from "./output.js";
+
+const MAX_LISTED = 32;
 
 function dcpBlockWords(block: DcpBlock): string | [] {
   if (block.kind === "name" || block.kind === "alias" || block.kind === "stationType")
@@ -29,17 +31,40 @@ function dcpWords({ service, type, blocks = [] }: DcpMessage): string {
   return `DCP ${nameIn(DcpService, service) ?? service} ${kind}  ${blocks.flatMap(dcpBlockWords).join(", ")}`;
 }
 
-function blockWords(block: Block): string | [] {
-  if (!isRecordHeader(block)) return block.kind === "unknown" ? `block ${hex(block.type)}` : block.kind;
-  return block.index === Index.multipleWrite ? [] : `${hex(block.index)} of ${formatPosition(block)}`;
+function blockWords(block: Explained): string {
+  const name = block.kind === "unknown" ? `block ${hex(block.type)}` : block.kind;
+  const said = [
+    ...(block.diagnoses ?? []).map((diagnosis) => `${formatPosition(diagnosis)}: ${diagnosis.text}`),
+    ...(block.error ? [`malformed: ${block.error}`] : []),
+  ];
+  return said.length > 0 ? `${name} (${said.join("; ")})` : name;
 }
 
-function rpcWords(rpc: RpcPacket, call: Call | undefined): string {
+/** Of a record header, or of one record in a container. */
+function recordWords(block: Explained, withContents: boolean): string {
+  const { index, status, ...address } = block as Explained & Position & { index: number; status?: number };
+  const inner = withContents ? flattened(block.contents ?? []) : [];
+  const details = [
+    ...new Set(inner.map((one) => ("index" in one ? recordWords(one, false) : blockWords(one)))),
+    ...(block.values ? [formatValues(block.values)] : []),
+    ...(status ? [describeStatus(status)] : []),
+    ...(block.error ? [`malformed: ${block.error}`] : []),
+  ].filter(Boolean);
+  const name = [hex(index), block.indexName, `of ${formatPosition(address)}`].filter(Boolean).join(" ");
+  return details.length > 0 ? `${name} [${listed(details, MAX_LISTED)}]` : name;
+}
+
+function rpcWords({ rpc, call, lookup }: Decoded & { rpc: RpcPacket }): string {
   const type = nameIn(PacketType, rpc.type) ?? rpc.type;
-  if (rpc.interface === Interface.endpointMapper) return `RPC endpoint mapper ${type}`;
+  if (rpc.interface === Interface.endpointMapper) {
+    const ports = lookup && "entries" in lookup ? lookup.entries.map(({ tower }) => `UDP ${tower.port}`) : [];
+    return `RPC endpoint mapper ${type}  ${ports.join(", ")}`;
+  }
   if (!call) return `RPC ${type}${rpc.flags.fragment ? ` fragment ${rpc.fragment}` : ""}`;
-  const parts = call.blocks.flatMap(blockWords);
-  return `RPC ${call.operation} ${type}  ${call.status === undefined ? "" : `${describeStatus(call.status)}  `}${parts.length > 0 ? listed([...new Set(parts)], 8) : ""}`;
+  const parts = call.blocks
+    .filter(({ index }) => index !== Index.multipleWrite)
+    .map((block) => ("index" in block ? recordWords(block, true) : blockWords(block)));
+  return `RPC ${call.operation} ${type}  ${call.status === undefined ? "" : `${describeStatus(call.status)}  `}${parts.length > 0 ? listed([...new Set(parts)], MAX_LISTED) : ""}`;
 }
 
 function alarmWords({ pdu, data }: AlarmFrame, { notification, block }: Decoded): string {
@@ -79,10 +104,14 @@ function wordsFor(frame: Decoded): string {
         : `ARP ${frame.arp.senderIp} is at ${frame.arp.senderMac}`;
     case "udp":
       return frame.rpc
-        ? rpcWords(frame.rpc, frame.call)
+        ? rpcWords({ ...frame, rpc: frame.rpc })
         : `UDP ${frame.udp.sourceIp}:${frame.udp.sourcePort} > ${frame.udp.destinationIp}:${frame.udp.destinationPort}`;
+    case "ptcp":
+      return ptcpWords(frame.ptcp);
+    case "mrp":
+      return mrpWords(frame.mrp);
     case "other":
-      return `EtherType ${hex(frame.etherType)}, ${frame.length} bytes`;
+      return `${otherWords(frame)}, ${frame.length} bytes`;
     case "malformed":
       return "frame";
   }

@@ -1,5 +1,6 @@
 // What alarm frames say: aborts, diagnoses, modules that come and go, and alarms that do not get through.
 import { formatPosition } from "../../base/model/address.js";
+import type { Catalogue } from "../../base/model/catalogue.js";
 import { Recent } from "../../base/support/recent.js";
 import { AlarmPdu } from "../../base/wire/alarm.js";
 import { block } from "../../base/wire/blocks.js";
@@ -39,6 +40,7 @@ export class Alarms {
   constructor(
     private readonly connections: Connections,
     private readonly findings: Findings,
+    private readonly catalogues: readonly Catalogue[],
   ) {
     connections.opening.subscribe(({ device, iocrs, steps }, { timeMs }) => {
       if (iocrs.length === 0 || steps.accepted) return;
@@ -85,6 +87,11 @@ export class Alarms {
     );
   }
 
+  #catalogueOf(station: string): Catalogue | undefined {
+    const { vendorId, deviceId } = this.connections.all.findLast(({ device }) => device === station) ?? {};
+    return this.catalogues.find((one) => one.vendorId === vendorId && one.deviceId === deviceId);
+  }
+
   #undelivered(moment: Moment, frame: Route, says: string): void {
     const stations = [this.#sender(frame), frame.destination];
     this.findings.raise({
@@ -96,7 +103,7 @@ export class Alarms {
   }
 
   #notified(moment: Moment, station: string, notification: Notification): void {
-    const alarm = alarmFrom(notification, "low");
+    const alarm = alarmFrom(notification, "low", this.#catalogueOf(station));
     const { type, slot, subslot, diagnoses } = alarm;
     const key = `${station} ${slot}`;
     const about = { at: [moment] as const, stations: [station], slackMs: ALARM_DELAY_MS };
@@ -122,7 +129,8 @@ export class Alarms {
       });
     }
     for (const diagnosis of diagnoses) {
-      const what = `${diagnosis.channel} ${diagnosis.text}`;
+      // The words may hold a value, which differs when the diagnosis goes.
+      const what = [diagnosis.channel, diagnosis.errorType, diagnosis.extendedType, diagnosis.format].join();
       if (diagnosis.appears)
         begin("diagnosis", what, `${station} reported a diagnosis in ${formatPosition(diagnosis)}: ${diagnosis.text}.`);
       else end((other) => other === what);

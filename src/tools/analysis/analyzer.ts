@@ -171,7 +171,7 @@ export class Analyzer {
     private readonly catalogues: readonly Catalogue[] = [],
     readonly options: AnalyzerOptions = {},
   ) {
-    this.observer = new Observer(options.live);
+    this.observer = new Observer(options.live, catalogues);
     const { findings, stations, neighbours } = this.observer;
     this.#overload = new Overload(findings, neighbours);
     this.#coverage = new Coverage(findings);

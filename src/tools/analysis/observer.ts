@@ -1,8 +1,10 @@
 // Decodes a capture's frames in order, and keeps what later frames need to be understood.
+import type { Catalogue } from "../../base/model/catalogue.js";
 import { MalformedError } from "../../base/wire/cursor.js";
 import { decodeFrame, type Frame, type FrameOf } from "../../base/wire/frame.js";
 import { decodeRpc, isProfinetRpc, type RpcPacket } from "../../base/wire/rpc.js";
 import { valueOf } from "../../base/wire/schema.js";
+import { FragmentJoiner } from "../../formats/capture/fragments.js";
 import type { RecordedFrame } from "../../formats/capture/reader.js";
 import { Alarms } from "./alarms.js";
 import { type Call, CallReader } from "./calls.js";
@@ -32,15 +34,16 @@ export class Observer {
   readonly #searches: Searches;
   readonly #alarms: Alarms;
   readonly #calls = new CallReader();
+  readonly #fragments = new FragmentJoiner();
 
-  constructor(live = false) {
+  constructor(live = false, catalogues: readonly Catalogue[] = []) {
     const findings = (this.findings = new Findings(live));
     const stations = (this.stations = new Stations(findings));
     const connections = (this.connections = new Connections(findings, this.#paths));
     this.streams = new Streams(connections, findings, this.#paths);
     this.neighbours = new Neighbours(findings, stations.nameOf);
     this.#searches = new Searches(findings, stations, this.#paths);
-    this.#alarms = new Alarms(connections, findings);
+    this.#alarms = new Alarms(connections, findings, catalogues);
     connections.opening.subscribe((connection, moment) => {
       stations.connecting(connection, moment);
       if (connection.steps.accepted) this.#searches.answered(stations.nameOf(connection.device), moment);
@@ -62,7 +65,7 @@ export class Observer {
     const moment = { number, timeMs };
     const seen: Observation = {};
     try {
-      const frame = (seen.frame = decodeFrame(data));
+      const frame = (seen.frame = this.#fragments.complete(decodeFrame(data), timeMs));
       if (frame.protocol === "dcp") this.#dcp(moment, frame);
       else if (frame.protocol === "lldp") this.#lldp(moment, frame);
       else if (frame.protocol === "arp") this.stations.arp(moment, frame);

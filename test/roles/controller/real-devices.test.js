@@ -4,7 +4,9 @@ import { expect, test } from "vitest";
 import { report } from "../../../src/base/model/diagnosis.js";
 import { Interface, Operation, PacketType } from "../../../src/base/wire/rpc.js";
 import { bundledGsdml } from "../../../src/formats/gsdml/load.js";
-import { corpusGsdml, hex, tempFile } from "../../support/files.js";
+import { analyzeCapture } from "../../../src/index.js";
+import { corpusGsdml, hex, tempFile, writeFrames } from "../../support/files.js";
+import { profinet } from "../../support/namespace.js";
 import { needing, SHARED } from "../../support/needs.js";
 import { catalogueAt, DEVICE, heard, newWorld } from "../../support/world.js";
 
@@ -159,6 +161,23 @@ test("those words are in the alarm and in the list of diagnoses", async () => {
   device.slot(1).addDiagnosis({ format: 1, data: hex("010050") });
   await world.until(() => remote.diagnoses.length > 0);
   expect([remote.diagnoses[0].text, alarms[0].diagnoses[0].text]).toEqual(Array(2).fill("Hot; Degrees 80"));
+});
+
+test("and in what decode and analyze say of the capture, given the file", async () => {
+  const gsdml = altered("</ApplicationProcess>", LAYOUTS);
+  const world = newWorld();
+  const { device, remote } = await world.pair({}, { gsdml });
+  device.slot(1).addDiagnosis({ format: 1, data: hex("010050") });
+  await world.until(() => remote.diagnoses.length > 0);
+  await world.clock.run(remote.records.read({ api: 0, slot: 1, subslot: 1, index: 0x800c }));
+  const capture = writeFrames(world.frames);
+  const diagnosed = async (options) =>
+    (await analyzeCapture(capture, options)).findings.filter(({ kind }) => kind === "diagnosis");
+  expect(await diagnosed({ gsdml: [gsdml] })).toMatchObject([{ text: expect.stringContaining(": Hot; Degrees 80.") }]);
+  expect(await diagnosed()).toMatchObject([{ text: expect.stringContaining("diagnosis 0x0001: 010050") }]);
+  const { stdout } = await profinet("decode", capture, "--gsdml", gsdml);
+  expect(stdout).toMatch(/alarm.*Hot; Degrees 80/i);
+  expect(stdout).toMatch(/RPC read response.*Hot; Degrees 80/);
 });
 
 needing("shared")("vendors' files", () => {

@@ -4,7 +4,7 @@ import { toJson } from "../../../base/support/json.js";
 import { printable } from "../../../base/support/text.js";
 import { readCapture } from "../../../formats/capture/reader.js";
 import { cataloguesFor, unusedGsdml } from "../../../plant/capture-analysis.js";
-import { Decoder } from "../../../tools/analysis/decoder.js";
+import { type Decoded, Decoder } from "../../../tools/analysis/decoder.js";
 import { captureCommand, type CaptureFlags, readingWords } from "../capture-flags.js";
 import { Failed } from "../command.js";
 import { frameLine } from "../frame-line.js";
@@ -12,10 +12,14 @@ import { warn } from "../logging.js";
 import { Progress } from "../progress.js";
 import { stdout } from "../streams.js";
 
+const isProfinet = (frame: Decoded): boolean =>
+  ["cyclic", "dcp", "alarm", "ptcp"].includes(frame.protocol) || frame.rpc !== undefined || "frameId" in frame;
+
 async function decode(path: string, flags: CaptureFlags): Promise<void> {
   const catalogues = await cataloguesFor(flags.gsdml);
   const decoder = new Decoder(catalogues);
   let pending = "";
+  let profinet = false;
   const flush = async (): Promise<void> => {
     const text = pending;
     pending = "";
@@ -31,11 +35,22 @@ async function decode(path: string, flags: CaptureFlags): Promise<void> {
   const words = await readingWords(path);
   const { warnings } = await readCapture(
     path,
-    (frame) => void (pending += `${line(decoder.decode(frame))}\n`),
+    (recorded) => {
+      const frame = decoder.decode(recorded);
+      profinet ||= isProfinet(frame);
+      pending += `${line(frame)}\n`;
+    },
     (bytes) => (progress?.show(words(bytes)), flush()),
   ).finally(() => progress?.end());
   await flush();
-  warn(flags, [...warnings, ...unusedGsdml(flags.gsdml, catalogues, decoder.observer)]);
+  const unused = (flags.gsdml ?? []).flatMap((file, at) =>
+    decoder.called.has(catalogues[at]!) ? [] : unusedGsdml([file], [catalogues[at]!], decoder.observer),
+  );
+  warn(flags, [
+    ...warnings,
+    ...unused,
+    ...(profinet ? [] : [`${path === "-" ? "stdin" : path} has no PROFINET frames`]),
+  ]);
 }
 
 export function addDecodeCommand(program: Command): void {
