@@ -20,6 +20,7 @@
         "native/roster.cc",
         "native/send_queue.cc",
         "native/sender.cc",
+        "native/tap.cc",
         "native/thread.cc",
         "native/watcher.cc",
         "native/worker.cc"

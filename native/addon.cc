@@ -8,6 +8,7 @@ static Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   profinet::exportNetlink(env, exports);
   profinet::exportOutlet(env, exports);
   profinet::exportPacketSocket(env, exports);
+  profinet::exportTap(env, exports);
   return exports;
 }
 

@@ -14,6 +14,7 @@ void exportLocks(Napi::Env env, Napi::Object exports);
 void exportNetlink(Napi::Env env, Napi::Object exports);
 void exportOutlet(Napi::Env env, Napi::Object exports);
 void exportPacketSocket(Napi::Env env, Napi::Object exports);
+void exportTap(Napi::Env env, Napi::Object exports);
 
 inline double number(Napi::Value value) { return value.As<Napi::Number>().DoubleValue(); }
 inline int integer(Napi::Value value) { return value.As<Napi::Number>().Int32Value(); }

@@ -3,6 +3,7 @@
 export { ProfinetError } from "./base/support/errors.js";
 export { replayCapture } from "./formats/capture/loopback.js";
 export { defineDevice, readGsdml } from "./formats/gsdml/described.js";
+export { startMonitor } from "./frontends/services/start-monitor.js";
 export { startPlant } from "./frontends/services/start-plant.js";
 export { analyzeCapture } from "./plant/capture-analysis.js";
 export { discoverDevices } from "./plant/discovery.js";
@@ -61,6 +62,7 @@ export type { Logger } from "./base/support/logger.js";
 export type { Duration } from "./base/support/quantities.js";
 export type { AlarmKind } from "./base/wire/blocks/alarms.js";
 export type { RecordErrorReason } from "./base/wire/status.js";
+export type { IncidentRecording } from "./formats/capture/incident-recorder.js";
 export type { ReplayResult } from "./formats/capture/replay.js";
 export type {
   Below,
@@ -87,12 +89,21 @@ export type {
   ListedPlaces,
   ListedSubmodule,
 } from "./formats/gsdml/listing.js";
+export type { MonitorOptions } from "./frontends/services/start-monitor.js";
 export type { PlantOptions } from "./frontends/services/start-plant.js";
 export type { AnalyzeOptions, CaptureAnalysis } from "./plant/capture-analysis.js";
 export type { DiscoveredDevice, DiscoveredPlant, DiscoveryOptions } from "./plant/discovery.js";
 export type { DriveToolOptions } from "./plant/drive-tool.js";
 export type { DeviceInfo, InspectOptions } from "./plant/inspection.js";
 export type { IoLinkMasterOptions, IoLinkParameterOptions, IoLinkPortInfo } from "./plant/iolink-tool.js";
+export type {
+  Monitor,
+  MonitoredData,
+  MonitoredDeparture,
+  MonitoredDevice,
+  MonitorEvents,
+  MonitorStatus,
+} from "./plant/monitor/api.js";
 export type { ToolOptions } from "./plant/tool.js";
 export type {
   DriveAxis,

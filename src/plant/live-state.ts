@@ -5,6 +5,8 @@ export interface DataState {
   writable: boolean;
   valid: boolean;
   reason?: string;
+  /** Under a monitor: whether it has seen the Connect that says where the data lies. */
+  layout?: "seen" | "assumed";
   /** `address` is `byte.bit`, or the first byte; a profile's items have none. `sameAs` names the channel that a vendor's bit is. */
   items: { name: string; type: string; value: unknown; address?: string; sameAs?: string; unit?: string }[];
 }
@@ -36,6 +38,49 @@ export interface ConnectionState {
   };
 }
 
+export interface StreamState {
+  from: string;
+  to: string;
+  frameId: number;
+  cycleMs: number;
+  watchdogMs?: number;
+  frames: number;
+  lostFrames: number;
+  longestGapUs?: number;
+}
+
+/** A device, as a monitor sees it. */
+export interface SeenState {
+  mac: string;
+  light: "green" | "yellow" | "red" | "unknown";
+  state: string;
+  /** Since the monitor started, and why. */
+  worst: SeenState["light"];
+  reason: string;
+  streams: StreamState[];
+}
+
+export interface MonitorState {
+  link: "up" | "down" | "gone";
+  seeing: boolean;
+  frames: number;
+  lost: number;
+  sentByHost: number;
+  findings: { error: number; warning: number; note: number };
+  load: { meanMbps: number; peakMbps: number; realTimeMbps: number; realTimeShare: number };
+  /** With a model. */
+  model?: { count: number; departures: { protocol: string; from: string; to: string; text: string }[] };
+  /** The newest findings first. */
+  recent: {
+    id: number;
+    incident: number;
+    time: number;
+    kind: string;
+    severity: "error" | "warning" | "note";
+    text: string;
+  }[];
+}
+
 export interface DeviceState {
   name: string;
   ip: string;
@@ -47,10 +92,12 @@ export interface DeviceState {
   /** A controller knows them only while it is connected. */
   diagnoses: { slot: number; subslot: number; severity: string; text: string }[];
   submodules?: SubmoduleState[];
+  /** Under a monitor, which has no `connections` of its own and cannot ask for `diagnoses`. */
+  seen?: SeenState;
 }
 
 export interface StationState {
-  role: "device" | "controller" | "commissioning";
+  role: "device" | "controller" | "commissioning" | "monitor";
   name: string;
   mac: string;
   interface: string;
@@ -58,6 +105,7 @@ export interface StationState {
   devices: DeviceState[];
   /** The newest first. */
   events: { time: number; device: string; text: string }[];
+  monitor?: MonitorState;
 }
 
 /** As HTTP gives it. */

@@ -2,8 +2,6 @@
 import type { NearMiss } from "../base/platform/engine.js";
 import { causeWords } from "../protocols/cyclic/watchdog.js";
 import { formatPosition, keyOf, type Position } from "../base/model/address.js";
-import { addressOfItem, channelBehind } from "../base/model/bits.js";
-import { readItem } from "../base/model/data-items.js";
 import { report } from "../base/model/diagnosis.js";
 import { Provided, type ProvidedData, type ReceivedData } from "../base/model/process-data.js";
 import type { Context } from "../base/platform/context.js";
@@ -14,9 +12,14 @@ import type { SoftController } from "../roles/controller/controller.js";
 import type { Remote } from "../roles/controller/remote-device.js";
 import type { SoftDevice } from "../roles/device/device.js";
 import type { DataState, DeviceState, StationState, SubmoduleState } from "./live-state.js";
+import { itemStates } from "./live-values.js";
+import type { MonitorView } from "./monitor/view.js";
 
 const MAX_EVENTS = 100;
 const FLASH_MS = 3000;
+
+/** What the page and MQTT can show. */
+export type ServedView = LiveView | MonitorView;
 
 type Place = { device?: string; slot: number; subslot?: number };
 type History = Pick<DeviceState, "aborts" | "lastAbort">;
@@ -43,18 +46,11 @@ const nearMissWords = (nearMiss: NearMiss): string =>
 
 function dataState(data: ProvidedData | ReceivedData): DataState | undefined {
   if (data.length === 0) return undefined;
-  const bytes = data.read();
   return {
     writable: data instanceof Provided,
     valid: data.valid,
     reason: "reason" in data ? data.reason : undefined,
-    items: data.items.map((item) => ({
-      name: item.name,
-      type: item.type,
-      value: readItem(item, bytes),
-      address: addressOfItem(item),
-      sameAs: channelBehind(item, data.items)?.name,
-    })),
+    items: itemStates(data.items, data.read()),
   };
 }
 
@@ -82,7 +78,7 @@ export class LiveView {
   /** Without a station, it serves commissioning alone. */
   constructor(
     readonly context: Context,
-    readonly role: StationState["role"] = "commissioning",
+    readonly role: Exclude<StationState["role"], "monitor"> = "commissioning",
     private readonly station = { name: "" },
   ) {}
 

@@ -84,7 +84,7 @@ needing("namespaces")("the manual", () => {
       for (const line of commandsOf(page)) {
         const limit = line.startsWith("profinet controller")
           ? ` --seconds 4${line.includes("--config") ? "" : " --watchdog 100"}`
-          : /^profinet (device|demo|ui|doctor)/.test(line)
+          : /^profinet (device|demo|ui|doctor|monitor)/.test(line)
             ? " --seconds 0.5"
             : "";
         await run(["sh", "-c", line + limit], line);

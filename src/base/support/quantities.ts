@@ -54,6 +54,14 @@ export function parseRate(text: string): number {
   throw invalidArgument(`${quoted(text)} is not a rate like 100 (in Mbit/s), 100M or 1Gbit/s`);
 }
 
+/** In bytes. Reads `500MB`, `1,5 GB`, `64MiB` or a bare number of bytes. */
+export function parseByteSize(text: string): number {
+  const [, amount = "", prefix, binary] = /^(.*?) ?(?:([kmgt])(i)?)?b?$/s.exec(lowered(text)) ?? [];
+  const bytes = Number(readDecimal(amount)) * (binary ? 1024 : 1000) ** (prefix ? "kmgt".indexOf(prefix) + 1 : 0);
+  if (bytes >= 0 && bytes <= Number.MAX_SAFE_INTEGER) return Math.floor(bytes);
+  throw invalidArgument(`${quoted(text)} is not a size like 500MB or 2GB`);
+}
+
 export function formatDuration(ms: number): string {
   const [amount, unit] = ms < 1 ? [ms * 1000, "µs"] : ms < 1000 ? [ms, "ms"] : [ms / 1000, "s"];
   return `${Number(amount.toFixed(3))} ${unit}`;

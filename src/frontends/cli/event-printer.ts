@@ -14,18 +14,32 @@ const MAX_HELD_LINES = 16_384;
 
 type Line = Record<string, unknown>;
 
+/** Returns the function that logs it when stdout has begun or ceased to fail. */
+export function outputWatcher(log: Logger): () => void {
+  let trouble: string | undefined;
+  return () => {
+    const { failure } = stdout;
+    if (failure === trouble) return;
+    if (failure) log.warn({}, `cannot write to stdout: ${failure}. Lines wait, and past a limit are dropped`);
+    else log.info({}, "stdout takes lines again");
+    trouble = failure;
+  };
+}
+
 export class EventPrinter {
   /** The newest line about each thing. A reader that has fallen behind gets these, and so ends with what is true. */
   readonly #held = new Recent<string, string | Line>(MAX_HELD_LINES);
   readonly #timer = setInterval(() => this.#catchUp(), INTERVAL_MS).unref();
   /** Lines that were not printed, the held ones among them. */
   #skipped = 0;
-  #trouble: string | undefined;
+  readonly #watchOutput: () => void;
 
   constructor(
     private readonly json: boolean,
-    private readonly log: Logger,
-  ) {}
+    log: Logger,
+  ) {
+    this.#watchOutput = outputWatcher(log);
+  }
 
   event(event: string, details: object): void {
     if (!this.json) return;
@@ -87,12 +101,7 @@ export class EventPrinter {
   }
 
   #catchUp(): void {
-    const { failure } = stdout;
-    if (failure !== this.#trouble) {
-      if (failure) this.log.warn({}, `cannot write to stdout: ${failure}. Lines wait, and past a limit are dropped`);
-      else this.log.info({}, "stdout takes lines again");
-    }
-    this.#trouble = failure;
+    this.#watchOutput();
     // A line for people has no time on it, so none waits behind another.
     if (this.json ? !stdout.congested : stdout.backlog === 0) this.flush();
   }

@@ -32,6 +32,7 @@ const COMMANDS: Record<string, () => Promise<(program: Command) => void>> = {
   gsdml: async () => (await import("./commands/gsdml.js")).addGsdmlCommand,
   decode: async () => (await import("./commands/decode.js")).addDecodeCommand,
   analyze: async () => (await import("./commands/analyze.js")).addAnalyzeCommand,
+  monitor: async () => (await import("./commands/monitor.js")).addMonitorCommand,
   simulate: async () => (await import("./commands/simulate.js")).addSimulateCommand,
   plan: async () => (await import("./commands/plan.js")).addPlanCommand,
   ui: async () => (await import("./commands/ui.js")).addUiCommand,

@@ -39,17 +39,25 @@ export function addHttpFlags(command: Command, byDefault?: string): Command {
     .option("--http-read-only", "let nobody change anything through the page or the API");
 }
 
-export function addServiceFlags(command: Command): Command {
-  return addHttpFlags(command.option("--pcap <file>", "record the PROFINET traffic, cyclic frames included"))
+export function addMqttFlags(command: Command): Command {
+  return command
     .option("--mqtt <url>", "publish values and state, to mqtt://broker/topic/prefix")
     .option("--mqtt-user <name>", "log in as this user, with the password in PROFINET_MQTT_PASSWORD")
     .option("--mqtt-ca <file>", "for mqtts: trust this certificate authority, instead of the usual ones")
     .option("--mqtt-cert <file>", "for mqtts: the client certificate")
-    .option("--mqtt-key <file>", "its private key")
-    .option("--mqtt-write <[device:]slot[/subslot]=name>", "let MQTT set this value; may be repeated", collect);
+    .option("--mqtt-key <file>", "its private key");
 }
 
-function refuseWithout(main: string, flags: Record<string, unknown>): undefined {
+export function addServiceFlags(command: Command): Command {
+  command.option("--pcap <file>", "record the PROFINET traffic, cyclic frames included");
+  return addMqttFlags(addHttpFlags(command)).option(
+    "--mqtt-write <[device:]slot[/subslot]=name>",
+    "let MQTT set this value; may be repeated",
+    collect,
+  );
+}
+
+export function refuseWithout(main: string, flags: Record<string, unknown>): undefined {
   const [stray] = Object.keys(withoutUndefined(flags));
   if (stray) throw invalidArgument(`${main}-${stray} needs ${main}`);
 }
@@ -60,7 +68,10 @@ export function httpFrom(flags: HttpFlags, inFile?: HttpOptions): HttpOptions | 
   return refuseWithout("--http", { token, "read-token": readToken, "read-only": readOnly });
 }
 
-function mqttFrom(flags: ServiceFlags, inFile: ServicesInFile["mqtt"]): ServiceOverrides["mqtt"] {
+export function mqttFrom(
+  flags: Omit<ServiceFlags, "gsdml">,
+  inFile?: ServicesInFile["mqtt"],
+): ServiceOverrides["mqtt"] {
   const { mqtt: url, mqttUser: user, mqttCa: ca, mqttCert: cert, mqttKey: key, mqttWrite: write } = flags;
   if ((url ?? inFile?.url) !== undefined) return { url, user, ca, cert, key, writes: write?.map(parseWriteFlag) };
   return refuseWithout("--mqtt", { user, ca, cert, key, write });
@@ -74,7 +85,7 @@ export async function withServices(
   flags: ServiceFlags,
   inFile: ServicesInFile | undefined,
   log: Logger,
-  job: (serve: (view: LiveView) => Promise<void>) => Promise<void>,
+  job: (serve: (view: LiveView) => Promise<unknown>) => Promise<void>,
 ): Promise<void> {
   const services = await prepareServices(inFile, {
     http: httpFrom(flags, inFile?.http),

@@ -2,7 +2,7 @@
 import { MqttClient, ReasonCodes } from "mqtt";
 import { randomBytes } from "node:crypto";
 import { hasCode } from "../../base/support/errors.js";
-import type { LiveView } from "../../plant/live-view.js";
+import type { ServedView } from "../../plant/live-view.js";
 import { BrokerStream, MAX_PACKET_BYTES } from "./broker-stream.js";
 import type { Broker } from "./broker.js";
 import { Publisher } from "./publisher.js";
@@ -39,9 +39,9 @@ function explained(error: Error): string {
 }
 
 /** Returns at once, and keeps trying to reach the broker. The result ends it. */
-export function bridgeToMqtt(view: LiveView, broker: Broker): () => Promise<void> {
+export function bridgeToMqtt(view: ServedView, broker: Broker): () => Promise<void> {
   const { log, port } = view.context;
-  const writes = new Writes(view, broker.writes);
+  const writes = view.role === "monitor" ? undefined : new Writes(view, broker.writes);
   const id = `${view.role}-${port.mac.replaceAll(":", "")}`;
   const prefix = broker.prefix || `profinet/${id}`;
   const process = randomBytes(4).toString("hex");
@@ -105,8 +105,8 @@ export function bridgeToMqtt(view: LiveView, broker: Broker): () => Promise<void
         shortStays = 0;
         return fail("the broker closed the connection without an answer. Does that port need mqtts://?");
       }
-      writes.makeAllSafe();
-      log.warn(details, `lost the MQTT broker${writes.any ? "; the values that it may set are safe again" : ""}`);
+      writes?.makeAllSafe();
+      log.warn(details, `lost the MQTT broker${writes?.any ? "; the values that it may set are safe again" : ""}`);
       if (shortStays === MAX_SHORT_STAYS) return;
       shortStays = performance.now() - acceptedAt < SHORT_STAY_MS ? shortStays + 1 : 0;
       if (shortStays === MAX_SHORT_STAYS)

@@ -22,7 +22,7 @@ export class Session {
   constructor(
     private readonly client: MqttClient,
     private readonly publisher: Publisher,
-    private readonly writes: Writes,
+    private readonly writes: Writes | undefined,
     private readonly log: Logger,
   ) {
     this.#leftovers = new Leftovers(client, publisher, log);
@@ -32,7 +32,7 @@ export class Session {
     this.#lifetime.defer(() => clearInterval(refresh));
     client.once("close", () => this.#lifetime.end());
     client.on("message", (topic, payload, packet) => this.#guarded(() => this.#heard(topic, payload, packet)));
-    if (writes.any) this.#subscribe(["+/+/+/set"], 1, "cannot take writes from MQTT");
+    if (writes?.any) this.#subscribe(["+/+/+/set"], 1, "cannot take writes from MQTT");
     this.#subscribe([STATUS, ROLL_CALL], 0, "cannot watch for other processes under the MQTT prefix");
     void this.#announce();
   }
@@ -102,7 +102,7 @@ export class Session {
   #write(topic: string, payload: Buffer, retained: boolean): void {
     try {
       if (retained) throw invalidArgument("it is retained, and might be old");
-      this.writes.apply(topic, payload);
+      this.writes?.apply(topic, payload);
     } catch (error) {
       if (!(error instanceof ProfinetError)) throw error;
       this.log.warn({}, `ignored a message to ${quoted(`${this.publisher.prefix}/${topic}`)}: ${error.message}`);

@@ -1,7 +1,7 @@
 // What is retained, by its topic after the prefix.
 import { unescape } from "node:querystring";
 import { toJson } from "../../base/support/json.js";
-import type { StationState } from "../../plant/live-state.js";
+import type { SeenState, StationState } from "../../plant/live-state.js";
 import { valuesOf } from "../../plant/live-values.js";
 
 /** A device's own name can change or be empty, so it is no part of a topic. */
@@ -17,22 +17,33 @@ export const levelFor = (name: string): string => name.replace(/[/+#%\p{Cc}]/gu,
 
 export const nameIn = (level: string): string => unescape(level);
 
-export function messagesOf({ role, devices }: StationState): Map<string, string> {
+const MAX_FINDINGS = 20;
+
+const lightOf = (seen: SeenState | undefined): object | undefined =>
+  seen && { mac: seen.mac, light: seen.light, state: seen.state };
+
+export function messagesOf({ role, devices, monitor }: StationState): Map<string, string> {
   const messages = new Map<string, string>();
-  for (const { name, ip, connected, lastAbort, diagnoses, submodules = [] } of devices) {
+  for (const { name, ip, connected, lastAbort, diagnoses, submodules = [], seen } of devices) {
     const device = role === "device" ? OWN_DEVICE : levelFor(name);
-    messages.set(`${device}/connection`, toJson({ name, ip, connected, lastAbort }));
-    messages.set(`${device}/diagnosis`, toJson(diagnoses));
+    messages.set(`${device}/connection`, toJson({ name, ip, connected, lastAbort, ...lightOf(seen) }));
+    // An empty list would be an all-clear from somebody who cannot ask.
+    if (!seen) messages.set(`${device}/diagnosis`, toJson(diagnoses));
     for (const submodule of submodules) {
       for (const direction of ["input", "output"] as const) {
-        const { valid, reason, items } = submodule[direction] ?? {};
+        const { valid, reason, layout, items } = submodule[direction] ?? {};
         if (!items) continue;
         messages.set(
           `${device}/${submodule.slot}/${submodule.subslot}/${direction}`,
-          toJson({ valid, reason, ...valuesOf(items) }),
+          toJson({ valid, reason, layout, ...valuesOf(items) }),
         );
       }
     }
+  }
+  if (monitor) {
+    const { link, seeing, lost, findings, model, recent } = monitor;
+    messages.set("monitor", toJson({ link, seeing, lost, findings, departures: model?.departures }));
+    messages.set("findings", toJson(recent.slice(0, MAX_FINDINGS)));
   }
   return messages;
 }

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { invalidArgument } from "../../base/support/errors.js";
 import { checked } from "../../base/support/validation.js";
-import type { LiveView } from "../../plant/live-view.js";
+import type { ServedView } from "../../plant/live-view.js";
 import { mqttSettings } from "../../plant/mqtt-options.js";
 import type { HttpOptions, ServicesInFile } from "../../plant/service-options.js";
 import type { Broker, Permit } from "../mqtt/broker.js";
@@ -28,7 +28,7 @@ export function webFrom(given: HttpOptions = {}, inFile: HttpOptions = {}): WebS
 
 /** Loaded only when it is wanted, which saves a device some memory. */
 export async function servePage(
-  view: LiveView,
+  view: ServedView,
   settings: WebSettings,
 ): Promise<{ url: string; close(): Promise<void> }> {
   const server = await (await import("../web/server.js")).serveWeb(view, settings);
@@ -66,7 +66,8 @@ async function brokerFor(
 }
 
 export interface Services {
-  serve(view: LiveView): Promise<void>;
+  /** Resolves to the address of the page, if there is one. */
+  serve(view: ServedView): Promise<string | undefined>;
   close(): Promise<void>;
 }
 
@@ -81,6 +82,7 @@ export async function prepareServices(inFile: ServicesInFile = {}, given: Servic
       const server = web && (await servePage(view, web));
       if (server) ends.push(() => server.close());
       if (mqtt) ends.push(mqtt.bridgeToMqtt(view, broker));
+      return server?.url;
     },
     async close() {
       for (const end of ends.splice(0).reverse()) await end();

@@ -10,7 +10,7 @@ import { Pacer } from "../../base/support/pacer.js";
 import { inPackage } from "../../base/support/package.js";
 import { parseJson } from "../../base/support/typed-json.js";
 import type { LiveState } from "../../plant/live-state.js";
-import type { LiveView } from "../../plant/live-view.js";
+import type { ServedView } from "../../plant/live-view.js";
 import { checkOrigin, checkToken, HttpError, type WebSettings } from "./access.js";
 import { actionsFor } from "./actions.js";
 import { metricsOf } from "./metrics.js";
@@ -80,10 +80,11 @@ function jsonIn(body: Buffer): unknown {
 }
 
 export async function serveWeb(
-  view: LiveView,
+  view: ServedView,
   settings: WebSettings,
 ): Promise<{ url: string; close(): Promise<void> }> {
-  const [assets, actions] = [readAssets(), actionsFor(view)];
+  const assets = readAssets();
+  const actions = view.role === "monitor" ? undefined : actionsFor(view);
   const pacer = new Pacer();
   const waiting = new WeakMap<Socket, number>();
   let streams = 0;
@@ -142,7 +143,8 @@ export async function serveWeb(
     if (reading && path === "/api/events") return stream(response, state);
     if (reading && path === "/metrics")
       return reply(response, 200, "text/plain; version=0.0.4", metricsOf(view.state(() => false)));
-    const action = actions.get(path);
+    if (!actions && !reading) throw new HttpError(403, "a monitor only listens, so this server is read-only");
+    const action = actions?.get(path);
     if (!action) throw new HttpError(404, "there is no such route");
     if (request.method !== "POST") throw new HttpError(405, "this route takes POST");
     if (refusal) throw new HttpError(403, refusal);

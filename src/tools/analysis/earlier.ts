@@ -1,5 +1,8 @@
 // A running plant sends no Connect, so the layout of its frames may have to come from another capture.
+import { readdir } from "node:fs/promises";
+import { join } from "node:path";
 import { ProfinetError } from "../../base/support/errors.js";
+import { CONNECT_NAME } from "../../formats/capture/incident-folder.js";
 import { readCapture } from "../../formats/capture/reader.js";
 import { Analyzer } from "./analyzer.js";
 import type { SeenConnection } from "./connections.js";
@@ -11,16 +14,22 @@ export interface Earlier {
   warnings: string[];
 }
 
+/** A monitor's folder stands for the Connects that it has kept. */
+async function capturesAt(path: string): Promise<string[]> {
+  const names = await readdir(path).catch(() => undefined);
+  return names?.filter((name) => CONNECT_NAME.test(name)).map((name) => join(path, name)) ?? [path];
+}
+
 /** Of each controller and device, the last Connect that was accepted. */
 export async function readEarlier(paths: readonly string[] = []): Promise<Earlier> {
   const newest = new Map<string, SeenConnection>();
   const earlier: Earlier = { connections: [], stations: [], warnings: [] };
-  for (const path of paths) {
+  for (const path of (await Promise.all(paths.map(capturesAt))).flat()) {
     const analyzer = new Analyzer();
     const { warnings } = await readCapture(path, (frame) => analyzer.add(frame));
     const { connections, stations } = analyzer.observer;
     const accepted = connections.all.filter(({ steps, iocrs }) => steps.accepted && iocrs.length > 0);
-    if (accepted.length === 0)
+    if (accepted.length === 0 && paths.includes(path))
       throw new ProfinetError(
         "invalid-file",
         `${path} has no Connect with its answer. Record one while a device starts`,

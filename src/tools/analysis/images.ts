@@ -38,7 +38,7 @@ export class ProcessImage {
   constructor(
     readonly connection: SeenConnection,
     private readonly iocr: Iocr,
-    private readonly catalogues: readonly Catalogue[],
+    private readonly owner: ProcessImages,
   ) {
     this.direction = iocr.direction === Direction.input ? "input" : "output";
     this.watchdogMs = timingOf(iocr).watchdogMs;
@@ -46,6 +46,11 @@ export class ProcessImage {
 
   get fields(): Field[] {
     return (this.#layout ??= this.#layOut()).fields;
+  }
+
+  /** Its Connect is from another capture, or a newer one may have passed unseen. */
+  get assumed(): boolean {
+    return this.connection.adopted ?? this.connection.steps.connect!.timeMs < this.owner.doubtBeforeMs;
   }
 
   /** Returns false for what a receiver would pass over: a copy, a late frame, or one after the end. */
@@ -87,7 +92,7 @@ export class ProcessImage {
   frameFault(): SeenInvalidReason | undefined {
     if (!this.#fits()) return "other-layout";
     const ready = this.connection.steps.applicationReady;
-    if (!ready || ready.number > this.last.number) return "starting";
+    if (ready ? ready.number > this.last.number : !this.assumed) return "starting";
     const dataStatus = this.#frame[this.#frame.length - 2]!;
     const transferStatus = this.#frame[this.#frame.length - 1]!;
     if (transferStatus !== 0 || !(dataStatus & DataStatus.valid) || dataStatus & DataStatus.ignore) return "bad";
@@ -99,12 +104,12 @@ export class ProcessImage {
     return this.#frame[this.#dataAt + offset + length]! & Ioxs.good ? undefined : "bad";
   }
 
-  /** A Connect from another capture may be of an older project, which its status bytes mostly give away. */
+  /** An assumed layout may be of an older project, which its status bytes mostly give away. */
   #fits(): boolean {
     const length = this.#frame.length - this.#dataAt - TRAILER_BYTES;
     const { dataLength } = this.iocr;
     if (length !== dataLength && length !== Math.max(dataLength, MIN_DATA_BYTES)) return false;
-    if (!this.connection.adopted) return true;
+    if (!this.assumed) return true;
     const { statusOffsets } = (this.#layout ??= this.#layOut());
     return statusOffsets.every((offset) => !(this.#frame[this.#dataAt + offset]! & RESERVED_STATUS_BITS));
   }
@@ -112,7 +117,7 @@ export class ProcessImage {
   #layOut(): { fields: Field[]; statusOffsets: number[] } {
     const { connection, iocr } = this;
     const places = placesIn(iocr, connection.submodules);
-    const fields = identify(connection, this.catalogues).flatMap((submodule) => {
+    const fields = identify(connection, this.owner.catalogues).flatMap((submodule) => {
       const { slot, subslot, module, type } = submodule;
       const offset = places.get(keyOf(submodule))!.data;
       const length = lengthIn(submodule, iocr.direction);
@@ -127,16 +132,18 @@ export class ProcessImage {
 }
 
 export class ProcessImages {
+  /** The last time up to which the tap has missed frames. */
+  doubtBeforeMs = -Infinity;
   readonly #images = new WeakMap<Iocr, ProcessImage>();
 
-  constructor(private readonly catalogues: readonly Catalogue[]) {}
+  constructor(readonly catalogues: readonly Catalogue[]) {}
 
   /** Returns the image that the frame has brought up to date. */
   take({ agreement }: Stream, frame: RecordedFrame): ProcessImage | undefined {
     if (!agreement) return undefined;
     let image = this.#images.get(agreement.iocr);
     if (!image) {
-      image = new ProcessImage(agreement.connection, agreement.iocr, this.catalogues);
+      image = new ProcessImage(agreement.connection, agreement.iocr, this);
       this.#images.set(agreement.iocr, image);
     }
     return image.take(frame) ? image : undefined;

@@ -37,6 +37,15 @@ export interface NativeMonitor {
   close(): void;
 }
 
+export interface NativeTap {
+  attach(interfaceIndex: number): void;
+  attached(): boolean;
+  clocks(): { nowMs: number; aheadMs: number; startTime: number };
+  /** `records` are the frames of one block, each after its stamp and its two lengths. */
+  take(): { empty: boolean; afterGap: boolean; records?: Buffer; dropped?: number; outgoing?: number };
+  close(): void;
+}
+
 export interface NativeOutlet {
   write(bytes: Buffer): void;
   backlog(): number;
@@ -49,6 +58,7 @@ export interface Addon {
   Monitor: new (hasChanges: () => void) => NativeMonitor;
   Engine: new (settings: object, hasEvents: () => void) => NativeEngine;
   Outlet: new (fd: number) => NativeOutlet;
+  Tap: new () => NativeTap;
   askKernel(protocol: number, request: Buffer): Buffer[];
   linkSettings(name: string): { speed: number; fullDuplex: boolean; autoNegotiation: boolean } | undefined;
   bridgeMembers(name: string): string[];

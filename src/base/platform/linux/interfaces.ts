@@ -19,9 +19,22 @@ import {
   words,
 } from "./netlink.js";
 
-const LinkAttribute = { mac: 1, name: 3, mtu: 4, lower: 5, master: 10, info: 18, families: 26, lowerNamespace: 37 };
+const LinkAttribute = {
+  mac: 1,
+  name: 3,
+  mtu: 4,
+  lower: 5,
+  counters: 7,
+  master: 10,
+  info: 18,
+  families: 26,
+  carrierChanges: 35,
+  lowerNamespace: 37,
+};
 const [INFO_KIND, IPV4_SETTINGS] = [1, 1];
 const Flag = { enabled: 0x1, running: 0x40, noArp: 0x80, carrier: 0x10000 };
+/** Among the counters: rx_over_errors, rx_fifo_errors and rx_missed_errors. Drivers differ in which they use. */
+const OVERRUN_COUNTERS = [11, 14, 15];
 const ETHERNET = 1;
 const PERMANENT = 0x80;
 const MAX_NAME_BYTES = 15;
@@ -40,6 +53,9 @@ export interface InterfaceDescription {
   enabled: boolean;
   running: boolean;
   usesArp: boolean;
+  carrierChanges: number;
+  /** Frames that the card had no room for. */
+  overruns: number;
   mtu: number;
   /** Such as "bridge" or "macvlan"; empty for a network card. */
   kind: string;
@@ -62,6 +78,8 @@ function described({ header, attributes }: Message): InterfaceDescription {
     // "Running" follows the carrier up to a second late.
     running: (flags & Flag.running) !== 0 && (flags & Flag.carrier) !== 0,
     usesArp: (flags & Flag.noArp) === 0,
+    carrierChanges: wordIn(attributes[LinkAttribute.carrierChanges]),
+    overruns: Math.max(...OVERRUN_COUNTERS.map((at) => wordIn(attributes[LinkAttribute.counters], 4 * at))),
     mtu: wordIn(attributes[LinkAttribute.mtu]),
     kind: textIn(unpacked(attributes[LinkAttribute.info])[INFO_KIND]),
     master: wordIn(attributes[LinkAttribute.master]),

@@ -44,3 +44,8 @@ export const position = ({ slot, subslot }: { slot: number; subslot: number }): 
 export const duration = (us: number): string =>
   Math.abs(us) < 1000 ? `${Math.round(us)} µs` : `${Number((us / 1000).toPrecision(4))} ms`;
 export const clockTime = (time: number): string => new Date(time).toTimeString().slice(0, 8);
+
+export const figure = (label: string, value: string): HTMLElement =>
+  element("div", {}, element("dt", {}, label), element("dd", {}, value));
+export const count = (value: number): string => value.toLocaleString("en");
+export const nothing = (text: string): HTMLElement => element("p", { class: "quiet" }, text);

@@ -1,12 +1,8 @@
 // A device's connections, timing and diagnosis.
 import type { ConnectionState, DeviceState, StationState } from "../../../plant/live-state.js";
-import { clockTime, draw, duration, element, position, shape } from "./dom.js";
+import { clockTime, count, draw, duration, element, figure, nothing, position, shape } from "./dom.js";
 
 const [WIDTH, HEIGHT] = [460, 96];
-
-const figure = (label: string, value: string): HTMLElement =>
-  element("div", {}, element("dt", {}, label), element("dd", {}, value));
-const count = (value: number): string => value.toLocaleString("en");
 
 /** Heights are logarithmic, so that one late frame among a million shows. */
 function histogram({ cycleMs, statistics: { histogram: bins } }: ConnectionState): SVGElement {
@@ -65,8 +61,6 @@ function connectionFigures({ peer, cycleMs, running, statistics }: ConnectionSta
     figure("Missed", count(statistics.missed)),
   );
 }
-
-const nothing = (text: string): HTMLElement => element("p", { class: "quiet" }, text);
 
 export function showHealthUnknown(): void {
   draw("connection", "unknown", () => [element("p", { class: "state warn" }, "Unknown")]);

@@ -1,19 +1,23 @@
-import type { LiveState } from "../../../plant/live-state.js";
+import type { DeviceState, LiveState } from "../../../plant/live-state.js";
 import { follow, say } from "./api.js";
 import { button, byId, draw } from "./dom.js";
 import { showHealth, showHealthUnknown } from "./health.js";
+import { showMonitor, showMonitorUnknown, showSeen, TONES } from "./monitor.js";
 import { scan } from "./network.js";
 import { showRack, showRackOld } from "./rack.js";
 
-const ROLES = { device: "IO device", controller: "IO controller", commissioning: "Commissioning" };
+const ROLES = { device: "IO device", controller: "IO controller", commissioning: "Commissioning", monitor: "Monitor" };
 
 let following = new AbortController();
 let scanned = false;
+
+const toneOf = ({ seen, connected }: DeviceState): string => (seen ? TONES[seen.light] : connected ? "good" : "bad");
 
 function showLost(why: "offline" | "locked"): void {
   document.title = `${why === "locked" ? "Locked" : "No answer"} · profinet-io`;
   byId("led").classList.remove("blinking");
   showHealthUnknown();
+  showMonitorUnknown();
   showRackOld();
   if (why !== "locked") return;
   byId("content").hidden = true;
@@ -27,7 +31,10 @@ function show(state: LiveState | "offline" | "locked"): void {
   // A paused station would carry out a click whenever it wakes.
   byId("content").inert = typeof state === "string";
   if (typeof state === "string") return showLost(state);
-  const { role, name, mac, flashing, devices, readOnly } = state;
+  const { role, name, mac, flashing, devices, readOnly, monitor } = state;
+  byId("monitor").hidden = !monitor;
+  byId("diagnosis-card").hidden = Boolean(monitor);
+  if (monitor) showMonitor(monitor, devices.length);
   byId("read-only").hidden = !readOnly;
   byId("network").hidden = readOnly;
   byId("content").hidden = false;
@@ -39,11 +46,11 @@ function show(state: LiveState | "offline" | "locked"): void {
   const chosen = devices.find(({ submodules }) => submodules);
   draw(
     "devices",
-    devices.map((one) => [one.name, one.connected, one === chosen]),
+    devices.map((one) => [one.name, toneOf(one), one === chosen]),
     () =>
       (devices.length > 1 ? devices : []).map((one) =>
         button(one.name, () => choose(one.name), {
-          class: one.connected ? "good" : "bad",
+          class: toneOf(one),
           "aria-pressed": String(one === chosen),
         }),
       ),
@@ -52,7 +59,8 @@ function show(state: LiveState | "offline" | "locked"): void {
   // The station has been started again without the device that was chosen.
   if (!chosen && devices.length > 0) return choose("");
   if (chosen) showRack(chosen, readOnly);
-  if (chosen) showHealth(chosen, state);
+  if (chosen?.seen) showSeen(chosen, chosen.seen);
+  else if (chosen) showHealth(chosen, state);
   // A station in operation sends no search until it is asked to.
   if (role === "commissioning" && !scanned && !readOnly) void scan();
   scanned = true;

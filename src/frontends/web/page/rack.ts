@@ -9,6 +9,9 @@ type Direction = "input" | "output";
 const REASONS: Record<string, string> = {
   disconnected: "no connection",
   stopped: "STOP",
+  silent: "no frames",
+  unseen: "not seen",
+  "other-layout": "other layout",
   unsent: "not sent",
   "module-difference": "other module",
   "no-sensor": "no sensor",
@@ -181,5 +184,7 @@ export function showRack(device: DeviceState, readOnly: boolean): void {
         ),
       );
   });
-  update(device, (data) => (data.valid && !connected ? { ...data, valid: false, reason: "unsent" } : data));
+  update(device, (data) =>
+    data.valid && !connected && !device.seen ? { ...data, valid: false, reason: "unsent" } : data,
+  );
 }
