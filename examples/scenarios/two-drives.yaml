@@ -1,5 +1,6 @@
 # A controller and two daisy-chained drives at 100 Mbit/s, with send clock factor 32 (1 ms).
 # The controller's send interval has two modes, a mean of 1003 µs and a deviation of 304 µs.
+# Those are published measurements. The width of each mode, the drives' data and their switching delay are guesses.
 duration: 60s
 nodes:
   plc:

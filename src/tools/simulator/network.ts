@@ -51,9 +51,15 @@ export class Network {
       this.nodes.set(name, new Node(identity, settings, clock, this.newRandom(), this.#everyFrame));
     }
     const lossSeeds = new Random(~seed);
+    // LLDP traffic to a neighbour takes the place of what the station would send to it.
+    const givenLldp = new Set(
+      traffic.flatMap(({ protocol, from, to }) => (protocol === "lldp" ? `${from} ${to}` : [])),
+    );
     for (const link of links) {
       const cable = { ...link, up: true, tap: new Topic<[Packet]>(), random: new Random(lossSeeds.below(2 ** 32)) };
-      const [one, other] = link.between.map((name) => this.node(name).addPort(cable));
+      const [one, other] = link.between.map((name, side) =>
+        this.node(name).addPort(cable, !givenLldp.has(`${name} ${link.between[1 - side]}`)),
+      );
       [one!.peer, other!.peer] = [other!, one!];
       this.cables.push(cable);
     }

@@ -12,6 +12,7 @@ import { cyclicIdOffset, DESTINATION_AT, macAt, priorityOf, SOURCE_AT } from "..
 import { NodeClock } from "./clocks.js";
 import { type Cable, type Packet, Port } from "./port.js";
 import type { NodeSettings, TrafficSettings } from "./scenario.js";
+import { soughtBy } from "./sought.js";
 
 const LLDP = macToNumber(LLDP_MAC);
 
@@ -26,6 +27,8 @@ export class Node {
   readonly received = new Topic<[Packet]>();
   /** Frames of its station, as they leave. */
   readonly sent = new Topic<[Packet]>();
+  /** False where a program may give its station another name or address. */
+  keepsIdentity = true;
   #link: MemoryLink | undefined;
   #hosts = 0;
   readonly #portLinks = new Map<Port, MemoryLink>();
@@ -45,11 +48,12 @@ export class Node {
     this.clock = new NodeClock(trueClock, settings.drift);
   }
 
-  addPort(cable: Cable): Port {
+  addPort(cable: Cable, ownLldp: boolean): Port {
     const port: Port = new Port(this.trueClock, cable, this.settings, (packet, headerAt, endAt) =>
       this.#expect(packet, port, headerAt, endAt),
     );
     this.ports.push(port);
+    port.carriesOwnLldp = ownLldp && this.settings.lldp;
     port.started.subscribe((packet) => packet.source === this.address && this.sent.publish(packet));
     return port;
   }
@@ -62,7 +66,7 @@ export class Node {
     link.sent.subscribe((frame) => this.#send(this.#packet(frame, cyclicIdOffset(frame) ? "cyclic" : undefined)));
     this.ports.forEach((port, at) => {
       const portLink = new MemoryLink(`${this.name}/${at + 1}`, numberToMac(this.address + at + 1));
-      if (this.settings.lldp) portLink.sent.subscribe((frame) => this.#sendFrom(port, this.#packet(frame, undefined)));
+      if (port.carriesOwnLldp) portLink.sent.subscribe((frame) => this.#sendFrom(port, this.#packet(frame, undefined)));
       this.#portLinks.set(port, portLink);
     });
     this.cablesChanged();
@@ -86,11 +90,13 @@ export class Node {
   }
 
   #packet(data: Buffer, kind: string | undefined, traffic?: TrafficSettings, to?: Node): Packet {
+    const forAll = !to && (data[0]! & 1) === 1;
     return {
       data,
       source: macAt(data, SOURCE_AT),
       destination: to?.address ?? macAt(data, DESTINATION_AT),
-      forAll: !to && (data[0]! & 1) === 1,
+      forAll,
+      sought: forAll && !traffic ? soughtBy(data) : undefined,
       priority: priorityOf(data),
       sentAt: this.trueClock.now(),
       kind,
@@ -125,7 +131,7 @@ export class Node {
     const delay = this.#delay();
     const mine = packet.forAll || packet.destination === this.address;
     // Cyclic frames and extra traffic get no answer, except from a user's program.
-    const synchronous = !mine || packet.traffic !== undefined || (packet.kind === "cyclic" && !this.clock.pacing);
+    const synchronous = !mine || !this.#concernsStation(packet) || (packet.kind === "cyclic" && !this.clock.pacing);
     from.lastArrival = Math.max(from.lastArrival, endAt + delay);
     if (!this.settings.switching?.cutThrough)
       return this.#at(from.lastArrival, () => this.#arrived(packet, from, mine), synchronous);
@@ -138,6 +144,11 @@ export class Node {
       this.#at(from.lastArrival, () => this.#arrived(packet, from, mine, (port) => !sameRate(port)), synchronous);
   }
 
+  #concernsStation({ traffic, sought }: Packet): boolean {
+    if (sought === undefined || !this.keepsIdentity) return !traffic;
+    return sought === this.name || sought === this.ip || this.settings.type === "controller";
+  }
+
   #arrived(packet: Packet, from: Port, deliver: boolean, takes?: (port: Port) => boolean): void {
     const { data, source, destination, traffic } = packet;
     if (!from.cable.up) return;
@@ -148,7 +159,7 @@ export class Node {
     this.#learnt.set(source, from);
     if (deliver) {
       this.received.publish(packet);
-      if (!traffic) this.#link?.deliver(data, this.clock.now());
+      if (this.#concernsStation(packet)) this.#link?.deliver(data, this.clock.now());
     }
     if (destination !== this.address) this.#forward(packet, from, takes);
   }

@@ -9,6 +9,8 @@ export interface Packet {
   readonly source: number;
   readonly destination: number;
   readonly forAll: boolean;
+  /** The one name or address that a multicast is about. */
+  readonly sought: string | undefined;
   readonly priority: number;
   readonly sentAt: number;
   /** `cyclic`, the name of some extra traffic, or nothing for the stack's other frames. */
@@ -49,6 +51,7 @@ const QUEUE_OF_PRIORITY = [
 
 export class Port {
   peer!: Port;
+  carriesOwnLldp = true;
   readonly started = new Topic<[Packet]>();
   counters = noCounts();
   /** Its switch keeps the order of the frames that come in here. */

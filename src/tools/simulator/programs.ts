@@ -62,6 +62,7 @@ export class Programs {
   async start(name: string, program: NodeProgram): Promise<void> {
     const node = this.#node(name);
     node.clock.pacing = this.clock;
+    for (const one of this.network.nodes.values()) one.keepsIdentity = false;
     const loading = new Promise<void>((loaded) => {
       Promise.resolve(this.#handleOf(node, loaded))
         .then(program)
