@@ -179,7 +179,8 @@ export type { Load, LoadFigures } from "./tools/analysis/load.js";
 export type { SeenInvalidReason } from "./tools/analysis/images.js";
 export type { LastData, LastValues } from "./tools/analysis/last-values.js";
 export type { SeenStation } from "./tools/analysis/stations.js";
-export type { Comparison, Departure } from "./tools/simulator/compare.js";
+export type { ComparedFlow, Comparison, Departure } from "./tools/simulator/compare.js";
+export type { IntervalOverlay } from "./tools/simulator/overlay.js";
 export type {
   ScenarioEvent,
   ScenarioInput,

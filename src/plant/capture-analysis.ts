@@ -9,7 +9,7 @@ import { requireOtherFile, writeUserFile } from "../base/support/files.js";
 import { TextFile } from "../base/support/text-file.js";
 import { hex } from "../base/support/text.js";
 import { checked, settings } from "../base/support/validation.js";
-import { readCapture } from "../formats/capture/reader.js";
+import { readCapture, type RecordedFrame } from "../formats/capture/reader.js";
 import { descriptionOption } from "../formats/gsdml/described.js";
 import { loadGsdml } from "../formats/gsdml/load.js";
 import type { Analysis } from "../tools/analysis/analyzer.js";
@@ -21,7 +21,10 @@ import { htmlReport } from "../tools/analysis/report.js";
 import { namer, type Table } from "../tools/analysis/tables.js";
 import { Traces } from "../tools/analysis/traces.js";
 import { ValueReader } from "../tools/analysis/value-reader.js";
+import { CaptureFlows } from "../tools/simulator/capture-flows.js";
 import { compareWithModel, type Comparison } from "../tools/simulator/compare.js";
+import { comparisonPlots, comparisonTables } from "../tools/simulator/comparison-report.js";
+import { draftScenario } from "../tools/simulator/draft.js";
 import { loadScenario } from "../tools/simulator/scenario.js";
 import { signalOption } from "./tool.js";
 
@@ -35,10 +38,12 @@ export interface AnalyzeOptions extends Abortable {
   csv?: string | undefined;
   /** For those two: only the values whose `DEVICE SLOT/SUBSLOT NAME` has one of these texts. */
   values?: string[] | undefined;
-  /** A scenario whose frame counts the capture's are compared with. */
+  /** A scenario that all of the capture's frames are compared with. */
   expect?: string | undefined;
-  /** With `expect`: the link that was tapped, by its two nodes. By default the controller's first. */
+  /** With `expect`: the link that was tapped, by its two nodes. By default the scenario's `tap`, or else the controller's first. */
   link?: [string, string] | undefined;
+  /** A file to write a scenario to that fits the capture. One that exists is not replaced. */
+  scenario?: string | undefined;
   /** Is told how far it has come: in bytes of the capture, and then in the share of the model that is simulated. */
   progress?: ((done: { bytes: number } | { simulated: number }) => void) | undefined;
 }
@@ -63,6 +68,7 @@ const analyzeOptions = settings({
   ...knowledgeShape,
   html: z.string().optional(),
   csv: z.string().optional(),
+  scenario: z.string().optional(),
   values: z.array(z.string()).optional(),
   progress: z
     .custom<AnalyzeOptions["progress"]>((value) => typeof value === "function", "must be a function")
@@ -90,40 +96,36 @@ export function unusedGsdml(
   });
 }
 
-function comparisonTable({ streams }: Comparison): Table {
-  return {
-    title: "Compared with the model",
-    rows: [
-      ["Stream", "Expected", "Seen", "Verdict"],
-      ...streams.map(({ from, to, expected, seen, departure }) => [
-        `${from} > ${to}`,
-        expected,
-        seen,
-        departure?.text ?? "as expected",
-      ]),
-    ],
-  };
-}
-
 /** What follows the findings, in the terminal and in the report. */
 export function closingTables(analysis: CaptureAnalysis): Table[] {
   const { lastValues, comparison } = analysis;
-  return [...lastValuesTables(lastValues, namer(analysis)), ...(comparison ? [comparisonTable(comparison)] : [])];
+  return [...lastValuesTables(lastValues, namer(analysis)), ...(comparison ? comparisonTables(comparison) : [])];
 }
 
 async function requireSeparateFiles(
   path: string,
-  { html, csv, expect, gsdml = [], connect = [] }: AnalyzeOptions,
+  { html, csv, scenario, expect, gsdml = [], connect = [] }: AnalyzeOptions,
 ): Promise<void> {
   const inputs = [path, expect, ...connect, ...gsdml.filter((one) => typeof one === "string")];
-  for (const output of [html, csv]) await requireOtherFile(output, ...inputs);
+  for (const output of [html, csv, scenario]) await requireOtherFile(output, ...inputs);
   if (html !== undefined && csv !== undefined && resolve(html) === resolve(csv))
     throw invalidArgument(`${html} cannot be both the report and the CSV file`);
 }
 
 /** Explains a pcap or pcapng file: stations, connections, timing and findings. */
 export async function analyzeCapture(path: string, options: AnalyzeOptions = {}): Promise<CaptureAnalysis> {
-  const { gsdml, connect, expect, link, html, csv, values, progress, signal } = checked(analyzeOptions, options);
+  const {
+    gsdml,
+    connect,
+    expect,
+    link,
+    html,
+    csv,
+    scenario: draft,
+    values,
+    progress,
+    signal,
+  } = checked(analyzeOptions, options);
   checked(z.string("the path must be text"), path);
   await requireSeparateFiles(path, options);
   const catalogues = await cataloguesFor(gsdml);
@@ -134,11 +136,16 @@ export async function analyzeCapture(path: string, options: AnalyzeOptions = {})
   const csvFile = csv === undefined ? undefined : new TextFile(csv);
   const traces = html === undefined ? undefined : new Traces();
   const reader = new ValueReader(analyzer, catalogues, { csv: csvFile, traces, words: values });
+  const flows = (expect ?? draft) === undefined ? undefined : new CaptureFlows();
+  const found = (frame: RecordedFrame): void => {
+    reader.add(frame);
+    flows?.add(frame);
+  };
   const read = (bytes: number): undefined => {
     signal?.throwIfAborted();
     progress?.({ bytes });
   };
-  const { startTime, ...file } = await readCapture(path, (frame) => reader.add(frame), read).catch((error: unknown) => {
+  const { startTime, ...file } = await readCapture(path, found, read).catch((error: unknown) => {
     csvFile?.abandon();
     throw error;
   });
@@ -149,11 +156,17 @@ export async function analyzeCapture(path: string, options: AnalyzeOptions = {})
   const warnings = [...earlier.warnings, ...file.warnings, ...unused, ...data.warnings];
   const comparison =
     scenario &&
-    (await compareWithModel(analysis, scenario, { link, signal, progress: (simulated) => progress?.({ simulated }) }));
+    (await compareWithModel(analysis, flows!, scenario, {
+      link,
+      signal,
+      progress: (simulated) => progress?.({ simulated }),
+    }));
   const result = { startTime, warnings, ...analysis, lastValues, comparison };
   if (html !== undefined) {
     const title = path === "-" ? "stdin" : basename(path);
-    await writeUserFile(html, htmlReport(analysis, title, warnings, closingTables(result), traces));
+    const more = [...closingTables(result), ...(comparison ? [comparisonPlots(comparison)] : [])];
+    await writeUserFile(html, htmlReport(analysis, title, warnings, more, traces));
   }
+  if (draft !== undefined) await writeUserFile(draft, draftScenario(analysis, flows!), { keep: true });
   return result;
 }

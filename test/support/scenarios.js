@@ -1,4 +1,5 @@
-import { simulate } from "../../src/index.js";
+import { readFileSync } from "node:fs";
+import { analyzeCapture, simulate } from "../../src/index.js";
 import { tempFolder } from "./files.js";
 
 export { tree } from "../../scripts/bench/plants.js";
@@ -17,4 +18,17 @@ export async function recorded(scenario, options) {
   const pcap = `${tempFolder()}/link.pcap`;
   await simulate(scenario, { pcap, ...options });
   return pcap;
+}
+
+export const departuresOf = ({ streams, flows }) =>
+  [...streams, ...flows].flatMap(({ protocol, from, to, departure }) =>
+    departure ? `${protocol} ${from} > ${to}: ${departure.text}` : [],
+  );
+
+/** The text of a capture's draft, and the comparison with it. */
+export async function ownDraft(pcap) {
+  const scenario = `${tempFolder()}/draft.yaml`;
+  await analyzeCapture(pcap, { scenario });
+  const { comparison } = await analyzeCapture(pcap, { expect: scenario });
+  return { draft: readFileSync(scenario, "utf8"), comparison };
 }

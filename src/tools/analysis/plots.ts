@@ -51,7 +51,7 @@ function tickText(value: number): string {
 const everyOther = (values: number[]): number[] =>
   values.length > 5 ? values.filter((_, at) => at % 2 === 0) : values;
 
-function xLabels(axis: Axis): Markup[] {
+export function xLabels(axis: Axis): Markup[] {
   const x = scaleOf(axis);
   return everyOther(ticks(axis)).map(
     (value) =>
@@ -59,7 +59,7 @@ function xLabels(axis: Axis): Markup[] {
   );
 }
 
-const level = (y: number, text: string): Markup =>
+export const level = (y: number, text: string): Markup =>
   markup`<line class="grid" x2="100%" y1="${y}%" y2="${y}%"/><text x="-6" y="${y}%" dy="4" text-anchor="end">${text}</text>`;
 
 const timeAxis = (durationMs: number): Axis => ({ label: "s", from: 0, to: durationMs / 1000 });

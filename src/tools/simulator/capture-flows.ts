@@ -1,11 +1,12 @@
 // All the flows of a capture, and the stations at their ends.
 import { BROADCAST_MAC, ZERO_MAC } from "../../base/support/address.js";
 import { invalidArgument } from "../../base/support/errors.js";
-import type { Analysis, StreamReport } from "../analysis/analyzer.js";
+import type { Analysis, ConnectionReport, StreamReport } from "../analysis/analyzer.js";
 import { isAddressOf } from "../analysis/connections.js";
 import { Flow } from "./flow.js";
 import { FlowSorter, type SeenFrame } from "./flow-sorter.js";
 import { MAX_DURATION_MS } from "./scenario.js";
+import { framesInWords } from "./wording.js";
 
 export interface StationFlow {
   flow: Flow;
@@ -14,6 +15,13 @@ export interface StationFlow {
   to: string;
   /** The first of the analysis that is part of this flow. */
   stream: StreamReport | undefined;
+  /** It is cyclic, and the capture has its start-up. */
+  startsUp: boolean;
+}
+
+/** Not those whose Connect is known from another capture. */
+export function startUpsIn({ connections }: Pick<Analysis, "connections">): ConnectionReport[] {
+  return connections.filter(({ steps }) => steps.some(({ step, frame }) => step === "connect" && frame > 0));
 }
 
 /** Longer than this without any frame, recordings were joined or a clock was set. What is left still shows as a gap. */
@@ -23,12 +31,15 @@ export class CaptureFlows {
   readonly #sorter = new FlowSorter((address) => new Flow(address));
   #latestMs = 0;
   #skippedMs = 0;
+  #copies = 0;
 
   add(frame: SeenFrame): void {
     const silenceMs = frame.timeMs - this.#latestMs;
     if (silenceMs > JOINT_MS) this.#skippedMs += silenceMs - SHORTENED_MS;
     if (silenceMs > 0) this.#latestMs = frame.timeMs;
-    this.#sorter.of(frame)?.add(this.#latestMs - this.#skippedMs, frame.data.length + (frame.cut ?? 0));
+    const flow = this.#sorter.of(frame);
+    if (flow) flow.add(this.#latestMs - this.#skippedMs, frame.data.length + (frame.cut ?? 0));
+    else this.#copies++;
   }
 
   get durationMs(): number {
@@ -38,10 +49,20 @@ export class CaptureFlows {
   }
 
   get notes(): string[] {
-    return this.#skippedMs > 0 ? ["Each silence of over 6 hours counts as 10 minutes, also in the times here."] : [];
+    const copies = `Left out as copies, by their cycle counter or from another interface: ${framesInWords(this.#copies)}.`;
+    return [
+      ...(this.#skippedMs > 0 ? ["Each silence of over 6 hours counts as 10 minutes, also in the times here."] : []),
+      ...(this.#copies > 0 ? [copies] : []),
+    ];
   }
 
-  between({ streams }: Pick<Analysis, "streams">): StationFlow[] {
+  between({ streams, connections }: Pick<Analysis, "streams" | "connections">): StationFlow[] {
+    const started = new Set(
+      startUpsIn({ connections }).flatMap(({ controller, device }) => [
+        `${controller} ${device}`,
+        `${device} ${controller}`,
+      ]),
+    );
     const { all, owners } = this.#sorter;
     const keyOf = ({ source, destination, frameId }: Omit<Flow["address"], "protocol" | "priority">): string =>
       `${source} ${destination} ${frameId}`;
@@ -62,7 +83,8 @@ export class CaptureFlows {
       const from = stationOf(agreed ? agreed.from : address.protocol === "cyclic" ? senderOf(address) : address.source);
       const given = agreed ? agreed.to : address.destination;
       const to = given === ZERO_MAC || given === BROADCAST_MAC ? given : stationOf(given);
-      return { flow, from, to: to === from ? BROADCAST_MAC : to, stream };
+      const startsUp = Boolean(agreed && started.has(`${agreed.from} ${agreed.to}`));
+      return { flow, from, to: to === from ? BROADCAST_MAC : to, stream, startsUp };
     });
   }
 }

@@ -1,95 +1,143 @@
 // A first scenario from a capture. One tap shows who talks to whom and how often, but not how they are wired.
 import { Document, visit } from "yaml";
 import { stationName } from "../../base/model/station-name.js";
-import { isMulticast, ZERO_MAC } from "../../base/support/address.js";
 import { ProfinetError } from "../../base/support/errors.js";
-import { MAX_HOLD_MS, MIN_DATA_BYTES } from "../../base/wire/cyclic.js";
-import type { Analysis, StreamReport } from "../analysis/analyzer.js";
-import { isAddressOf } from "../analysis/connections.js";
+import { hex } from "../../base/support/text.js";
+import type { Analysis } from "../analysis/analyzer.js";
+import { binWidthFor } from "../analysis/timeline.js";
+import type { CaptureFlows } from "./capture-flows.js";
+import { devicesIn, type DraftedDevice, type FittedFlow, isStation } from "./draft-stations.js";
+import { fitFlow, type Run } from "./fit.js";
+import { MAX_FLOWS } from "./flow-sorter.js";
+import { MAX_NODES, MAX_TRAFFIC } from "./scenario.js";
 
-/** The simulated device's frames have this many status bytes beside the data. */
-const STATUS_BYTES = 5;
-const MAX_SWITCH_PORTS = 64;
+const STATIONS_PER_SWITCH = 62;
+const MAX_STATIONS = MAX_NODES - Math.ceil(MAX_NODES / STATIONS_PER_SWITCH);
+const [CHECKSUM_BYTES, PREAMBLE_AND_GAP_BYTES] = [4, 20];
+const [USUAL_RATE, WARMUP_MS] = [100, 2000];
 
-const microseconds = (us: number): string => `${Number(us.toFixed(1))}us`;
-/** The simulated device keeps cycles that are a power of two. */
-const usableCycle = (ms: number): number => 2 ** Math.min(Math.max(Math.round(Math.log2(ms)), -2), 9);
+const HEADING = ` Drafted from a capture. Intervals, phases, sizes and counts are measured; lengths of data include padding.
+ The switches and the links are a guess: put the real wiring in, and name the tapped link in place of "all".
+ Cyclic traffic stands for a connection that did not run steadily both ways. Remove it to simulate that connection.`;
 
-function jitterOf(stream: StreamReport | undefined): object | undefined {
-  const { deviationUs = 0, counterJumps } = stream ?? {};
-  return counterJumps === 0 && deviationUs >= 0.05
-    ? { type: "normal", deviation: microseconds(deviationUs) }
-    : undefined;
+/** A period needs many digits, since its error adds up over a million frames. */
+const exactly = (ms: number, digits = 6): string => `${ms.toFixed(digits).replace(/\.?0+$/, "")}ms`;
+const deviation = (ms: number): string | undefined =>
+  ms >= 0.00005 ? `${Number((ms * 1000).toFixed(1))}us` : undefined;
+const bytesOf = ({ flow }: FittedFlow): number =>
+  Math.min(Math.max(Math.round(flow.bytes / flow.frames) + CHECKSUM_BYTES, 64), 1522);
+
+function jitterOf({ runs }: FittedFlow): object {
+  const { periodMs, deviationMs, firstMs } = runs![0]!;
+  return { type: "periodic", mean: exactly(periodMs!, 9), deviation: deviation(deviationMs), phase: exactly(firstMs) };
 }
 
-export function draftScenario({ stations, streams: all, durationMs }: Analysis): string {
-  const receivers = [...new Set(all.map(({ to }) => to))];
-  const owner = (mac: string): string =>
-    receivers.includes(mac) ? mac : (receivers.find((to) => isAddressOf(to, mac)) ?? mac);
-  const streams = all
-    .filter(({ frames, to }) => frames > 1 && to !== ZERO_MAC && !isMulticast(to))
-    .map((stream) => ({ ...stream, from: owner(stream.from) }));
-  if (streams.length === 0)
-    throw new ProfinetError("invalid-file", "the capture has no cyclic data to make a scenario from");
-  // Without a Connect or a DCP role to say so, the station with more partners is taken for the controller.
-  const rank = (mac: string): number => {
-    const role = stations.find((station) => station.mac === mac)?.role;
-    return (
-      (role === "controller" ? 1e6 : role === "device" ? -1e6 : 0) +
-      new Set(
-        streams.filter(({ from, to }) => from === mac || to === mac).map(({ from, to }) => (from === mac ? to : from)),
-      ).size
-    );
+function timingOf(
+  { firstMs, lastMs, burst, periodMs, deviationMs, fromStart, toEnd }: Run,
+  at: number,
+  runs: Run[],
+): object {
+  const [first, last] = [at === 0, at === runs.length - 1];
+  return {
+    burst: burst > 1 ? burst : undefined,
+    every: exactly(periodMs ?? 1000, 9),
+    deviation: periodMs && deviation(deviationMs),
+    [first && fromStart ? "phase" : "start"]: exactly(firstMs),
+    until: last && toEnd ? undefined : exactly(lastMs + (periodMs ?? 1) / 2),
   };
-  const nodes = new Map<string, Record<string, unknown>>();
-  const names = new Map<string, string>();
-  const add = (mac: string, settings: Record<string, unknown>): string => {
-    if (names.has(mac)) return names.get(mac)!;
-    const known = stationName.safeParse(stations.find((station) => station.mac === mac)?.name).data;
-    const name =
-      known && !nodes.has(known) && !known.startsWith("switch-")
-        ? known
-        : `${String(settings.type)}-${mac.replaceAll(":", "")}`;
-    names.set(mac, name);
-    nodes.set(name, { type: settings.type, mac, ...settings });
+}
+
+function trafficOf(fitted: FittedFlow, names: Map<string, string>, duration: string): object[] {
+  const { flow, from, to, runs } = fitted;
+  const { protocol, frameId, priority } = flow.address;
+  const frames = {
+    from: names.get(from),
+    to: isStation(to) ? names.get(to) : undefined,
+    protocol,
+    frameId: frameId && hex(frameId),
+    bytes: bytesOf(fitted),
+    priority: priority === (protocol === "cyclic" ? 6 : 0) ? undefined : priority,
+  };
+  const timings = runs?.map(timingOf) ?? [{ sporadic: { frames: flow.frames, within: duration } }];
+  return timings.map((timing) => ({ ...frames, ...timing }));
+}
+
+/** In Mbit/s, at which all flows at once would leave room on any link. */
+function rateFor(flows: FittedFlow[], durationMs: number): number {
+  const load = flows.reduce((sum, one) => {
+    const rates = one.runs?.map(({ burst, periodMs = Infinity }) => burst / periodMs) ?? [one.flow.frames / durationMs];
+    return sum + Math.max(...rates) * (bytesOf(one) + PREAMBLE_AND_GAP_BYTES) * 8e-3;
+  }, 0);
+  return [USUAL_RATE, 1000, 10_000].find((rate) => load < rate) ?? 100_000;
+}
+
+function deviceNode(device: DraftedDevice, names: Map<string, string>): object {
+  const { controller, cycleMs, watchdog, inputBytes, outputBytes, played } = device;
+  return {
+    ...{ controller: names.get(controller), cycle: `${cycleMs}ms`, watchdog, inputBytes, outputBytes },
+    jitter: played && jitterOf(played.input),
+    outputJitter: played && jitterOf(played.output),
+  };
+}
+
+function namesOf(types: Map<string, string>, { stations }: Analysis): Map<string, string> {
+  const given = new Map(stations.map(({ mac, name }) => [mac, stationName.safeParse(name?.toLowerCase()).data]));
+  const taken = new Set<string>();
+  const nameOf = (mac: string, type: string): string => {
+    const name = given.get(mac);
+    // The names that we make up must stay free.
+    if (!name || taken.has(name) || /^hub-\d+$|^[a-z]+-[\da-f]{12}$/.test(name))
+      return `${type}-${mac.replaceAll(":", "")}`;
+    taken.add(name);
     return name;
   };
-  for (const stream of streams) {
-    const { from, to, direction } = stream;
-    const [controller, device] = (direction ? direction === "output" : rank(from) >= rank(to))
-      ? [from, to]
-      : [to, from];
-    const [output, input] = [
-      [controller, device],
-      [device, controller],
-    ].map(([a, b]) => streams.find((one) => one.from === a && one.to === b));
-    const cycleMs = usableCycle(stream.cycleMs);
-    const bytes = (one?: StreamReport): number =>
-      Math.min(Math.max(one?.dataBytes ?? 0, MIN_DATA_BYTES), 1440) - STATUS_BYTES;
-    const controllerName = add(controller, { type: "controller", jitter: jitterOf(output) });
-    add(device, {
-      type: "device",
-      controller: controllerName,
-      cycle: `${cycleMs}ms`,
-      watchdog: stream.watchdogMs
-        ? Math.max(Math.floor(Math.min(stream.watchdogMs, MAX_HOLD_MS) / cycleMs), 1)
-        : undefined,
-      inputBytes: bytes(input),
-      outputBytes: bytes(output),
-      jitter: jitterOf(input),
-    });
-  }
-  const hubOf = (at: number): string => `switch-${Math.floor(at / (MAX_SWITCH_PORTS - 2)) + 1}`;
-  const links = [...nodes.keys()].map((name, at) => ({ between: [name, hubOf(at)] }));
-  const hubs = [...new Set(links.map(({ between }) => between[1]!))];
-  for (const hub of hubs) nodes.set(hub, { type: "switch", switching: { delay: "5us" } });
-  links.push(...hubs.slice(1).map((hub, at) => ({ between: [hubs[at]!, hub] })));
+  return new Map([...types].map(([mac, type]) => [mac, nameOf(mac, type)]));
+}
 
-  const document = new Document({ duration: `${Math.max(durationMs / 1000, 0.001).toFixed(3)}s`, nodes, links });
-  document.commentBefore = " Drafted from a capture. The switch and the links are a guess: put the real wiring in.";
+function refuse(what: string): never {
+  throw new ProfinetError("invalid-file", `no scenario can be made of a capture with ${what}`);
+}
+
+export function draftScenario(analysis: Analysis, captured: CaptureFlows): string {
+  const durationMs = Math.max(captured.durationMs, 0.001);
+  const flows = captured
+    .between(analysis)
+    .map((one) => ({ ...one, runs: fitFlow(one.flow, binWidthFor(durationMs), durationMs) }));
+  if (flows.length === 0) refuse("no frames");
+  if (flows.length > MAX_FLOWS) refuse(`more than ${MAX_FLOWS} flows`);
+  const macs = new Set(flows.flatMap(({ from, to }) => (isStation(to) ? [from, to] : [from])));
+  if (macs.size > MAX_STATIONS) refuse(`more than ${MAX_STATIONS} stations`);
+  const devices = devicesIn(flows, analysis.stations);
+  const types = new Map([...devices.values()].map(({ controller }) => [controller, "controller"]));
+  for (const mac of devices.keys()) types.set(mac, "device");
+  for (const mac of macs) if (!types.has(mac)) types.set(mac, "computer");
+  const names = namesOf(types, analysis);
+
+  const nodes = new Map<string, object>();
+  for (const [mac, type] of types) {
+    const device = devices.get(mac);
+    const lldp = type === "computer" ? undefined : false;
+    nodes.set(names.get(mac)!, { type, mac, lldp, ...(device && deviceNode(device, names)) });
+  }
+  const hubOf = (at: number): string => `hub-${Math.floor(at / STATIONS_PER_SWITCH) + 1}`;
+  const ends = [...nodes.keys()].map((name, at) => [name, hubOf(at)]);
+  const hubs = [...new Set(ends.map(([, hub]) => hub!))];
+  for (const hub of hubs) nodes.set(hub, { type: "switch", switching: { delay: "5us" } });
+  ends.push(...hubs.slice(1).map((hub, at) => [hubs[at]!, hub]));
+  const rate = rateFor(flows, durationMs);
+  const links = ends.map((between) => ({ between, rate: rate > USUAL_RATE ? rate : undefined }));
+
+  const duration = exactly(durationMs);
+  const played = new Set([...devices.values()].flatMap(({ played }) => (played ? [played.input, played.output] : [])));
+  const traffic = flows.filter((one) => !played.has(one)).flatMap((one) => trafficOf(one, names, duration));
+  if (traffic.length > MAX_TRAFFIC) refuse(`more than ${MAX_TRAFFIC} runs of frames`);
+  const warmup = exactly(WARMUP_MS + 4 * Math.max(0, ...[...devices.values()].map(({ cycleMs }) => cycleMs)));
+
+  const document = new Document({ duration, warmup, tap: "all", nodes, links, traffic });
+  document.commentBefore = HEADING;
   visit(document, {
     Collection: (_, collection, path) =>
-      void (collection.flow = path.length > 5 || (path.length === 4 && collection.has("between"))),
+      void (collection.flow = path.length > 5 || (path.length === 4 && !collection.has("type"))),
   });
-  return document.toString();
+  return document.toString({ lineWidth: 0 });
 }

@@ -2,7 +2,7 @@
 import { Distribution } from "../analysis/distribution.js";
 import { binWidthFor } from "../analysis/timeline.js";
 import type { FlowAddress } from "./flow-sorter.js";
-import { IntervalClasses } from "./rhythm.js";
+import { IntervalClasses, type Rhythm, type Sums } from "./rhythm.js";
 
 /** The frames in a span of time. */
 export interface Bin {
@@ -20,6 +20,10 @@ export function joined(earlier: Bin, later: Bin): Bin {
     lastMs: later.lastMs,
     squares: earlier.squares + later.squares + (later.firstMs - earlier.lastMs) ** 2,
   };
+}
+
+export function sumsOf({ count, firstMs, lastMs, squares }: Bin): Sums {
+  return { count: count - 1, sum: lastMs - firstMs, squares };
 }
 
 const NUMBERS_PER_BIN = 4;
@@ -53,6 +57,10 @@ export class Flow {
     this.#open.count++;
     this.#open.lastMs = timeMs;
     this.#open.squares += ms * ms;
+  }
+
+  rhythm(): Rhythm {
+    return this.classes.rhythm(this.address.protocol === "cyclic");
   }
 
   /** Those that have frames. The width is `binWidthFor` the capture. */

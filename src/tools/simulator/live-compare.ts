@@ -7,7 +7,7 @@
 // `create` simulates the scenario's steady state once, without its events. `departures` gives what holds for the last
 // minute: one stays in the list until it has left that window. Its `key` stays the same meanwhile, while its `text` may
 // change, so report a key when it appears and when it goes. After frames were lost by the capture, call `restart`.
-import { type Bin, joined } from "./flow.js";
+import { type Bin, joined, sumsOf } from "./flow.js";
 import { FlowSorter, type SeenFrame } from "./flow-sorter.js";
 import { Naming, type Route, routeKey, routeTitle } from "./naming.js";
 import { RecentFlow, SLOT_MS, SLOTS } from "./recent-flow.js";
@@ -34,7 +34,6 @@ const NAMING_MS = 6000;
 const PAUSE_PERIODS = 3.5;
 
 const inSeconds = (ms: number): string => `${Math.round(ms / 1000)} s`;
-const sumsOf = ({ count, firstMs, lastMs, squares }: Bin) => ({ count: count - 1, sum: lastMs - firstMs, squares });
 
 /** That of a second in the middle of the range, so that a few bad ones do not excuse themselves. */
 function usualSpread(bins: Bin[]): number {
@@ -106,9 +105,8 @@ export class LiveComparer {
     // Only frames move the time that frames are filed under, since some may still be on their way.
     const now = Math.max(nowMs - (this.#originMs ??= nowMs) - SLOT_MS / 2, this.#nowMs);
     const { all, owners } = this.#sorter;
-    const routes = new Map(
-      [...this.rates].map(([key, route]) => [key, { route: route as Route, flows: [] as RecentFlow[] }]),
-    );
+    const routes = new Map<string, { route: Route; flows: RecentFlow[] }>();
+    for (const [key, route] of this.rates) routes.set(key, { route, flows: [] });
     const stationOf = (mac: string): string => owners.get(mac) ?? mac;
     for (const flow of all) {
       const { protocol, source, destination } = flow.address;

@@ -28,7 +28,7 @@ const SIGMAS = 5.5;
 export const EDGE_FRAMES = 2;
 export const MAX_USUAL_SPREAD = 0.35;
 const [CLASSES_PER_OCTAVE, MIN_INTERVALS] = [8, 10];
-const [SHORTEST_MS, PAUSE_FACTOR] = [1e-6, 3.5];
+const [SHORTEST_MS, CLOSE_MS, PAUSE_FACTOR] = [1e-6, 0.2, 3.5];
 
 /** Independent intervals make a count wander by its square root, in the capture and in the model. */
 export function tolerance(count: number, { burst, spread }: Pick<Rhythm, "burst" | "spread">): number {
@@ -77,15 +77,20 @@ export class IntervalClasses {
     return total;
   }
 
-  rhythm(): Rhythm {
+  /** Cyclic frames come in bursts only where something has held them up, and then closely. Other gaps are pauses. */
+  rhythm(cyclic: boolean): Rhythm {
     const { count } = this.between(0, Infinity);
     if (count === 0) return { burst: 1, periodMs: Infinity, spread: 0, usualSpread: 0, pauseMs: Infinity };
+    const median = this.#afterLongest(count / 2);
     // The few longest may be pauses. If there are more, they are the gaps between bursts.
-    const long = this.#afterLongest(Math.min(4 + count / 2000, (count - 1) / 2));
+    const rhythm = this.#rhythmUpTo(this.#afterLongest(Math.min(4 + count / 2000, (count - 1) / 2)), median);
+    return cyclic && rhythm.burst > 1 && median > CLOSE_MS ? this.#rhythmUpTo(median, median) : rhythm;
+  }
+
+  #rhythmUpTo(long: number, median: number): Rhythm {
     const pauseMs = PAUSE_FACTOR * long;
     const [all, gaps] = [this.between(0, pauseMs), this.between(long / 8, pauseMs)];
     const burst = Math.round(all.count / gaps.count);
-    const median = this.#afterLongest(count / 2);
     return {
       burst,
       periodMs: (burst * all.sum) / all.count,

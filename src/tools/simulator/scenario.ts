@@ -26,7 +26,7 @@ export const MAX_DURATION_MS = 24 * 3600e3;
 export const [MAX_NODES, MAX_TRAFFIC, MAX_BURST] = [1024, 16_384, 1000];
 const [MAX_EVENTS, MAX_DRIFT_PPM] = [4096, 100_000];
 const SMALLEST_DEFAULT_QUEUE = 64;
-const MIN_PERIOD_MS = 0.001;
+export const MIN_PERIOD_MS = 0.001;
 
 const time = parsedBy(parseDelay).refine((ms) => ms <= MAX_DURATION_MS, "must be at most 24 hours");
 const period = duration.refine((ms) => ms >= MIN_PERIOD_MS, "must be at least 1 µs");
@@ -105,7 +105,10 @@ const traffic = settings({
   deviation: time.optional(),
   phase: time.optional(),
   sporadic: settings({ frames: integer(1, 2 ** 32), within: period })
-    .refine(({ frames, within }) => within / frames >= MIN_PERIOD_MS / 100, "is more frames than any link carries")
+    .refine(
+      ({ frames, within }) => frames <= MAX_BURST || within / frames >= MIN_PERIOD_MS / 100,
+      "is more frames than any link carries",
+    )
     .optional(),
   start: time.optional(),
   until: time.optional(),

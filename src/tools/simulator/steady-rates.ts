@@ -46,17 +46,23 @@ export function sporadicTraffic({ traffic }: Scenario): Map<string, TrafficSetti
   return routes;
 }
 
+/** The deviation of its intervals, as a share of their mean. */
+export function spreadOfTraffic(traffic: TrafficSettings): number {
+  const { random, deviation = 0 } = traffic;
+  return (random ? (random.max - random.min) / Math.sqrt(12) : deviation) / (periodOf(traffic) ?? 1);
+}
+
 function rateOfSlow(traffic: TrafficSettings): Omit<Rate, "sporadic"> {
-  const { burst, random, deviation = 0 } = traffic;
-  const period = periodOf(traffic)!;
-  const spread = (random ? (random.max - random.min) / Math.sqrt(12) : deviation) / period;
+  const { burst } = traffic;
+  const [period, spread] = [periodOf(traffic)!, spreadOfTraffic(traffic)];
   const count = 1000;
   const intervals = { count, sum: count * period, squares: count * period ** 2 * (1 + spread ** 2) };
   return { perMs: burst / period, burst, spread, intervals: burst === 1 ? intervals : undefined };
 }
 
-function rateOfFlow({ classes, frames }: Flow): Omit<Rate, "sporadic"> {
-  const { burst, spread } = classes.rhythm();
+function rateOfFlow(flow: Flow): Omit<Rate, "sporadic"> {
+  const { classes, frames } = flow;
+  const { burst, spread } = flow.rhythm();
   const intervals = classes.between(0, Infinity);
   const steady = burst === 1 && intervals.sum > SIMULATED_MS / 3;
   const perMs = steady ? intervals.count / intervals.sum : frames / SIMULATED_MS;

@@ -43,13 +43,16 @@ export function startTraffic(
   const zero = clock.reading(warmup);
   const frame = trafficFrame(traffic, from, to);
   // A sender that is a little slow still counts whole cycles.
-  const ticks = 2 ** Math.round(Math.log2(Math.max((every ?? 0) / TICK_MS, 1)));
-  let [counter, used] = [0, false];
+  const ticks = Math.min(2 ** Math.round(Math.log2(Math.max((every ?? 0) / TICK_MS, 1))), 0x4000);
+  let counter: number | undefined;
+  let used = false;
 
   function nextFrame(): Buffer {
     if (protocol !== "cyclic") return frame;
     const copy = Buffer.from(frame);
-    copy.writeUInt16BE((counter = (counter + Math.min(ticks, 0x4000)) & 0xffff), copy.length - TRAILER_BYTES);
+    // It begins with the clock, so that a stream's second run does not repeat the counters of its first.
+    counter = (counter === undefined ? Math.floor(clock.now() / TICK_MS / ticks) * ticks : counter + ticks) & 0xffff;
+    copy.writeUInt16BE(counter, copy.length - TRAILER_BYTES);
     return copy;
   }
   function sendBurst(): void {

@@ -1,9 +1,7 @@
 import type { Command } from "commander";
 import { invalidArgument } from "../../../base/support/errors.js";
-import { requireOtherFile, writeUserFile } from "../../../base/support/files.js";
 import { analyzeCapture, closingTables } from "../../../plant/capture-analysis.js";
 import { findingsTable, seconds, tablesOf } from "../../../tools/analysis/tables.js";
-import { draftScenario } from "../../../tools/simulator/draft.js";
 import { captureCommand, type CaptureFlags, CONNECT_HELP, readingWords } from "../capture-flags.js";
 import { collect, Failed } from "../command.js";
 import { LINK_HELP, parseLink } from "../flags.js";
@@ -24,16 +22,14 @@ interface AnalyzeFlags extends CaptureFlags {
 async function analyze(path: string, flags: AnalyzeFlags): Promise<void> {
   if (flags.link && flags.expect === undefined) throw invalidArgument("--link needs --expect");
   if (flags.value && (flags.html ?? flags.csv) === undefined) throw invalidArgument("--value needs --html or --csv");
-  await requireOtherFile(flags.scenario, path, flags.expect);
-  const { gsdml, connect, expect, link, html, csv, value: values } = flags;
+  const { gsdml, connect, expect, link, html, csv, scenario, value: values } = flags;
   const [progress, words] = [new Progress(flags.json), await readingWords(path)];
   const analysis = await analyzeCapture(path, {
-    ...{ gsdml, connect, expect, link, html, csv, values },
+    ...{ gsdml, connect, expect, link, html, csv, scenario, values },
     progress: (done) =>
       progress.show("bytes" in done ? words(done.bytes) : `simulated ${Math.round(100 * done.simulated)}%`),
   }).finally(() => progress.end());
   const { warnings, comparison } = analysis;
-  if (flags.scenario !== undefined) await writeUserFile(flags.scenario, draftScenario(analysis), { keep: true });
   warn(flags, warnings);
   print(flags.json, analysis, () => [
     `${analysis.frames} frames in ${seconds(analysis.durationMs)}`,
@@ -52,8 +48,8 @@ export function addAnalyzeCommand(program: Command): void {
       "in those two, only values with this in their device, slot or name; may be repeated",
       collect,
     )
-    .option("--expect <scenario>", "compare the frame counts with a simulation's; fails if a stream departs")
+    .option("--expect <scenario>", "compare all frames with a simulation's; fails if a flow departs")
     .option("--link <a,b>", `with --expect: ${LINK_HELP}`, parseLink)
-    .option("--scenario <file>", "also write a first scenario for simulate")
+    .option("--scenario <file>", "also write a scenario that fits the capture")
     .action(analyze);
 }
