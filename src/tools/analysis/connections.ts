@@ -109,7 +109,9 @@ export class Connections {
           one.frameId === frameId &&
           (one.direction === Direction.input ? goes(frame, device, controller) : goes(frame, controller, device)),
       );
-      if (iocr && steps.accepted) return { connection, iocr };
+      if (!iocr || !steps.accepted) continue;
+      // A new connection's first frame may overtake the answer to its Connect.
+      return connection.adopted && this.isOpening(frame) ? undefined : { connection, iocr };
     }
     return undefined;
   }

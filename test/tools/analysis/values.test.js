@@ -105,6 +105,16 @@ test("a capture without the Connect says so, and another capture can supply it u
   await expect(analyzeCapture(connect[0], { connect: [writeFrames(late)] })).rejects.toThrow("has no Connect");
 });
 
+test("a frame that overtakes the answer to a Connect is not taken for the end of a supplied connection", async () => {
+  const { world, isInput } = await counting(7);
+  const connect = [writeFrames(world.frames)];
+  const asked = world.frames.findIndex(({ data }) => data.length > 400 && parsed(data).protocol === "udp");
+  const early = { ...world.frames.find(isInput), timeMs: world.frames[asked].timeMs };
+  const frames = world.frames.filter(({ data }) => data !== early.data).toSpliced(asked + 1, 0, early);
+  const { analysis, story } = await tabled(frames, { connect });
+  expect([analysis.lastValues, story("input").at(-1)]).toEqual([[], "7"]);
+});
+
 test("wrong outputs are refused, and no input is overwritten", async () => {
   const { world } = await counting(1);
   const path = writeFrames(world.frames);
