@@ -1,6 +1,5 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { crc32 } from "node:zlib";
 import { expect, test } from "vitest";
 import { SteadyTime } from "../../src/base/platform/tap.js";
 import { parseByteSize } from "../../src/base/support/quantities.js";
@@ -19,6 +18,7 @@ import { loadScenario } from "../../src/tools/simulator/scenario.js";
 import { readFrames, tempFile, tempFolder, writeFrames } from "../support/files.js";
 import { monitorOf, START_TIME } from "../support/virtual-tap.js";
 import { heard, newWorld } from "../support/world.js";
+import { WRAPPERS } from "../support/wrapping.js";
 
 async function watched(parts) {
   const world = newWorld();
@@ -165,14 +165,13 @@ test("a plant that is running already has values only with a capture of its Conn
   expect(lights(told.monitor)).toEqual(["dev green running"]);
 });
 
-test("a tap that passes the checksums on gives the same values", async () => {
+test.each(["ERSPAN II with the checksum", "PRP"])("a mirror with %s gives the same values", async (kind) => {
   const world = newWorld();
   const { tap, complaints, input } = monitorOf(world);
   const { frame } = tap.listener;
-  tap.listener.frame = (data, ...rest) =>
-    frame(Buffer.concat([data, Buffer.from(Uint32Array.of(crc32(data)).buffer)]), ...rest);
+  tap.listener.frame = (data, ...rest) => frame(WRAPPERS[kind](data), ...rest);
   (await world.pair()).device.slot(1).input.set("Level", 41);
-  await world.advance(2000);
+  await world.advance(1000);
   expect([complaints(), input()]).toMatchObject([[], { valid: true, values: { Level: 41 } }]);
 });
 

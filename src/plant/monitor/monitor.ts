@@ -9,6 +9,7 @@ import { cyclicIdOffset } from "../../base/wire/peek.js";
 import type { IncidentRecorder } from "../../formats/capture/incident-recorder.js";
 import { asEthernet } from "../../formats/capture/link-layers.js";
 import { ETHERNET_LINK } from "../../formats/capture/parser.js";
+import { Unwrapper } from "../../formats/capture/tunnels.js";
 import { type Analysis, Analyzer } from "../../tools/analysis/analyzer.js";
 import type { SeenConnection } from "../../tools/analysis/connections.js";
 import { adoptEarlier, type Earlier } from "../../tools/analysis/earlier.js";
@@ -47,6 +48,7 @@ export class LiveMonitor extends Announcer<MonitorEvents> implements Monitor {
   readonly #sight: Sight;
   readonly #recorder: IncidentRecorder | undefined;
   readonly #model: ModelWatch | undefined;
+  readonly #tunnels = new Unwrapper();
   readonly #ended = new WeakSet<SeenConnection>();
   #devices = new Map<string, MonitoredDevice>();
   #frames = 0;
@@ -153,11 +155,13 @@ export class LiveMonitor extends Announcer<MonitorEvents> implements Monitor {
   }
 
   #frame(received: Buffer, timeMs: number, cut: number): void {
-    this.#recorder?.ring.add(received, timeMs, cut);
+    const number = ++this.#frames;
     const plain = asEthernet(ETHERNET_LINK, received)!;
     // What is kept of any other frame must not hold on to the whole batch that it came in.
-    const data = cyclicIdOffset(plain) ? plain : Buffer.from(plain);
-    const frame = { number: ++this.#frames, timeMs, tap: 0, data, cut };
+    const inner = this.#tunnels.unwrap(cyclicIdOffset(plain) ? plain : Buffer.from(plain), cut, timeMs);
+    if (!inner) return;
+    const frame = { number, timeMs, tap: 0, data: inner.data, cut: inner.cut };
+    this.#recorder?.ring.add(frame.data, timeMs, frame.cut);
     const stream = this.#analyzer.add(frame);
     if (stream) this.data.images.take(stream, frame);
     this.#model?.add(frame);

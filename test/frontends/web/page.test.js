@@ -5,10 +5,12 @@ import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { bundledGsdml } from "../../../src/formats/gsdml/load.js";
 import { webSettings } from "../../../src/frontends/web/access.js";
 import { serveWeb } from "../../../src/frontends/web/server.js";
+import { MonitorView } from "../../../src/plant/monitor/view.js";
 import { tempFile } from "../../support/files.js";
 import { eventually, PROFINET, Program } from "../../support/namespace.js";
 import { needing, SHARED } from "../../support/needs.js";
 import { closing } from "../../support/veth.js";
+import { monitorOf } from "../../support/virtual-tap.js";
 import { newWorld } from "../../support/world.js";
 import { site, urlOf } from "./site.js";
 
@@ -28,8 +30,9 @@ needing("namespaces", "chromium")("the page in Chromium", () => {
   );
   afterAll(() => browser.close());
 
-  async function open(program) {
-    const url = await urlOf(program);
+  const open = async (program) => openAt(await urlOf(program));
+
+  async function openAt(url) {
     const page = await browser.newPage();
     const wrong = [];
     page.on("pageerror", (error) => wrong.push(error.message)).on("dialog", () => wrong.push("a dialog"));
@@ -124,6 +127,24 @@ needing("namespaces", "chromium")("the page in Chromium", () => {
     const now = vi.spyOn(Date, "now").mockReturnValue(Date.now());
     onTestFinished(() => now.mockRestore());
     await eventually(async () => expect(await page.title()).toMatch(/No answer/));
+  });
+
+  test("a monitor's page: lights, values and an incident, and no control", async () => {
+    const world = newWorld();
+    const { tap, monitor } = monitorOf(world);
+    const { device } = await world.pair();
+    device.slot(1).input.set("Level", 41);
+    await world.advance(1000);
+    const { url } = closing(await serveWeb(new MonitorView(monitor), { ...webSettings("0"), readOnly: true }));
+    const { page, shows } = await openAt(url);
+    await shows("#connection", /dev: running/);
+    await shows('[data-slot="1"]', /Level.*41/);
+    tap.hidden = ({ source }) => source === device.mac;
+    world.drop(tap.hidden);
+    await world.advance(1000);
+    await shows("#connection", /dev: lost/);
+    await shows("#findings", /stopped at .* aborted its connection/);
+    expect(await page.locator("main :is(input, button):enabled:visible").count()).toBe(0);
   });
 
   test("a device's page: Flash, validity, and the last abort in words", async () => {
