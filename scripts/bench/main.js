@@ -7,6 +7,7 @@ import { measureCaptures } from "./captures.js";
 import { measureCycles, measureLatency, measureMany } from "./endurance.js";
 import { measureFloods } from "./flood.js";
 import { measureJitter, measureSoak } from "./jitter.js";
+import { measureMonitor } from "./monitor.js";
 import { plotDeviations } from "./report.js";
 import { Rig } from "./rig.js";
 
@@ -14,7 +15,7 @@ program
   .name("npm run bench --")
   .addArgument(
     new Argument("[parts...]", "what to measure")
-      .choices(["jitter", "latency", "cycles", "many", "flood", "soak", "captures"])
+      .choices(["jitter", "latency", "cycles", "many", "flood", "soak", "captures", "monitor"])
       .default(["jitter", "latency"]),
   )
   .option("--rounds <n>", "how often each sender is measured", Number, 10)
@@ -41,6 +42,7 @@ const parts = {
   },
   latency: measureLatency,
   captures: measureCaptures,
+  monitor: (rig) => measureMonitor(rig, { scale }),
   cycles: (rig) => measureCycles(rig, { scale, timing }),
   many: (rig) => measureMany(rig, { scale, timing }),
   flood: (rig) => measureFloods(rig, { scale, timing }),
