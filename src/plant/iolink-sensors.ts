@@ -7,7 +7,7 @@ import { loadIodd } from "../formats/iodd/load.js";
 import type { Iodd } from "../formats/iodd/model.js";
 import { deciders } from "../formats/iodd/settings.js";
 import { LivePort } from "../profiles/iolink/live-port.js";
-import { type PortChoice, portSubmodule, requireRoom } from "../profiles/iolink/ports.js";
+import { carriesOutputs, type PortChoice, portSubmodule, requireRoom } from "../profiles/iolink/ports.js";
 import { SoftMaster } from "../profiles/iolink/soft-master.js";
 import { MAX_PORT } from "../profiles/iolink/wire.js";
 import type { SoftController } from "../roles/controller/controller.js";
@@ -53,6 +53,8 @@ export function plannedSensors(
     taken.add(submodule);
     requireRoom(sensor.iodd, sensor.port, submodule.type.input.length);
     deciders(sensor.iodd, sensor.iodd.inputs);
+    if (carriesOutputs(sensor.iodd, sensor.port, submodule.type.output.length))
+      deciders(sensor.iodd, sensor.iodd.outputs);
   }
   return (view, controller) => {
     const remote = controller.devices.find((one) => one.plan === plan)!;

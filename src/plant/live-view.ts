@@ -32,6 +32,15 @@ export interface Interpretation {
   set?(values: Record<string, unknown>): void;
   /** Where it receives them. */
   on?(event: "input", listener: () => void): unknown;
+  /** The same for the submodule's output. */
+  readonly output?: Interpretation & Partial<NamedOutputs>;
+}
+
+/** Where a controller sends what a profile names. Its bytes and bits can still be written. */
+export interface NamedOutputs {
+  has(name: string): boolean;
+  set(values: Record<string, unknown>): void;
+  makeSafe(name: string, value: unknown): void;
 }
 
 interface Member {
@@ -66,7 +75,7 @@ function submodulesOf({ source: { submodules }, readings }: Member): SubmoduleSt
     subslot,
     name,
     input: interpreted(dataState(input), readings.get(keyOf({ slot, subslot }))),
-    output: dataState(output),
+    output: interpreted(dataState(output), readings.get(keyOf({ slot, subslot }))?.output),
   }));
 }
 
@@ -185,6 +194,11 @@ export class LiveView {
   interpretation({ device, slot, subslot }: Place): Interpretation | undefined {
     const { source, readings } = this.#member(device);
     return readings.size === 0 ? undefined : readings.get(keyOf(source.slot(slot, subslot)));
+  }
+
+  namedOutputs(place: Place): NamedOutputs | undefined {
+    const output = this.interpretation(place)?.output;
+    return output?.makeSafe && (output as NamedOutputs);
   }
 
   #member(device: string | undefined): Member {

@@ -6,7 +6,7 @@ import type { Provided } from "../base/model/process-data.js";
 import { invalidArgument } from "../base/support/errors.js";
 import { quoted } from "../base/support/text.js";
 import { checked, hexBytes, integer, settings } from "../base/support/validation.js";
-import type { LiveView } from "./live-view.js";
+import type { LiveView, NamedOutputs } from "./live-view.js";
 
 export const placeShape = {
   device: z.string().optional(),
@@ -42,10 +42,26 @@ export function applyValues(
   target.write(bytes);
 }
 
+/** As `applyValues`, where a profile may have names of its own for the same bytes. */
+export function applyWrite(
+  target: Provided,
+  named: NamedOutputs | undefined,
+  write: Parameters<typeof applyValues>[1],
+): void {
+  const isRaw = (name: string): boolean =>
+    !named?.has(name) && (/^\d+\.\d$/.test(name) || target.items.some((item) => item.name === name));
+  const names = Object.keys(write.values ?? {});
+  if (!named || names.every(isRaw)) return applyValues(target, write);
+  if (write.data || names.some(isRaw))
+    throw invalidArgument("one write cannot mix the IODD's names with bytes or bits");
+  named.set(write.values!);
+}
+
 export function applyRequest(view: LiveView, json: unknown): void {
   const write = checked(request, json);
   const reading = view.interpretation(write);
-  if (reading?.set && !write.data) reading.set(write.values ?? {});
-  else if (reading?.set) throw invalidArgument("this submodule takes values by name, and no data");
-  else applyValues(view.provided(write), write);
+  const ownInputs = view.role === "device" ? reading : undefined;
+  if (ownInputs?.set && !write.data) ownInputs.set(write.values ?? {});
+  else if (ownInputs?.set) throw invalidArgument("this submodule takes values by name, and no data");
+  else applyWrite(view.provided(write), view.namedOutputs(write), write);
 }

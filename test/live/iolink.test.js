@@ -1,7 +1,7 @@
 import { relative } from "node:path";
 import { expect, test } from "vitest";
 import { ioLinkMasterGsdml } from "../../src/formats/gsdml/load.js";
-import { THERMOMETER } from "../support/iolink.js";
+import { THERMOMETER, VALVE } from "../support/iolink.js";
 import { cabledPair, profinet, TARGET } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 
@@ -20,12 +20,18 @@ test("a unit names the IODD by its whole path", async () => {
 needing("namespaces")("IO-Link from the command line", () => {
   test("the soft master's sensor gives JSON lines, and is listed, written and read beside the controller", async () => {
     const { plc, dev } = await cabledPair();
-    const device = await dev.device("dev0", "--name", "dev", "--iodd", `1=${THERMOMETER}`);
-    const controller = plc.controller("plc0", ...TARGET, "--iodd", `1=${THERMOMETER}`);
+    const iodds = ["--iodd", `1=${THERMOMETER}`, "--iodd", `3=${VALVE}`];
+    const device = await dev.device("dev0", "--name", "dev", ...iodds);
+    const controller = plc.controller("plc0", ...TARGET, ...iodds);
     device.send({ slot: 1, subslot: 2, values: { Temperature: 23.5 } });
     await controller.event(
       "input",
       ({ valid, values, units }) => valid && values.Temperature === 23.5 && units.Temperature === "°C",
+    );
+    controller.send({ slot: 1, subslot: 4, values: { Opening: 12.5 } });
+    await device.event(
+      "output",
+      ({ valid, values, units }) => valid && values.Opening === 12.5 && units.Opening === "%",
     );
     const iolink = async (verb, ...args) => {
       const { stdout, stderr } = await plc.profinet("iolink", verb, "-i", "plc0", "dev", ...args);

@@ -81,13 +81,22 @@ export class Provided extends Data implements ProvidedData {
   /** Set by the connection that carries the data. */
   changed: (() => void) | undefined;
   #valid = true;
+  #withheldBy: Set<object> | undefined;
 
   get valid(): boolean {
-    return this.#valid;
+    return this.#valid && !this.#withheldBy?.size;
   }
 
   set valid(valid: boolean) {
     this.#valid = valid;
+    this.changed?.();
+  }
+
+  /** Lets a profile mark the data bad, without touching what the application has said of it. */
+  withhold(by: object, withheld: boolean): void {
+    const holders = (this.#withheldBy ??= new Set());
+    if (holders.has(by) === withheld) return;
+    holders[withheld ? "add" : "delete"](by);
     this.changed?.();
   }
 

@@ -47,6 +47,11 @@ export interface Variable extends Layout {
   subindexAccess: boolean;
 }
 
+/** One of the forms that process data can take. */
+export interface Form extends Layout {
+  when: Condition[];
+}
+
 export interface Iodd {
   /** For messages. */
   source: string;
@@ -55,8 +60,8 @@ export interface Iodd {
   vendor: string;
   product: string;
   variables: Variable[];
-  /** The forms that its input data can take. */
-  inputs: (Layout & { when: Condition[] })[];
+  inputs: Form[];
+  outputs: Form[];
 }
 
 export const UNSCALED: Scale = { gradient: 1, offset: 0, unit: undefined };

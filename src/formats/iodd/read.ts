@@ -2,7 +2,7 @@
 import { quoted } from "../../base/support/text.js";
 import type { Element } from "../gsdml/xml.js";
 import { conditionsIn, readMenus, type ScaleFinder, scaleIn } from "./menus.js";
-import { type Field, type Iodd, type Layout, layoutAlone, type SimpleType, type Variable } from "./model.js";
+import { type Field, type Form, type Iodd, type Layout, layoutAlone, type SimpleType, type Variable } from "./model.js";
 import { STANDARD_COMMANDS, standardVariables } from "./standard.js";
 
 const MAX_PARAMETER_BYTES = 232;
@@ -53,17 +53,17 @@ class IoddReader {
     return [...referenced, ...this.body.all("VariableCollection", "Variable").map((one) => this.#variable(one))];
   }
 
-  inputs(): Iodd["inputs"] {
+  forms(element: string, variable: string): Form[] {
     const references = this.body.all("UserInterface", "ProcessDataRefCollection", "ProcessDataRef");
     const infosById = new Map(references.map((one) => [one.text("processDataId"), one.children]));
     return this.body.all("ProcessDataCollection", "ProcessData").map((form) => {
-      const [data, when] = [form.first("ProcessDataIn"), conditionsIn(form)];
+      const [data, when] = [form.first(element), conditionsIn(form)];
       if (!data) return { bytes: 0, fields: [], when };
       const infos = infosById.get(data.text("id")) ?? [];
       const bytes = Math.ceil(data.number("bitLength", 8 * MAX_PROCESS_BYTES) / 8);
       const { fields } = this.#layout(data, (subindex) => {
         const info = infos.find((one) => one.number("subindex", 255, 0) === subindex);
-        return info ? [{ scale: scaleIn(info), when: [] }] : this.#scalesOf("V_ProcessDataInput", subindex);
+        return info ? [{ scale: scaleIn(info), when: [] }] : this.#scalesOf(variable, subindex);
       });
       return { ...requireInside(data, { bytes, fields }), when };
     });
@@ -216,6 +216,7 @@ export function readIodd(root: Element, source: string): Iodd {
     vendor: identity.text("vendorName", ""),
     product: variant?.attributes.productId ?? reader.textOf(identity, "DeviceName") ?? "",
     variables: reader.variables(),
-    inputs: reader.inputs(),
+    inputs: reader.forms("ProcessDataIn", "V_ProcessDataInput"),
+    outputs: reader.forms("ProcessDataOut", "V_ProcessDataOutput"),
   };
 }

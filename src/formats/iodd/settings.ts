@@ -1,7 +1,16 @@
 // The layout and the scales that hold for one device, given how its parameters are set.
 import { ProfinetError } from "../../base/support/errors.js";
 import { printable, quoted } from "../../base/support/text.js";
-import { type Condition, type Field, type Iodd, type Layout, type Scale, UNSCALED, type Variable } from "./model.js";
+import {
+  type Condition,
+  type Field,
+  type Form,
+  type Iodd,
+  type Layout,
+  type Scale,
+  UNSCALED,
+  type Variable,
+} from "./model.js";
 import { rawOf } from "./values.js";
 
 /** The bytes of the parameters that conditions ask about. */
@@ -53,9 +62,9 @@ export function scaleOf(iodd: Iodd, { scales }: Field, settings: Settings): Scal
   return active.length === 1 ? active[0]! : telling.length === 1 ? telling[0]! : RAW;
 }
 
-export function inputOf(iodd: Iodd, settings: Settings): ScaledLayout {
-  if (iodd.inputs.length === 0) return { bytes: 0, fields: [], scales: [] };
-  const [layout, another] = iodd.inputs.filter(({ when }) => holds(iodd, when, settings));
+export function formOf(iodd: Iodd, forms: readonly Form[], settings: Settings): ScaledLayout {
+  if (forms.length === 0) return { bytes: 0, fields: [], scales: [] };
+  const [layout, another] = forms.filter(({ when }) => holds(iodd, when, settings));
   if (!layout || another)
     throw new ProfinetError(
       "unsupported",

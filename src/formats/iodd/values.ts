@@ -180,10 +180,16 @@ function bitsFor(field: Field, given: unknown, scale: Scale): bigint {
   return wholeOf(bytes);
 }
 
-/** A copy of `data` with the field set. It takes values as text too. */
-export function withField(field: Field, data: Buffer, value: unknown, scale = UNSCALED): Buffer {
+function withBits(field: Field, data: Buffer, bits: bigint): Buffer {
   // A value that stands alone fills its padding: with the sign, and true is 0xff.
   const width = field.subindex === 0 ? 8 * data.length : field.type.bits;
   const [mask, shift] = [(1n << BigInt(width)) - 1n, BigInt(field.bitOffset)];
-  return bytesOf((wholeOf(data) & ~(mask << shift)) | ((bitsFor(field, value, scale) & mask) << shift), data.length);
+  return bytesOf((wholeOf(data) & ~(mask << shift)) | ((bits & mask) << shift), data.length);
+}
+
+export const withoutField = (field: Field, data: Buffer): Buffer => withBits(field, data, 0n);
+
+/** A copy of `data` with the field set. It takes values as text too. */
+export function withField(field: Field, data: Buffer, value: unknown, scale = UNSCALED): Buffer {
+  return withBits(field, data, bitsFor(field, value, scale));
 }

@@ -1,6 +1,6 @@
 // The controller's view of its devices: once at the end, or live in a terminal.
 import { formatPosition } from "../../base/model/address.js";
-import type { ReceivedData } from "../../base/model/process-data.js";
+import type { ProvidedData, ReceivedData } from "../../base/model/process-data.js";
 import { formatDuration } from "../../base/support/quantities.js";
 import { printable } from "../../base/support/text.js";
 import { valuesOf } from "../../plant/live-values.js";
@@ -44,28 +44,28 @@ export function deviceTable(devices: readonly RemoteDevice[]): string[] {
 function inputText(input: ReceivedData, reading: Interpretation | undefined): string {
   const { reason } = reading ?? input;
   if (reason !== undefined) return `invalid (${reason})`;
-  if (!reading) return formatData(input);
+  return reading ? itemsText(reading) : formatData(input);
+}
+
+function itemsText(reading: Interpretation): string {
   const { values, units } = valuesOf(reading.items());
   return formatValues(values, units);
 }
 
+function outputText(output: ProvidedData, reading: Interpretation | undefined): string {
+  if (!reading) return formatData(output);
+  return `${itemsText(reading)}${reading.reason ? `  withheld (${reading.reason})` : ""}`;
+}
+
 function detailsOf(device: RemoteDevice, view: LiveView): string[] {
-  const rows = device.submodules.flatMap(({ input, output, name, ...position }) => [
-    ...(input.length > 0
-      ? [
-          [
-            formatPosition(position),
-            name,
-            "in",
-            inputText(
-              input,
-              view.interpretation({ device: device.name, slot: position.slot, subslot: position.subslot }),
-            ),
-          ],
-        ]
-      : []),
-    ...(output.length > 0 ? [[formatPosition(position), name, "out", formatData(output)]] : []),
-  ]);
+  const rows = device.submodules.flatMap(({ input, output, name, slot, subslot }) => {
+    const reading = view.interpretation({ device: device.name, slot, subslot });
+    const place = [formatPosition({ slot, subslot }), name];
+    return [
+      ...(input.length > 0 ? [[...place, "in", inputText(input, reading)]] : []),
+      ...(output.length > 0 ? [[...place, "out", outputText(output, reading?.output)]] : []),
+    ];
+  });
   const notes = [...device.differences.map(({ text }) => text), ...device.diagnoses.map(describeDiagnosis)];
   return ["", device.name, ...table(rows, "  "), ...notes.map((note) => `  ! ${note}`)];
 }

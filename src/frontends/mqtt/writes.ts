@@ -7,7 +7,7 @@ import { quoted } from "../../base/support/text.js";
 import { parseJson } from "../../base/support/typed-json.js";
 import { checked } from "../../base/support/validation.js";
 import type { LiveView } from "../../plant/live-view.js";
-import { applyValues, namedValues } from "../../plant/outside-writes.js";
+import { applyWrite, namedValues } from "../../plant/outside-writes.js";
 import type { Permit } from "./broker.js";
 import { nameIn, OWN_DEVICE } from "./topics.js";
 
@@ -38,20 +38,23 @@ export class Writes {
   apply(topic: string, payload: Buffer): void {
     if (payload.length > MAX_MESSAGE_BYTES) throw invalidArgument(`it is longer than ${MAX_MESSAGE_BYTES} bytes`);
     const [device, slot = "", subslot = ""] = topic.split("/");
-    const target = this.view.provided({
+    const place = {
       device: this.view.role === "device" && device === OWN_DEVICE ? undefined : nameIn(device ?? ""),
       slot: parseInteger(slot, 0, 0xffff),
       subslot: parseInteger(subslot, 0, 0xffff),
-    });
+    };
+    const [target, named] = [this.view.provided(place), this.view.namedOutputs(place)];
     const values = checked(namedValues, parseJson(payload));
     for (const name of Object.keys(values)) {
-      const item = findData(target, name);
+      const item = named?.has(name) ? undefined : findData(target, name);
+      const means = (other: string): boolean =>
+        item ? !named?.has(other) && sameItem(findData(target, other), item) : other === name;
       const allowed = this.permits.some((permit) =>
-        this.#ifPlugged(() => this.view.provided(permit) === target && sameItem(findData(target, permit.name), item)),
+        this.#ifPlugged(() => this.view.provided(permit) === target && means(permit.name)),
       );
       if (!allowed) throw invalidArgument(`the configuration does not allow writes to ${quoted(name)}`);
     }
-    applyValues(target, { values });
+    applyWrite(target, named, { values });
   }
 
   makeAllSafe(): void {
@@ -60,6 +63,8 @@ export class Writes {
 
   #makeSafe(permit: Permit): void {
     const target = located(permit, undefined, () => this.view.provided(permit));
+    const named = this.view.namedOutputs(permit);
+    if (named?.has(permit.name)) return located(permit, "safe", () => named.makeSafe(permit.name, permit.safe));
     const item = located(permit, "name", () => findData(target, permit.name));
     located(permit, "safe", () => target.set(item.name, permit.safe ?? readItem(item, Buffer.alloc(target.length))));
   }

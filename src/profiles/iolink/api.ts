@@ -38,6 +38,13 @@ export interface IoLinkPort extends EventEmitter<{ input: [] }>, AsyncDisposable
   /** Scaled, and zeros while they are invalid. A value that the IODD names, or does not allow, is a text. */
   values(): Record<string, Value>;
   units(): Record<string, string>;
+  /**
+   * Sets all of these outputs of an actuator, or none. They are scaled, and checked against the IODD. They are
+   * marked bad while the device on the port is not known to be the IODD's.
+   */
+  set(values: Record<string, Value>): void;
+  outputs(): Record<string, Value>;
+  outputUnits(): Record<string, string>;
   /** By index, or by the IODD's name or ID. `Name.Item` is one item of a record. */
   read(parameter: number | string, options?: Abortable & { subindex?: number | undefined }): Promise<IoLinkParameter>;
   /** A Buffer is sent as it is. Any other value is checked against the IODD, and scaled. A changed unit is a `conflict`. */
@@ -57,4 +64,6 @@ export interface ImitatedSensor {
   valid: boolean;
   /** Sets all of these input values, or none. They are scaled, as the controller sees them. */
   set(values: Record<string, Value>): void;
+  /** What the controller sends to an actuator. Scaled, and zeros while it is invalid. */
+  outputs(): Record<string, Value>;
 }

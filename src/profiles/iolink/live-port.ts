@@ -1,20 +1,23 @@
 // A port's cyclic data as named values, for as long as they can be trusted.
 import type { Value } from "../../base/model/data-items.js";
+import type { Provided } from "../../base/model/process-data.js";
 import { awaited, Countdown, paused } from "../../base/platform/clock.js";
 import { type Abortable, SerialQueue } from "../../base/support/async.js";
-import { asError, invalidArgument } from "../../base/support/errors.js";
+import { asError, hasCode, invalidArgument } from "../../base/support/errors.js";
 import { Announcer } from "../../base/support/events.js";
 import { Lifetime } from "../../base/support/lifetime.js";
+import { printable } from "../../base/support/text.js";
 import { checked } from "../../base/support/validation.js";
 import { loadIodd } from "../../formats/iodd/load.js";
-import type { Iodd } from "../../formats/iodd/model.js";
-import { deciders, inputOf, type ScaledLayout } from "../../formats/iodd/settings.js";
-import { readField, zeroOf } from "../../formats/iodd/values.js";
+import type { Form, Iodd } from "../../formats/iodd/model.js";
+import { itemsIn, type NamedItem, unitsIn, valuesIn } from "../../formats/iodd/process-data.js";
+import { deciders, formOf, type ScaledLayout } from "../../formats/iodd/settings.js";
 import type { RemoteDevice, RemoteSubmodule } from "../../roles/controller/api.js";
 import { Remote } from "../../roles/controller/remote-device.js";
+import { Actuator } from "./actuator.js";
 import type { IoLinkParameter, IoLinkPort, IoLinkPortOptions, IoLinkReason } from "./api.js";
 import { PortChannel, readMasterInfo, type Records } from "./channel.js";
-import { type PortChoice, portNumber, portOptions, portSubmodule, requireRoom } from "./ports.js";
+import { carriesOutputs, type PortChoice, portNumber, portOptions, portSubmodule, requireRoom } from "./ports.js";
 import {
   findTarget,
   type Readings,
@@ -34,6 +37,7 @@ const SENSOR_BITS = Qualifier.present | Qualifier.replaced | Qualifier.newParame
 
 interface Finding {
   layout: ScaledLayout;
+  outputs: ScaledLayout;
   settings: Readings;
 }
 
@@ -44,9 +48,12 @@ const queues = new WeakMap<RemoteSubmodule, SerialQueue>();
 
 export class LivePort extends Announcer<{ input: [] }> implements IoLinkPort {
   readonly submodule: RemoteSubmodule;
+  readonly output: Actuator | undefined;
   readonly #lifetime = new Lifetime();
   readonly #queue: SerialQueue;
   readonly #timer: Countdown;
+  /** Of the inputs, and of the outputs where those are carried. */
+  readonly #forms: Form[];
   readonly #depends: boolean;
   #layout: ScaledLayout;
   /** Those that `#layout` follows. */
@@ -69,7 +76,10 @@ export class LivePort extends Announcer<{ input: [] }> implements IoLinkPort {
     super();
     this.submodule = portSubmodule(remote.submodules, choice);
     requireRoom(iodd, choice.port, this.submodule.input.length);
-    this.#depends = deciders(iodd, iodd.inputs).length > 0;
+    if (carriesOutputs(iodd, choice.port, this.submodule.output.length))
+      this.output = new Actuator(iodd, this.submodule.output as Provided, () => this.reason);
+    this.#forms = this.output ? [...iodd.inputs, ...iodd.outputs] : iodd.inputs;
+    this.#depends = deciders(iodd, this.#forms).length > 0;
     this.#layout = { bytes: 0, fields: [], ...iodd.inputs[0], scales: [] };
     this.#queue = queues.get(this.submodule) ?? new SerialQueue("IO-Link calls", MAX_CALLS);
     queues.set(this.submodule, this.#queue);
@@ -81,7 +91,10 @@ export class LivePort extends Announcer<{ input: [] }> implements IoLinkPort {
     remote.on("input", onInput).on("connect", update).on("disconnect", update);
     this.#lifetime.defer(() => remote.off("input", onInput).off("connect", update).off("disconnect", update));
     this.#lifetime.defer(() => this.#timer.stop());
+    this.#lifetime.defer(() => this.output?.close());
     this.#update();
+    // Outputs that flow already are not interrupted for the first check.
+    if (!(this.#bits & Qualifier.present)) this.output?.lost();
   }
 
   get valid(): boolean {
@@ -97,23 +110,31 @@ export class LivePort extends Announcer<{ input: [] }> implements IoLinkPort {
     return this.#verdict ?? (qualifier & Qualifier.valid ? undefined : "sensor-invalid");
   }
 
-  items(): { name: string; type: string; value: Value; unit?: string }[] {
-    const { bytes, fields, scales } = this.#layout;
-    const data = this.valid ? this.submodule.input.read().subarray(0, bytes) : undefined;
-    return fields.map((field, at) => ({
-      name: field.name,
-      type: field.type.kind,
-      value: data ? readField(field, data, scales[at]) : zeroOf(field),
-      unit: scales[at]?.unit,
-    }));
+  items(): NamedItem[] {
+    return itemsIn(this.#layout, this.valid ? this.submodule.input.read() : undefined);
   }
 
   values(): Record<string, Value> {
-    return Object.fromEntries(this.items().map(({ name, value }) => [name, value]));
+    return valuesIn(this.items());
   }
 
   units(): Record<string, string> {
-    return Object.fromEntries(this.items().flatMap(({ name, unit }) => (unit === undefined ? [] : [[name, unit]])));
+    return unitsIn(this.items());
+  }
+
+  set(values: Record<string, Value>): void {
+    if (this.output) return this.output.set(values);
+    const port = portNumber(this.submodule);
+    const lacking = this.submodule.output.length === 0 ? `the submodule of IO-Link port ${port}` : this.iodd.source;
+    throw invalidArgument(`${printable(lacking)} has no outputs`);
+  }
+
+  outputs(): Record<string, Value> {
+    return valuesIn(this.output?.items() ?? []);
+  }
+
+  outputUnits(): Record<string, string> {
+    return unitsIn(this.output?.items() ?? []);
   }
 
   async read(parameter: number | string, { subindex, signal }: CallOptions = {}): Promise<IoLinkParameter> {
@@ -179,6 +200,7 @@ export class LivePort extends Announcer<{ input: [] }> implements IoLinkPort {
   #update(): void {
     const bits = this.remote.connected && this.submodule.input.valid ? this.#qualifier & SENSOR_BITS : 0;
     if (bits === this.#bits) return void this.announce("input");
+    if (!(bits & Qualifier.present) || (this.#bits && bits & ~this.#bits & Qualifier.replaced)) this.output?.lost();
     this.#bits = bits;
     this.#doubt();
   }
@@ -196,9 +218,15 @@ export class LivePort extends Announcer<{ input: [] }> implements IoLinkPort {
     const round = this.#round;
     this.#checking = this.#withSensor(async (channel) => {
       const settings: Readings = new Map();
-      const layout = inputOf(this.iodd, await readSettings(channel, this.iodd, this.iodd.inputs, settings));
-      requireRoom(this.iodd, channel.port, this.submodule.input.length, layout.bytes);
-      return { layout, settings };
+      const { iodd, submodule } = this;
+      const setting = await readSettings(channel, iodd, this.#forms, settings);
+      const [layout, outputs] = [
+        formOf(iodd, iodd.inputs, setting),
+        formOf(iodd, this.output ? iodd.outputs : [], setting),
+      ];
+      requireRoom(iodd, channel.port, submodule.input.length, layout.bytes);
+      carriesOutputs(iodd, channel.port, submodule.output.length, outputs.bytes);
+      return { layout, outputs, settings };
     })
       .catch(asError)
       .then((outcome) => {
@@ -213,20 +241,26 @@ export class LivePort extends Announcer<{ input: [] }> implements IoLinkPort {
     const before = JSON.stringify([this.#verdict, this.#layout.scales]);
     const { fields } = this.#layout;
     if (outcome instanceof Error) {
-      if (outcome.message !== this.#problem?.message)
-        this.remote.context.log.warn(
-          { device: this.remote.name, slot: this.submodule.slot, subslot: this.submodule.subslot },
-          `IO-Link port ${portNumber(this.submodule)} has no values: ${outcome.message}`,
-        );
+      if (outcome.message !== this.#problem?.message) this.#warn(`has no values: ${outcome.message}`);
+      // A call that merely failed is no reason to stop an actuator.
+      if (outcome instanceof WrongSensor || hasCode(outcome, "invalid-argument") || hasCode(outcome, "unsupported"))
+        this.output?.lost();
       [this.#verdict, this.#problem] = [outcome instanceof WrongSensor ? "wrong-sensor" : "unchecked", outcome];
     } else {
       [this.#verdict, this.#problem] = [undefined, undefined];
       [this.#layout, this.#settings] = [outcome.layout, outcome.settings];
+      if (this.output?.identified(outcome.outputs)) this.#warn("has another layout of outputs now, so they are zeros");
     }
     // A setting, or the sensor itself, may change without any sign in the port qualifier.
     this.#timer.start(this.#verdict === "unchecked" ? RETRY_MS : RECHECK_MS);
     if (fields !== this.#layout.fields || before !== JSON.stringify([this.#verdict, this.#layout.scales]))
       this.announce("input");
+  }
+
+  #warn(text: string): void {
+    const { slot, subslot } = this.submodule;
+    const { name: device, context } = this.remote;
+    context.log.warn({ device, slot, subslot }, `IO-Link port ${portNumber(this.submodule)} ${text}`);
   }
 
   /** Every call first asks who is there, so that nothing is written to a sensor that has just been swapped. */

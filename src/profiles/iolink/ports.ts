@@ -50,3 +50,13 @@ export function requireRoom(iodd: Iodd, port: number, inputBytes: number, needed
       `${printable(iodd.source)} needs ${needed} bytes of input and the port qualifier, but the submodule of IO-Link port ${port} has ${inputBytes} in all. Choose a larger one`,
     );
 }
+
+/** Whether there are outputs to name. A submodule without any serves the device's inputs alone. */
+export function carriesOutputs(iodd: Iodd, port: number, outputBytes: number, needed?: number): boolean {
+  if (outputBytes === 0 || iodd.outputs.every(({ bytes }) => bytes === 0)) return false;
+  needed ??= iodd.outputs.reduce((least, { bytes }) => Math.min(least, bytes), Infinity);
+  if (outputBytes >= needed) return true;
+  throw invalidArgument(
+    `${printable(iodd.source)} needs ${needed} bytes of output, but the submodule of IO-Link port ${port} has ${outputBytes}. Choose a larger one`,
+  );
+}

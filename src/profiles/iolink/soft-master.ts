@@ -1,5 +1,6 @@
 // Makes the soft device answer as an IO-Link master does.
 import { keyOf } from "../../base/model/address.js";
+import type { ReceivedData } from "../../base/model/process-data.js";
 import { paused } from "../../base/platform/clock.js";
 import { invalidArgument } from "../../base/support/errors.js";
 import { checked } from "../../base/support/validation.js";
@@ -9,7 +10,7 @@ import type { Device, DeviceSubmodule } from "../../roles/device/api.js";
 import { SoftDevice } from "../../roles/device/device.js";
 import { RecordError } from "../../roles/device/records/access.js";
 import type { ImitatedSensor, IoLinkPortOptions } from "./api.js";
-import { type PortChoice, portNumber, portOptions, portSubmodule, requireRoom } from "./ports.js";
+import { carriesOutputs, type PortChoice, portNumber, portOptions, portSubmodule, requireRoom } from "./ports.js";
 import { SoftSensor } from "./soft-sensor.js";
 import {
   type Call,
@@ -51,7 +52,11 @@ export class SoftMaster {
     const submodule = portSubmodule(this.device.submodules, choice);
     if (this.#sensors.get(keyOf(submodule))?.present)
       throw invalidArgument(`IO-Link port ${choice.port} has a sensor already`);
-    const sensor = new SoftSensor(iodd, `SIM-${submodule.slot}-${choice.port}`, () => this.#publish());
+    // A controller may plug another submodule there.
+    const received = (): ReceivedData | undefined =>
+      this.device.submodules.find((one) => keyOf(one) === keyOf(submodule))?.output;
+    const sensor = new SoftSensor(iodd, `SIM-${submodule.slot}-${choice.port}`, () => this.#publish(), received);
+    carriesOutputs(iodd, choice.port, submodule.output.length);
     requireRoom(iodd, choice.port, submodule.input.length, sensor.input.length);
     this.#sensors.set(keyOf(submodule), sensor);
     this.#publish();

@@ -1,9 +1,11 @@
 // A sensor that exists only as its IODD: parameters with their defaults and limits, and input values.
 import type { Value } from "../../base/model/data-items.js";
-import { invalidArgument, ProfinetError } from "../../base/support/errors.js";
-import { printable, quoted, suggestion } from "../../base/support/text.js";
+import type { ReceivedData } from "../../base/model/process-data.js";
+import { ProfinetError } from "../../base/support/errors.js";
+import { printable } from "../../base/support/text.js";
 import { type Field, type Iodd, type Layout, layoutAlone, soleField, type Variable } from "../../formats/iodd/model.js";
-import { inputOf, type ScaledLayout } from "../../formats/iodd/settings.js";
+import { itemsIn, type NamedItem, valuesIn, withValues } from "../../formats/iodd/process-data.js";
+import { formOf, type ScaledLayout } from "../../formats/iodd/settings.js";
 import { RESTORE_FACTORY_SETTINGS, StandardIndex } from "../../formats/iodd/standard.js";
 import { isAllowed, rawOf, readField, withField } from "../../formats/iodd/values.js";
 import type { ImitatedSensor } from "./api.js";
@@ -16,6 +18,12 @@ function copyField(from: Field, source: Buffer, to: Field, target: Buffer): Buff
   return withField(plain(to), target, readField(plain(from), source));
 }
 
+/** A word such as "OL" may stand for a whole range, of which any value will do. */
+const withState: typeof withField = (field, data, value, scale) => {
+  const state = field.type.allowed.find(({ from, to, label }) => from !== to && label !== undefined && label === value);
+  return state ? withField(plain(field), data, state.from) : withField(field, data, value, scale);
+};
+
 export class SoftSensor implements ImitatedSensor {
   readonly #parameters = new Map<Variable, Buffer>();
   #layout: ScaledLayout;
@@ -27,6 +35,7 @@ export class SoftSensor implements ImitatedSensor {
     readonly iodd: Iodd,
     private readonly serialNumber: string,
     private readonly changed: () => void,
+    private readonly received: () => ReceivedData | undefined,
   ) {
     this.#restore();
     this.#layout = this.#presentLayout();
@@ -55,30 +64,25 @@ export class SoftSensor implements ImitatedSensor {
     return this.#input;
   }
 
-  items(): { name: string; type: string; value: Value; unit?: string }[] {
-    const { fields, scales } = this.#layout;
-    return fields.map((field, at) => ({
-      name: field.name,
-      type: field.type.kind,
-      value: readField(field, this.#input, scales[at]),
-      unit: scales[at]!.unit,
-    }));
+  items(): NamedItem[] {
+    return itemsIn(this.#layout, this.#input);
   }
 
   set(values: Record<string, unknown>): void {
-    const { fields, scales } = this.#layout;
-    const names = fields.map(({ name }) => name);
-    this.#input = Object.entries(values).reduce((data, [name, value]) => {
-      const at = names.indexOf(name);
-      if (at < 0) throw invalidArgument(`there is no data item ${quoted(name)}; ${suggestion(name, names)}`);
-      const field = fields[at]!;
-      // A word such as "OL" may stand for a whole range, of which any value will do.
-      const state = field.type.allowed.find(
-        ({ from, to, label }) => from !== to && label !== undefined && label === value,
-      );
-      return state ? withField(plain(field), data, state.from) : withField(field, data, value, scales[at]);
-    }, this.#input);
+    this.#input = withValues(this.#layout, this.#input, values, withState);
     this.changed();
+  }
+
+  /** Undefined where the port's submodule carries none. */
+  get output(): { reason: string | undefined; items(): NamedItem[] } | undefined {
+    const [data, layout] = [this.received(), this.#presentLayout(this.iodd.outputs)];
+    if (!data || layout.bytes === 0 || data.length < layout.bytes) return undefined;
+    const reason = this.#present ? data.reason : "no-sensor";
+    return { reason, items: () => itemsIn(layout, reason ? undefined : data.read()) };
+  }
+
+  outputs(): Record<string, Value> {
+    return valuesIn(this.output?.items() ?? itemsIn(this.#presentLayout(this.iodd.outputs), undefined));
   }
 
   /** The bytes, or a `SensorError`. */
@@ -127,8 +131,8 @@ export class SoftSensor implements ImitatedSensor {
     return undefined;
   }
 
-  #presentLayout(): ScaledLayout {
-    return inputOf(this.iodd, (variable) => this.#parameters.get(variable)!);
+  #presentLayout(forms = this.iodd.inputs): ScaledLayout {
+    return formOf(this.iodd, forms, (variable) => this.#parameters.get(variable)!);
   }
 
   #find(index: number, subindex: number): { variable: Variable; item?: Field; layout: Layout } | number {

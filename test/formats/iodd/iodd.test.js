@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { ioLinkMasterGsdml } from "../../../src/formats/gsdml/load.js";
 import { loadIodd } from "../../../src/formats/iodd/load.js";
 import { layoutAlone } from "../../../src/formats/iodd/model.js";
-import { inputOf } from "../../../src/formats/iodd/settings.js";
+import { formOf } from "../../../src/formats/iodd/settings.js";
 import { readField, withField } from "../../../src/formats/iodd/values.js";
 import { hex, tempFile } from "../../support/files.js";
 import { editedIodd, otherSensor, THERMOMETER, TV7105 } from "../../support/iolink.js";
@@ -12,7 +12,8 @@ import { needing, SHARED } from "../../support/needs.js";
 
 /** `setting` is the value of every parameter that a condition asks about. */
 async function decoded(path, bytes, setting = "00") {
-  const { fields, scales } = inputOf(await loadIodd(path), () => hex(setting));
+  const iodd = await loadIodd(path);
+  const { fields, scales } = formOf(iodd, iodd.inputs, () => hex(setting));
   return fields.map((field, at) =>
     [field.name, readField(field, hex(bytes), scales[at]), scales[at].unit ?? []].flat(),
   );

@@ -39,9 +39,12 @@ export interface DeviceFlags extends Omit<ServiceFlags, "gsdml">, ModuleFlags, T
   seconds?: number;
 }
 
-function printEvents(device: Device, printer: EventPrinter): void {
+function printEvents(device: Device, view: LiveView, printer: EventPrinter): void {
   printer.event("start", { mac: device.mac, name: device.name, ip: device.ip });
-  device.on("output", ({ submodule }) => printer.data("output", submodule, submodule.output));
+  device.on("output", ({ submodule }) => {
+    const reading = view.interpretation({ slot: submodule.slot, subslot: submodule.subslot });
+    printer.data("output", submodule, submodule.output, undefined, reading?.output);
+  });
   device.on("connect", ({ controller, cycleMs, watchdogMs }) =>
     printer.event("connect", { controller, cycleMs, watchdogMs }),
   );
@@ -102,8 +105,8 @@ async function run(flags: DeviceFlags, stopped: AbortSignal): Promise<void> {
     const saved = flags.save === undefined ? undefined : saveOnConnect(device, flags.save, logger);
     const printer = new EventPrinter(Boolean(flags.json), logger);
     if (flags.echo ?? config?.echo) echoOutputs(device);
-    printEvents(device, printer);
     const view = LiveView.ofDevice(device);
+    printEvents(device, view, printer);
     let stopReading: (() => void) | undefined;
     try {
       imitate?.(view, device);
