@@ -4,6 +4,7 @@ import { Topic } from "../../base/support/events.js";
 import { Direction } from "../../base/wire/blocks/connect.js";
 import { cyclicIdOffset } from "../../base/wire/peek.js";
 import type { RecordedFrame } from "../../formats/capture/reader.js";
+import { ClockSteps } from "./clock-steps.js";
 import { Coverage } from "./coverage.js";
 import type { SeenConnection, StartupStep } from "./connections.js";
 import { rounded, type ValueSummary } from "./distribution.js";
@@ -162,6 +163,8 @@ export class Analyzer {
   readonly #load = new LoadMeter();
   readonly #overload: Overload;
   readonly #coverage: Coverage;
+  /** Live, the owner of the tap knows of steps, and calls `overlook`. */
+  readonly #clockSteps: ClockSteps | undefined;
   readonly #protocols = new Map<string, { frames: number; bytes: number }>();
   #frames = 0;
   #endMs = 0;
@@ -175,11 +178,13 @@ export class Analyzer {
     const { findings, stations, neighbours } = this.observer;
     this.#overload = new Overload(findings, neighbours);
     this.#coverage = new Coverage(findings);
+    this.#clockSteps = options.live ? undefined : new ClockSteps(findings);
     findings.arisen.subscribe((entry) => this.found.publish(published(entry, stations.nameOf, this.#endMs)));
   }
 
   /** Returns the stream of a cyclic frame. */
-  add(recorded: RecordedFrame): Stream | undefined {
+  add(stamped: RecordedFrame): Stream | undefined {
+    const recorded = this.#clockSteps?.straighten(stamped, this.observer.streams.all.length > 0) ?? stamped;
     const idOffset = cyclicIdOffset(recorded.data);
     let protocol = "cyclic";
     const stream = idOffset ? this.observer.streams.add(recorded, idOffset) : undefined;
@@ -194,8 +199,12 @@ export class Analyzer {
     this.#overload.add(recorded, idOffset > 0, stream?.repeated ?? false);
     this.#coverage.add(recorded, protocol);
     this.#frames++;
+    if (Math.abs(recorded.timeMs - this.#judgedMs) >= JUDGING_MS) {
+      // After a span without any frame, the streams get a moment to go on.
+      this.#judge(Math.min(recorded.timeMs, this.#endMs), false);
+      this.#judgedMs = recorded.timeMs;
+    }
     this.#endMs = Math.max(this.#endMs, recorded.timeMs);
-    if (Math.abs(recorded.timeMs - this.#judgedMs) >= JUDGING_MS) this.#judge(recorded.timeMs, false);
     return stream;
   }
 

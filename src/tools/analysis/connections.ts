@@ -70,6 +70,8 @@ const MAX_REQUESTS = 1024;
 const MAX_PAST_CONNECTIONS = 256;
 /** Some stations follow a release with an abort. */
 const AFTER_RELEASE_MS = 3000;
+/** From a break to its abort, with a usual watchdog, where the tap does not show the frames stop. */
+const UNSEEN_BREAK_MS = 400;
 
 export class Connections {
   all: SeenConnection[] = [];
@@ -85,7 +87,7 @@ export class Connections {
 
   constructor(
     private readonly findings: Findings,
-    paths: Paths,
+    private readonly paths: Paths,
   ) {
     this.overdue = new Overdue(findings, paths);
   }
@@ -166,7 +168,8 @@ export class Connections {
       : pair;
     this.#end({ moment, by, peer, released: false }, connection, reason);
     const text = `${by} aborted its connection with ${peer}: ${reason}.`;
-    this.findings.raise({ kind: "abort", text, at: [moment], stations: [by, peer], lasting: true });
+    const slackMs = this.paths.carries(by, peer) ? 0 : UNSEEN_BREAK_MS;
+    this.findings.raise({ kind: "abort", text, at: [moment], stations: [by, peer], lasting: true, slackMs });
   }
 
   #connectionIn({ blocks: [first] }: Call): SeenConnection | undefined {

@@ -14,14 +14,12 @@ const PATIENCE_MS = 100;
 const LINGERING_MS = 1000;
 /** With fewer frames than this, the capture may be an excerpt. */
 const ESTABLISHED_FRAMES = 10;
-/** A switch that does not know the way sends a frame to all its ports, but soon learns it. */
-const FLOODING_MS = 1000;
 const MAX_PAIRS = 4096;
 const OUTAGES: FindingKind[] = ["stream-stopped", "stream-missing", "abort"];
 
 const seconds = (ms: number): string => `${(ms / 1000).toFixed(3)} s`;
-const heardMs = ({ last, copies, blindUntilMs }: Stream): number =>
-  Math.max(last.timeMs, copies.repeat.timeMs, blindUntilMs);
+const heardMs = ({ last, copies, blindUntilMs, excusedUntilMs }: Stream): number =>
+  Math.max(last.timeMs, copies.repeat.timeMs, blindUntilMs, excusedUntilMs);
 
 /** Infinity while nothing says when its next frame is due. */
 function watchdogMs({ agreed, cycleMs }: Stream): number {
@@ -33,18 +31,21 @@ export class Continuity {
   readonly #stopped = new WeakMap<Stream, Entry>();
   /** How the last connection between two stations ended. */
   readonly #past = new Recent<string, { lastMs: number; released: boolean }>(MAX_PAIRS);
-  /** The newest span without any cyclic frame. */
-  readonly #hole = { fromMs: 0, toMs: 0 };
   readonly #newest = { timeMs: 0 };
 
-  constructor(private readonly findings: Findings) {}
+  constructor(
+    private readonly findings: Findings,
+    private readonly streams: ReadonlyMap<Stream, unknown>,
+  ) {}
 
   heard(stream: Stream, { timeMs }: Moment): void {
-    if (timeMs - this.#newest.timeMs > PATIENCE_MS / 2) {
-      this.#hole.fromMs = this.#newest.timeMs;
-      this.#hole.toMs = timeMs;
-    }
+    const beforeMs = this.#newest.timeMs;
     this.#newest.timeMs = timeMs;
+    // If everything paused and then goes on as before, it was most likely the capture that did.
+    if (timeMs - beforeMs > PATIENCE_MS / 2)
+      for (const other of this.streams.keys())
+        if (beforeMs - other.last.timeMs < 1.5 * other.cycleMs && timeMs - beforeMs > 1.25 * other.cycleMs)
+          other.excusedUntilMs = timeMs;
     if (stream.silent) this.#resume(stream, timeMs);
   }
 
@@ -65,8 +66,7 @@ export class Continuity {
   cease(stream: Stream, nowMs: number, aborted = false): void {
     stream.silent = true;
     if (stream.ended) return;
-    const { first, last, agreement, partner, frames, subject } = stream;
-    const flooded = !agreement && !partner && !stream.startedBefore && last.timeMs - first.timeMs < FLOODING_MS;
+    const { last, agreement, flooded, frames, subject } = stream;
     const certain = aborted || (frames > ESTABLISHED_FRAMES && (agreement ?? this.hasCeased(stream, nowMs, false)));
     const { from, to } = stream.ends;
     // It outlasts the stream, until the two stations exchange data again.
@@ -115,14 +115,13 @@ export class Continuity {
 
   #resume(stream: Stream, timeMs: number): void {
     const entry = this.#stopped.get(stream);
-    const { last, cycleMs, subject } = stream;
+    const { last, subject } = stream;
     stream.silent = false;
     this.#stopped.delete(stream);
     if (!entry) return void (stream.blindUntilMs = timeMs);
     const pauseMs = timeMs - last.timeMs;
-    // If everything paused and then went on as before, it was most likely the capture that did.
-    const everything = this.#hole.toMs > last.timeMs && this.#hole.fromMs - last.timeMs < 2 * cycleMs;
-    if (everything || pauseMs < watchdogMs(stream)) return this.findings.withdraw(entry);
+    if (timeMs - Math.max(last.timeMs, stream.excusedUntilMs) < watchdogMs(stream))
+      return this.findings.withdraw(entry);
     this.findings.end(entry, timeMs);
     if (entry.count > 1) return;
     entry.text = `The ${subject} stopped at ${seconds(last.timeMs)}, and went on ${formatDuration(Math.round(pauseMs))} later without a new Connect.`;

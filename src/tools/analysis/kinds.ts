@@ -45,6 +45,7 @@ export type FindingKind =
   | "link-unfit"
   | "no-profinet"
   | "partial-view"
+  | "clock-step"
   | "malformed"
   | "limit";
 
@@ -100,6 +101,7 @@ export const SEVERITIES: Record<FindingKind, FindingSeverity> = {
   "link-unfit": "warning",
   "no-profinet": "warning",
   "partial-view": "note",
+  "clock-step": "note",
   malformed: "warning",
   limit: "warning",
 };

@@ -53,15 +53,16 @@ export class MissingStreams {
     const sendsToOthers = paired.some((ends) => ends.from === to);
     const hearsOthers = paired.some((ends) => ends.to === from);
     // A tap that showed a Connect and its answer sees both directions, unless it is on the silent station itself.
-    const bothDirections = sendsToOthers || hearsOthers || stream.startedHere;
+    const connected = stream.startedHere && stream.agreement !== undefined;
+    const bothDirections = sendsToOthers || hearsOthers || connected;
     const starved = `${from} is starved: it gets no cyclic frames from ${to}, which does send them to others.`;
     const entry = bothDirections
       ? stream.raise({
           kind: "stream-missing",
-          severity: sendsToOthers || (hearsOthers && stream.startedHere) ? "error" : "warning",
+          severity: sendsToOthers || (hearsOthers && connected) ? "error" : "warning",
           text: sendsToOthers
             ? starved
-            : `${from} sends cyclic frames to ${to}, but the capture has none that come back.`,
+            : `${from} sends cyclic frames to ${to}, but the capture has none that come back. They are not sent, unless the capture was made on ${to} and lacks its own.`,
           at: [stream.first],
           lasting: true,
         })

@@ -20,6 +20,7 @@ interface Port {
   /** It has been reported as gone. */
   gone?: Entry | undefined;
   unfit?: Entry | undefined;
+  arrival?: Entry;
   /** Two programs on one computer take turns on it. */
   shared?: boolean;
   renamed?: { from: string; entry: Entry } | undefined;
@@ -87,8 +88,11 @@ export class Neighbours {
     for (const port of this.#ports.values()) {
       const quietMs = nowMs - Math.max(port.last.timeMs, blindUntilMs);
       if (port.gone || quietMs < 1.2 * intervalMs(port)) continue;
-      const heir = this.#others(port).find(({ first }) => first.timeMs > port.last.timeMs);
-      if (heir) port.gone = this.#replaced(port, heir, heir.first);
+      const others = this.#others(port).sort((a, b) => b.first.timeMs - a.first.timeMs);
+      const [heir] = others;
+      // The newest may also be the cable's other end, which had not spoken yet.
+      if (heir && heir.first.timeMs > port.last.timeMs && (others.length > 1 || this.#isLate(heir)))
+        port.gone = heir.arrival ?? this.#replaced(port, heir, heir.first);
       else if (quietMs > port.timeToLiveMs) {
         const text = `LLDP from ${port.label} has ceased for more than its time to live of ${formatDuration(port.timeToLiveMs)}.`;
         port.gone = this.#raise(port, { kind: "neighbour-lost", text, at: [port.last], lasting: true });
@@ -115,14 +119,17 @@ export class Neighbours {
       this.findings.end(before.gone, moment.timeMs);
       return void (before.gone = this.#replaced(before, port, moment));
     }
-    // By now, whoever was there from the start has spoken.
-    const listenedMs = moment.timeMs - Math.max(this.#blindUntilMs, 0);
-    if (returned || listenedMs <= 1.1 * intervalMs(port) || others.length < 2) return;
+    if (returned || !this.#isLate(port) || others.length < 2) return;
     const text = `LLDP shows ${port.label} at this link, where ${others
       .slice(0, 2)
       .map(({ label }) => label)
       .join(" and ")} were. A cable has been moved, or a station added.`;
-    this.#raise(port, { kind: "neighbour-changed", text, at: [moment] });
+    port.arrival = this.#raise(port, { kind: "neighbour-changed", text, at: [moment] });
+  }
+
+  /** Whoever was there from the start had spoken by then. */
+  #isLate(port: Port): boolean {
+    return port.first.timeMs - Math.max(this.#blindUntilMs, 0) > 1.1 * intervalMs(port);
   }
 
   #replaced(old: Port, heir: Port, moment: Moment): Entry {

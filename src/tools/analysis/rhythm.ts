@@ -66,6 +66,7 @@ export class Rhythm {
       kind: "frames-reordered",
       text: `The ${this.stream.subject} arrive out of order. A receiver drops those that come late.`,
       at: [frame],
+      slackMs: (0x10000 - step) * TICK_MS + gapMs,
     });
     return true;
   }
@@ -132,7 +133,10 @@ export class Rhythm {
       kind: "near-miss",
       amount: gapMs,
       text: (_, longestMs) =>
-        `A gap of ${formatDuration(longestMs)} in the ${subject} ${longestMs < watchdogMs ? "nearly missed" : "passed"} ${watchdog}.`,
+        `A gap of ${formatDuration(longestMs)} in the ${subject} ` +
+        (longestMs < watchdogMs
+          ? `nearly missed ${watchdog}.`
+          : `passed ${watchdog}. If the connection went on, the capture may have paused.`),
       at: [from, to],
     });
   }

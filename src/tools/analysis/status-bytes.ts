@@ -1,5 +1,6 @@
 // Judges the IOPS and IOCS in a stream's frames: by the Connect, or else by how the bytes behave.
 import { formatPosition, keyOf } from "../../base/model/address.js";
+import { Recent } from "../../base/support/recent.js";
 import { listed } from "../../base/support/text.js";
 import { Ioxs } from "../../base/wire/cyclic.js";
 import { placesIn } from "../../protocols/cyclic/layout.js";
@@ -27,16 +28,11 @@ class BadBytes {
     for (const place of places) this.#found.set(place, entry);
   }
 
-  /** Returns the finding that has no bad byte left, if any. */
-  drop(place: number): Entry | undefined {
+  recover(place: number, { timeMs }: Moment): void {
     const entry = this.#found.get(place);
     this.#found.delete(place);
-    for (const other of this.#found.values()) if (other === entry) return undefined;
-    return entry;
-  }
-
-  recover(place: number, { timeMs }: Moment): void {
-    this.stream.findings.end(this.drop(place), timeMs);
+    for (const other of this.#found.values()) if (other === entry) return;
+    this.stream.findings.end(entry, timeMs);
   }
 }
 
@@ -118,6 +114,9 @@ export class KnownStatusBytes implements StatusBytes {
 /** A value that only passes through 0x80 is process data. */
 const STEADY_FRAMES = 4;
 const FEWEST_FOR_CERTAINTY = 2;
+const MAX_GUESSES = 64;
+/** Status bytes that turn good this soon belong to a start-up that began before the capture. */
+const START_UP_MS = 200;
 const isStatusValue = (byte: number): boolean => byte === Ioxs.good || (byte & ~WHO_MASK) === 0;
 
 /** Without the Connect: a byte that starts as "good", and never has a value that a status cannot have. */
@@ -126,6 +125,8 @@ export class GuessedStatusBytes implements StatusBytes {
   #offsets: number[] = [];
   readonly #values: Uint8Array;
   readonly #bad: BadBytes;
+  /** Each finding that is a guess, with the bytes that it rests on. */
+  readonly #guesses = new Recent<Entry, Set<number>>(MAX_GUESSES);
   #frames = 0;
   #first: Moment | undefined;
   #noneGood: Entry | undefined;
@@ -143,11 +144,11 @@ export class GuessedStatusBytes implements StatusBytes {
       if (data[dataAt + offsets[at]!] !== this.#values[offsets[at]!]) return this.#change(data, dataAt, frame);
   }
 
-  settle(): void {
+  settle(severity: Entry["severity"] = "warning"): void {
     this.unsettled = false;
     this.#noneGood = this.stream.raise({
       kind: "iops-bad",
-      severity: "warning",
+      severity,
       text: `No byte of the ${this.stream.subject} says "good", so all their IOPS and IOCS are bad, if they have any.`,
       at: [this.#first!],
       lasting: true,
@@ -162,7 +163,7 @@ export class GuessedStatusBytes implements StatusBytes {
     }
     if (!this.#first) [this.#first, this.unsettled] = [momentOf(frame), this.#offsets.length === 0];
     if (this.#offsets.length === 0) return;
-    if (this.unsettled && this.stream.startedBefore) this.settle();
+    if (this.unsettled && this.stream.startedBefore) this.settle(frame.timeMs < START_UP_MS ? "note" : "warning");
     this.unsettled = false;
     this.#noneGood = this.stream.findings.end(this.#noneGood, frame.timeMs);
   }
@@ -172,7 +173,7 @@ export class GuessedStatusBytes implements StatusBytes {
     this.#offsets = this.#offsets.filter((offset) => {
       const [was, is] = [this.#values[offset]!, data[dataAt + offset]!];
       this.#values[offset] = is;
-      if (!isStatusValue(is)) return void this.stream.findings.withdraw(this.#bad.drop(offset));
+      if (!isStatusValue(is)) return this.#provedData(offset, frame);
       if (was === Ioxs.good && is !== was) turned.push(offset);
       if (is === Ioxs.good && is !== was) this.#bad.recover(offset, frame);
       return true;
@@ -194,5 +195,18 @@ export class GuessedStatusBytes implements StatusBytes {
       lasting: true,
     });
     this.#bad.note(entry, turned);
+    if (certain) this.#guesses.delete(entry);
+    else if (entry.severity !== "error") this.#guesses.set(entry, new Set(turned));
+  }
+
+  /** Takes back whatever rested on this byte alone, however long ago. */
+  #provedData(offset: number, frame: Moment): void {
+    this.#bad.recover(offset, frame);
+    for (const [entry, offsets] of this.#guesses) {
+      if (!offsets.delete(offset) || offsets.size > 0) continue;
+      this.#guesses.delete(entry);
+      entry.count = 1;
+      this.stream.findings.withdraw(entry);
+    }
   }
 }

@@ -22,6 +22,8 @@ const UNTAGGED_ID_OFFSET = 14;
 /** A controller may take this long after a start-up to run, and to give good data. */
 const SETTLING = { ms: 1000, cycles: 4 };
 const FEW_FRAMES = 3;
+/** A switch that does not know the way sends a frame to all its ports, but soon learns it. */
+const FLOODING_MS = 1000;
 
 export class Stream {
   frames = 0;
@@ -36,6 +38,8 @@ export class Stream {
   released = false;
   /** An interval that begins before this time says nothing about the plant. */
   blindUntilMs = -Infinity;
+  /** Up to this time all streams were silent, not this one alone. */
+  excusedUntilMs = -Infinity;
   /** Its frames have ceased, for whatever reason. */
   silent = false;
   /** Whether the newest frame had been seen before. */
@@ -103,6 +107,12 @@ export class Stream {
   /** Whether it was there when the capture began. */
   get startedBefore(): boolean {
     return !this.startedHere && this.first.timeMs <= 2 * this.cycleMs + 1;
+  }
+
+  /** Whether it may, so far, have come this way only because a switch does not know a better one. */
+  get flooded(): boolean {
+    const { agreement, partner, first, last } = this;
+    return !agreement && !partner && !this.startedBefore && last.timeMs - first.timeMs < FLOODING_MS;
   }
 
   get startUpEnd(): Moment | undefined {

@@ -40,13 +40,14 @@ export class Streams {
   readonly #continuity: Continuity;
   readonly #missing: MissingStreams;
   readonly #fresh: Stream[] = [];
+  readonly #unproven = new Set<Stream>();
 
   constructor(
     private readonly connections: Connections,
     private readonly findings: Findings,
     private readonly paths: Paths,
   ) {
-    this.#continuity = new Continuity(findings);
+    this.#continuity = new Continuity(findings, this.#current);
     this.#missing = new MissingStreams(findings);
     connections.opening.subscribe((connection, moment) => this.#opening(connection, moment));
     connections.ended.subscribe((ending) => this.#ended(ending));
@@ -83,6 +84,7 @@ export class Streams {
   /** With `final`, the capture has ended. */
   judge(nowMs: number, final: boolean): void {
     this.#introduce();
+    this.#notePaths();
     const streams = this.current;
     const tagsAreShown = this.#tagsAreShown;
     for (const stream of streams) {
@@ -131,8 +133,17 @@ export class Streams {
     if (this.#fresh.length === 0) return;
     pairUp(this.current);
     for (const stream of this.#fresh.splice(0)) {
-      this.paths.note(stream.ends.from, stream.ends.to);
+      this.#unproven.add(stream);
       this.#continuity.begun(stream);
+    }
+    this.#notePaths();
+  }
+
+  /** Frames that a switch sends everywhere for a moment do not put this tap on their way. */
+  #notePaths(): void {
+    for (const stream of this.#unproven) {
+      if (!stream.flooded) this.paths.note(stream.ends.from, stream.ends.to);
+      if (!stream.flooded || stream.silent) this.#unproven.delete(stream);
     }
   }
 

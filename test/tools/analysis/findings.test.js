@@ -1,28 +1,12 @@
 import { expect, test } from "vitest";
 import { encodeFrame } from "../../../src/base/wire/frame.js";
-import { Analyzer } from "../../../src/tools/analysis/analyzer.js";
 import { describeDifferences } from "../../../src/tools/analysis/differences.js";
 import { htmlReport } from "../../../src/tools/analysis/report.js";
+import { analyze, running } from "../../support/analysis.js";
 import { DEVICE, newWorld, parsed } from "../../support/world.js";
-
-function analyze(frames) {
-  const analyzer = new Analyzer();
-  frames.forEach(({ data, timeMs, tap = 0 }, at) => analyzer.add({ number: at + 1, timeMs, tap, data, cut: 0 }));
-  return analyzer.finish();
-}
 
 const said = (frames) =>
   analyze(frames).findings.map(({ kind, text }) => `${kind}: ${text.replace(/ \([\da-f:]{17}\)/g, "")}`);
-
-async function running(remoteOptions) {
-  const world = newWorld();
-  const pair = await world.pair({}, remoteOptions);
-  await world.advance(1000);
-  const inputs = world.frames.filter(
-    ({ data }) => parsed(data).protocol === "cyclic" && parsed(data).source === pair.device.mac,
-  );
-  return { world, inputs, ...pair };
-}
 
 test("a sound connection has its steps, modules and streams, and nothing to complain of", async () => {
   const { world, remote } = await running({ slots: { 1: "scaled" } });
