@@ -105,13 +105,14 @@ export class Searches {
     const { name, asker, moments } = search;
     const device = this.stations.named(name);
     const insistent = search.attempts >= INSISTENT_ATTEMPTS;
-    search.certain =
-      (device !== undefined && this.paths.carries(device, asker)) || (insistent && this.paths.isAt(asker));
-    if (search.found ? !search.certain : !search.certain && !insistent) return;
-    const text = search.certain
+    search.certain = device !== undefined && this.paths.carries(device, asker);
+    // The asker may have a second port, so at its cable this holds only while it keeps asking.
+    const unanswered = search.certain || (insistent && this.paths.isAt(asker));
+    if (!unanswered && (search.found || !insistent)) return;
+    const text = unanswered
       ? `Nobody answered when ${asker} looked for the name ${quoted(name)}. The device is off, unplugged or named otherwise.`
       : `${asker} keeps looking for the name ${quoted(name)}. This tap may not see the answer, but the device seems to be off, unplugged or named otherwise.`;
-    const severity = search.certain ? "error" : "warning";
+    const severity = unanswered ? "error" : "warning";
     const stations = device ? [asker, device] : [asker];
     if (search.found) Object.assign(search.found, { text, severity });
     else

@@ -73,6 +73,17 @@ test("a tap at one device blames none of the others, and gives them no all-clear
   expect([kinds(analysis), lights(analysis)]).toEqual([[], { "io-3": "green" }]);
 });
 
+test("a device behind the controller's other port is missed only while the controller asks for it", async () => {
+  const events = [
+    { at: 0, disconnect: "io-2" },
+    { at: "4s", connect: "io-2" },
+  ];
+  const links = ["hub", "io-2"].map((name) => ({ between: ["plc", name] })).concat({ between: ["hub", "io-1"] });
+  const until = async (duration) => (await simulated(star(2, { events, links, duration }), ["plc", "hub"])).analysis;
+  expect(grave(await until("3.9s"))).toMatchObject([{ kind: "name-unanswered", severity: "error", active: true }]);
+  expect(grave(await until("10s"))).toEqual([]);
+});
+
 test("a search is answered by its Xid, whatever name the reply has", async () => {
   const { world } = await running();
   const [search, reply] = world.frames.filter(({ data }) => parsed(data).dcp?.service === 5);
