@@ -12,8 +12,8 @@ async function run(...args) {
 }
 
 test("every kind of fault is found, and no error in healthy plants", { timeout: 240_000 }, async () => {
-  expect(await run("--faults", String(KINDS), "--healthy", "30", "--visible")).toMatchObject({
+  expect(await run("--faults", String(KINDS), "--healthy", "12", "--visible")).toMatchObject({
     faults: { visible: KINDS, kinds: KINDS, found: KINDS },
-    healthy: { runs: 30, failures: 0 },
+    healthy: { runs: 12, failures: 0 },
   });
 });

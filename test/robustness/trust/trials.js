@@ -93,13 +93,14 @@ function missesReturn({ findings }, { connections }) {
   );
 }
 
-export async function faultyTrial(seed) {
+export async function faultyTrial(seed, { inSight = false } = {}) {
   const random = new Random(~seed);
   const [name, fault] = Object.entries(FAULTS)[seed % Object.keys(FAULTS).length];
   const plant = randomPlant(random, fault);
   const victim = random.pick(plant.devices);
   const atMs = plant.runningMs + random.between(400, 900);
   const run = { random, plant, victim, atMs, cycleMs: plant.cycleOf(victim), live: random.next() < 0.5 };
+  if (inSight && !plant.pathOf(victim).includes(plant.tapped)) return { name, visible: false };
   fault.plan?.(run);
   Object.assign(run, await record(plant));
   const all = streamsIn(run.frames);
@@ -131,6 +132,6 @@ export async function faultyTrial(seed) {
 
 /** The same kind of fault, in the first plant whose tap shows it. */
 export async function visibleTrial(seed) {
-  const outcome = await faultyTrial(seed);
+  const outcome = await faultyTrial(seed, { inSight: true });
   return outcome.visible || outcome.failure ? outcome : visibleTrial(seed + Object.keys(FAULTS).length);
 }
