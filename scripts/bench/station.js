@@ -47,9 +47,13 @@ const questions = {
   },
 
   async connect({ count = 1, ...options }) {
-    for (let index = 0; index < count; index++) {
-      remotes.push(await controller.connect({ name: `d${index}`, ip: addressOf(index), timeout: "30s", ...options }));
-    }
+    // A few at a time, since one process stands in for all of the devices, and each of them hears every Identify.
+    let next = 0;
+    const connectMore = async () => {
+      for (let index = next++; index < count; index = next++)
+        remotes.push(await controller.connect({ name: `d${index}`, ip: addressOf(index), timeout: "60s", ...options }));
+    };
+    await Promise.all(Array.from({ length: 4 }, connectMore));
     while (!remotes.every(({ connected }) => connected)) await sleep(100);
     for (const remote of remotes)
       remote.on("disconnect", ({ reason }) => {

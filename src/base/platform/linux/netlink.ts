@@ -1,4 +1,5 @@
 // The kernel's messages about interfaces, addresses and routes: a fixed header, then attributes, in the CPU's byte order.
+import { endianness } from "node:os";
 import { ipToNumber, numberToIp } from "../../support/address.js";
 import { addon, errnoOf } from "./addon.js";
 
@@ -30,12 +31,12 @@ const halfWords = (...values: number[]): Buffer => Buffer.from(Uint16Array.from(
 export const words = (...values: number[]): Buffer => Buffer.from(Uint32Array.from(values).buffer);
 export const ipBytes = (ip: string): Buffer => Buffer.from([24, 16, 8, 0].map((shift) => ipToNumber(ip) >>> shift));
 
-const copyAt = (bytes: Buffer, at: number, length: number): ArrayBuffer =>
-  new Uint8Array(bytes.subarray(at, at + length)).buffer;
-export const halfWordIn = (bytes: Buffer, at: number): number => new Uint16Array(copyAt(bytes, at, 2))[0] ?? 0;
+const LITTLE_ENDIAN = endianness() === "LE";
+const numberIn = (bytes: Buffer | undefined, at: number, size: number): number =>
+  !bytes || at + size > bytes.length ? 0 : LITTLE_ENDIAN ? bytes.readUIntLE(at, size) : bytes.readUIntBE(at, size);
+export const halfWordIn = (bytes: Buffer, at: number): number => numberIn(bytes, at, 2);
 /** 0 for an attribute that is absent. */
-export const wordIn = (bytes: Buffer | undefined, at = 0): number =>
-  (bytes && new Uint32Array(copyAt(bytes, at, 4))[0]) ?? 0;
+export const wordIn = (bytes: Buffer | undefined, at = 0): number => numberIn(bytes, at, 4);
 export const ipIn = (bytes: Buffer | undefined): string | undefined => bytes && numberToIp(bytes.readUInt32BE());
 export const textIn = (bytes: Buffer | undefined): string => bytes?.toString().replace(/\0.*/s, "") ?? "";
 
