@@ -32,6 +32,7 @@ const COPY_MS = 10;
 /** A controller that misses a device asks again within this time. A station that checks its own name takes a minute. */
 const RETRY_MS = 12_000;
 const INSISTENT_ATTEMPTS = 3;
+const QUICKER = 0.75;
 
 export class Searches {
   readonly #open = new Recent<string, Search>(MAX_SEARCHES);
@@ -93,6 +94,9 @@ export class Searches {
       });
     const pauseMs = timeMs - search.lastMs;
     if (pauseMs < COPY_MS) return;
+    // Retries do not come sooner and sooner, so the search before the longer pause had its answer.
+    if (!search.found && pauseMs < QUICKER * search.longestPauseMs)
+      Object.assign(search, { moments: search.moments.slice(-1), attempts: 1, longestPauseMs: 0 });
     search.lastMs = timeMs;
     search.longestPauseMs = Math.max(search.longestPauseMs, pauseMs);
     search.attempts = pauseMs < RETRY_MS ? search.attempts + 1 : 1;

@@ -72,6 +72,7 @@ const byProgram = (kinds, act, { controller = false, ...rest } = {}) => ({
   ...rest,
 });
 
+const TIME_TO_LIVE_MS = 20_000;
 const WIRE_BREAK = { channel: 0, errorType: 6 };
 
 const traffic = (kinds, to) => ({
@@ -102,6 +103,7 @@ const inLldp = (kinds, change) => ({
     const own = all.filter((frame) => sourceOf(frame) === source);
     const hit = own.filter(({ timeMs }) => timeMs > Math.max(own[0].timeMs + 1, run.atMs));
     run.changed = hit.length > 0;
+    run.heardMs = own.at(-hit.length - 1)?.timeMs;
     if (run.changed) change(hit, run);
   },
   visible: ({ changed }) => changed,
@@ -275,5 +277,10 @@ export const FAULTS = {
   "LLDP: half duplex": inLldp(["link-changed"], (hit) => {
     for (const { data } of hit) data[data.indexOf(Buffer.of(0x00, 0x12, 0x0f, 0x01)) + 8] = 15;
   }),
-  "LLDP: a neighbour falls silent": inLldp(["neighbour-lost"], (hit, run) => drop(run, hit)),
+  "LLDP: a neighbour falls silent": {
+    ...inLldp(["neighbour-lost"], (hit, run) => drop(run, hit)),
+    // A file without other frames ends before the time to live does.
+    visible: ({ changed, live, frames, heardMs }) =>
+      changed && (live || frames.at(-1).timeMs > heardMs + TIME_TO_LIVE_MS),
+  },
 };

@@ -40,6 +40,13 @@ function star(count, { plc, device, ...rest } = {}) {
   };
 }
 
+const TWO_PORTS = [
+  ["plc", "hub"],
+  ["hub", "io-1"],
+  ["plc", "io-2"],
+];
+const onTwoPorts = (rest) => star(2, { links: TWO_PORTS.map((between) => ({ between })), ...rest });
+
 needing("shared")("recordings", () => {
   test.each([
     ["healthy.pcap", [], { light: "green", state: "running" }],
@@ -78,10 +85,18 @@ test("a device behind the controller's other port is missed only while the contr
     { at: 0, disconnect: "io-2" },
     { at: "4s", connect: "io-2" },
   ];
-  const links = ["hub", "io-2"].map((name) => ({ between: ["plc", name] })).concat({ between: ["hub", "io-1"] });
-  const until = async (duration) => (await simulated(star(2, { events, links, duration }), ["plc", "hub"])).analysis;
+  const until = async (duration) => (await simulated(onTwoPorts({ events, duration }), ["plc", "hub"])).analysis;
   expect(grave(await until("3.9s"))).toMatchObject([{ kind: "name-unanswered", severity: "error", active: true }]);
   expect(grave(await until("10s"))).toEqual([]);
+});
+
+test("a start-up's search does not count among the retries after a later break", async () => {
+  const events = [
+    { at: "3s", disconnect: "io-2" },
+    { at: "3.5s", connect: "io-2" },
+  ];
+  const { analysis } = await simulated(onTwoPorts({ events, duration: "6s" }), ["plc", "hub"]);
+  expect(kinds(analysis)).not.toContain("name-unanswered");
 });
 
 test("a search is answered by its Xid, whatever name the reply has", async () => {
