@@ -171,6 +171,7 @@ export type {
 export type { Analysis, ConnectionReport, Intervals, StreamReport } from "./tools/analysis/analyzer.js";
 export type { StartupStep } from "./tools/analysis/connections.js";
 export type { ValueSummary } from "./tools/analysis/distribution.js";
+export type { DriveEvent, DriveHistory } from "./tools/analysis/drive-history.js";
 export type { Finding } from "./tools/analysis/findings.js";
 export type { Incident } from "./tools/analysis/incidents.js";
 export type { FindingKind, FindingSeverity } from "./tools/analysis/kinds.js";
@@ -182,6 +183,7 @@ export type { SeenStation } from "./tools/analysis/stations.js";
 export type { ComparedFlow, Comparison, Departure } from "./tools/simulator/compare.js";
 export type { IntervalOverlay } from "./tools/simulator/overlay.js";
 export type {
+  ScenarioDrive,
   ScenarioEvent,
   ScenarioInput,
   ScenarioJitter,

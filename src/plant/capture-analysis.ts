@@ -12,8 +12,10 @@ import { checked, settings } from "../base/support/validation.js";
 import { readCapture, type RecordedFrame } from "../formats/capture/reader.js";
 import { descriptionOption } from "../formats/gsdml/described.js";
 import { loadGsdml } from "../formats/gsdml/load.js";
+import { virtualDriveGsdml } from "../profiles/drive/vendors.js";
 import type { Analysis } from "../tools/analysis/analyzer.js";
 import { Analyzer } from "../tools/analysis/analyzer.js";
+import { type DriveHistory, driveTables } from "../tools/analysis/drive-history.js";
 import { adoptEarlier, readEarlier } from "../tools/analysis/earlier.js";
 import { type LastValues, lastValuesTables } from "../tools/analysis/last-values.js";
 import type { Observer } from "../tools/analysis/observer.js";
@@ -53,6 +55,8 @@ export interface CaptureAnalysis extends Analysis {
   warnings: string[];
   /** Of each connection that was aborted, or whose frames stopped. */
   lastValues: LastValues[];
+  /** Of each PROFIdrive axis or encoder. */
+  drives: DriveHistory[];
   comparison: Comparison | undefined;
 }
 
@@ -78,9 +82,11 @@ const analyzeOptions = settings({
   .refine(({ link, expect }) => !link || expect !== undefined, "link needs expect")
   .refine(({ values, html, csv }) => !values || (html ?? csv) !== undefined, "values needs html or csv");
 
-/** Our own device's file is always at hand. */
+/** Our own devices' files are always at hand. */
 export const cataloguesFor = (gsdml: readonly (string | Catalogue)[] = []): Promise<Catalogue[]> =>
-  Promise.all([...gsdml, undefined].map(async (one) => (typeof one === "object" ? one : loadGsdml(one))));
+  Promise.all(
+    [...gsdml, undefined, virtualDriveGsdml()].map(async (one) => (typeof one === "object" ? one : loadGsdml(one))),
+  );
 
 export function unusedGsdml(
   gsdml: readonly (string | Catalogue)[] = [],
@@ -99,7 +105,11 @@ export function unusedGsdml(
 /** What follows the findings, in the terminal and in the report. */
 export function closingTables(analysis: CaptureAnalysis): Table[] {
   const { lastValues, comparison } = analysis;
-  return [...lastValuesTables(lastValues, namer(analysis)), ...(comparison ? comparisonTables(comparison) : [])];
+  return [
+    ...driveTables(analysis.drives, namer(analysis)),
+    ...lastValuesTables(lastValues, namer(analysis)),
+    ...(comparison ? comparisonTables(comparison) : []),
+  ];
 }
 
 async function requireSeparateFiles(
@@ -161,7 +171,7 @@ export async function analyzeCapture(path: string, options: AnalyzeOptions = {})
       signal,
       progress: (simulated) => progress?.({ simulated }),
     }));
-  const result = { startTime, warnings, ...analysis, lastValues, comparison };
+  const result = { startTime, warnings, ...analysis, lastValues, drives: reader.drives.all, comparison };
   if (html !== undefined) {
     const title = path === "-" ? "stdin" : basename(path);
     const more = [...closingTables(result), ...(comparison ? [comparisonPlots(comparison)] : [])];

@@ -8,9 +8,9 @@ import type { Logger } from "../base/support/logger.js";
 import { checked } from "../base/support/validation.js";
 import { type Offer, telegramOffers } from "../profiles/drive/offers.js";
 import type { RemoteAxis } from "../profiles/drive/remote/axis.js";
-import { type axisOptions, chooseCarrier, openAxis } from "../profiles/drive/remote/open.js";
+import { type axisOptions, chooseCarrier, openAxis, plannedCarriers } from "../profiles/drive/remote/open.js";
 import { isVirtualDrive, virtualDriveGsdml } from "../profiles/drive/vendors.js";
-import type { Telegram, TelegramKind } from "../profiles/drive/wire/telegrams.js";
+import type { TelegramKind } from "../profiles/drive/wire/telegrams.js";
 import { cycleOf } from "../protocols/cyclic/exchange.js";
 import { Commissioner } from "../protocols/dcp/client.js";
 import { type Answer, type Ask, flagsOf } from "../roles/controller/auto/questions.js";
@@ -39,17 +39,12 @@ function answerFor({ slot, choice: { module, submodules = {} } }: Offer): Answer
   return { label: "", slot, module, subslot: choice ? Number(subslot) : undefined, submodule: choice?.submodule };
 }
 
-function carrierIn(plan: Plan, { axis }: DriveSessionOptions): { slot: number; telegram: Telegram } {
-  const carriers = plan.submodules.map(({ api, slot, subslot, ident, type: { name, input, output } }) => {
-    return { api, slot, subslot, submoduleIdent: ident, name, input, output };
-  });
-  const { submodule, telegram } = chooseCarrier(carriers, axis, false);
-  return { slot: submodule.slot, telegram };
-}
-
 /** With a telegram that can do the job. Only the virtual drive's is changed unasked, since a real drive may keep it. */
-function ableTo(plan: Plan, options: DriveSessionOptions): Plan {
-  const [{ slot, telegram }, { kind, device }] = [carrierIn(plan, options), options];
+function ableTo(plan: Plan, { axis, kind, device }: DriveSessionOptions): Plan {
+  const {
+    submodule: { slot },
+    telegram,
+  } = chooseCarrier(plannedCarriers(plan), axis, false);
   if (kind === undefined || telegram.kind === kind) return plan;
   const offer = telegramOffers(plan.accessPoint, slot).find((one) => one.telegram.kind === kind);
   if (offer && isVirtualDrive(plan.catalogue) && !device.slots) {

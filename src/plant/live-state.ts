@@ -11,12 +11,26 @@ export interface DataState {
   items: { name: string; type: string; value: unknown; address?: string; sameAs?: string; unit?: string }[];
 }
 
+/** A PROFIdrive telegram in words. A direction whose data is invalid is left out. */
+export interface DriveView {
+  telegram: number;
+  state?: string;
+  /** `speed` is the setpoint in the first, and the actual one in the second. */
+  control?: { word: number; text: string; speed?: number };
+  status?: DriveView["control"];
+  /** Percent of the reference speed, where that is not known. */
+  unit: "rpm" | "%";
+  /** Parameter calls, the newest first. */
+  calls: { time: number; text: string }[];
+}
+
 export interface SubmoduleState {
   slot: number;
   subslot: number;
   name: string;
   input?: DataState;
   output?: DataState;
+  drive?: DriveView;
 }
 
 export interface ConnectionState {

@@ -11,6 +11,7 @@ import { quoted, suggestion } from "../base/support/text.js";
 import type { SoftController } from "../roles/controller/controller.js";
 import type { Remote } from "../roles/controller/remote-device.js";
 import type { SoftDevice } from "../roles/device/device.js";
+import { ownDriveView } from "./live-drives.js";
 import type { DataState, DeviceState, StationState, SubmoduleState } from "./live-state.js";
 import { itemStates } from "./live-values.js";
 import type { MonitorView } from "./monitor/view.js";
@@ -69,14 +70,18 @@ function interpreted(data: DataState | undefined, reading: Interpretation | unde
   return { ...data, valid: data.valid && reason === undefined, reason, items: reading.items() };
 }
 
-function submodulesOf({ source: { submodules }, readings }: Member): SubmoduleState[] {
-  return submodules.map(({ slot, subslot, name, input, output }) => ({
-    slot,
-    subslot,
-    name,
-    input: interpreted(dataState(input), readings.get(keyOf({ slot, subslot }))),
-    output: interpreted(dataState(output), readings.get(keyOf({ slot, subslot }))?.output),
-  }));
+function submodulesOf({ source, readings }: Member, connected: boolean): SubmoduleState[] {
+  return source.submodules.map((submodule) => {
+    const { slot, subslot, name, input, output } = submodule;
+    return {
+      slot,
+      subslot,
+      name,
+      input: interpreted(dataState(input), readings.get(keyOf(submodule))),
+      output: interpreted(dataState(output), readings.get(keyOf(submodule))?.output),
+      drive: ownDriveView(source, submodule, connected),
+    };
+  });
 }
 
 export class LiveView {
@@ -167,7 +172,9 @@ export class LiveView {
       devices: this.#members.map((member, index) => {
         const { source, history } = member;
         const status = member.status();
-        const submodules = withData(source.name, index) ? submodulesOf(member) : undefined;
+        const submodules = withData(source.name, index)
+          ? submodulesOf(member, status.connections.length > 0)
+          : undefined;
         return {
           name: source.name,
           ip: source.ip,

@@ -32,6 +32,12 @@ longTest("numbers that make no sense are refused before the network is touched",
   expect((await profinet("gsdml", "check", virtualDriveGsdml())).stdout).toBe("0 errors, 0 warnings\n");
 });
 
+longTest("the demo turns a drive, stops it, and acknowledges a fault", async () => {
+  const { status, stdout } = await profinet("demo", "--drive", "--seconds", "0.1");
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/actual +1[45]\d\d rpm +0x4737[^]*buffer has 7011[^]*0x0231 ready for switching on\n$/);
+});
+
 needing("namespaces")("drives from the command line", () => {
   test("Ctrl-C stops on the ramp before the release, and a second one is a quick stop", async () => {
     const { drive, device, turning, ending } = await bench();

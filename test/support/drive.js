@@ -4,8 +4,14 @@ import { DEVICE, newWorld } from "./world.js";
 export const withTelegram = (number) => ({ 1: { module: "axis", submodules: { 2: `telegram-${number}` } } });
 
 /** A virtual drive and a controller that is connected to it. `remote` are the controller's options for it. */
-export async function connectedDrive({ gsdml = virtualDriveGsdml(), slots, drive, record = false, ...options } = {}) {
-  const world = newWorld({ record });
+export async function connectedDrive({
+  gsdml = virtualDriveGsdml(),
+  slots,
+  drive,
+  record = false,
+  world = newWorld({ record }),
+  ...options
+} = {}) {
   const device = await world.device({ ...DEVICE, gsdml });
   const virtual = imitateDrive(device, drive);
   const controller = world.controller();

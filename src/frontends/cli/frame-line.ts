@@ -8,6 +8,7 @@ import { ArpOperation } from "../../base/wire/ip.js";
 import { Index } from "../../base/wire/records.js";
 import { Interface, PacketType, type RpcPacket } from "../../base/wire/rpc.js";
 import { describeStatus } from "../../base/wire/status.js";
+import { readingWords } from "../../profiles/drive/wire/words.js";
 import { aliasOf, neighbourFrom } from "../../protocols/lldp/neighbour.js";
 import type { Decoded } from "../../tools/analysis/decoder.js";
 import { type Explained, flattened } from "../../tools/analysis/explain.js";
@@ -46,6 +47,7 @@ function recordWords(block: Explained, withContents: boolean): string {
   const inner = withContents ? flattened(block.contents ?? []) : [];
   const details = [
     ...new Set(inner.map((one) => ("index" in one ? recordWords(one, false) : blockWords(one)))),
+    ...(typeof block.driveCall === "string" ? [block.driveCall] : []),
     ...(block.values ? [formatValues(block.values)] : []),
     ...(status ? [describeStatus(status)] : []),
     ...(block.error ? [`malformed: ${block.error}`] : []),
@@ -75,17 +77,17 @@ function alarmWords({ pdu, data }: AlarmFrame, { notification, block }: Decoded)
   return `alarm ${notification.type} in ${formatPosition(notification)}  ${diagnoses.join(", ")}`;
 }
 
-function submoduleWords(submodule: SubmoduleData): string {
-  const { data, values, iops, iocs } = submodule;
+function submoduleWords(submodule: SubmoduleData, direction: Decoded["direction"]): string {
+  const { data, values, drive, iops, iocs } = submodule;
   const content = values ? formatValues(values) : data?.toString("hex");
-  return `[${[formatPosition(submodule), content, iops && `IOPS ${iops}`, iocs && `IOCS ${iocs}`].filter(Boolean).join(" ")}]`;
+  return `[${[formatPosition(submodule), content, drive && `(${readingWords(drive, direction!)})`, iops && `IOPS ${iops}`, iocs && `IOCS ${iocs}`].filter(Boolean).join(" ")}]`;
 }
 
 function cyclicWords({ frameId, counter, dataStatus, data }: CyclicFrame, { direction, submodules }: Decoded): string {
   const status = `${dataStatus & DataStatus.run ? "run" : "stop"}${dataStatus & DataStatus.valid ? "" : ", invalid"}${dataStatus & DataStatus.noProblem ? "" : ", problem"}`;
   // Submodules without data are of interest only while something is wrong with them.
   const shown = submodules?.filter(({ data, iops, iocs }) => data ?? (iops === "bad" || iocs === "bad" || undefined));
-  return `${direction ?? "cyclic"} ${hex(frameId)}  counter ${counter}  ${status}  ${shown ? shown.map(submoduleWords).join(" ") : `${data.length} bytes`}`;
+  return `${direction ?? "cyclic"} ${hex(frameId)}  counter ${counter}  ${status}  ${shown ? shown.map((one) => submoduleWords(one, direction)).join(" ") : `${data.length} bytes`}`;
 }
 
 function wordsFor(frame: Decoded): string {

@@ -10,6 +10,7 @@ import type { IncidentRecorder } from "../../formats/capture/incident-recorder.j
 import { asEthernet } from "../../formats/capture/link-layers.js";
 import { ETHERNET_LINK } from "../../formats/capture/parser.js";
 import { Unwrapper } from "../../formats/capture/tunnels.js";
+import { Journal } from "../../profiles/drive/journal.js";
 import { type Analysis, Analyzer } from "../../tools/analysis/analyzer.js";
 import type { SeenConnection } from "../../tools/analysis/connections.js";
 import { adoptEarlier, type Earlier } from "../../tools/analysis/earlier.js";
@@ -42,6 +43,8 @@ export class LiveMonitor extends Announcer<MonitorEvents> implements Monitor {
   readonly data: LiveData;
   readonly findings: FindingLog;
   readonly aborts = new Recent<string, { count: number; time: number; reason: string }>(MAX_DEVICES);
+  /** Of drives, by their MAC addresses. */
+  readonly journals = new Recent<string, Journal>(MAX_DEVICES);
   /** The analysis as it was a moment ago. */
   survey: Analysis;
   readonly #analyzer: Analyzer;
@@ -79,6 +82,11 @@ export class LiveMonitor extends Announcer<MonitorEvents> implements Monitor {
       if (!revision.withdrawn) this.#record(revision);
     });
     connections.ended.subscribe(() => this.#noteEnds());
+    this.#analyzer.observer.driveCalls.answered.subscribe(({ device, slot, text }) => {
+      const journal = this.journals.get(device) ?? new Journal();
+      journal.noteCall(slot, text);
+      this.journals.set(device, journal);
+    });
     this.#recorder = recorder;
     if (recorder) this.#recordWith(recorder);
     this.#model = comparer && new ModelWatch(comparer);

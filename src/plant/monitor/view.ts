@@ -1,6 +1,9 @@
 // The monitor as the page, the metrics and MQTT show it. Nothing can be set through it.
+import { keyOf } from "../../base/model/address.js";
 import type { Logger } from "../../base/support/logger.js";
+import { Journal } from "../../profiles/drive/journal.js";
 import type { StreamReport } from "../../tools/analysis/analyzer.js";
+import { driveView } from "../live-drives.js";
 import type { DeviceState, StationState, StreamState, SubmoduleState } from "../live-state.js";
 import { itemStates } from "../live-values.js";
 import type { MonitoredDevice } from "./api.js";
@@ -9,12 +12,17 @@ import type { LiveMonitor } from "./monitor.js";
 
 const EXCHANGING: MonitoredDevice["state"][] = ["running", "stopped", "disturbed"];
 
-function submodulesOf(readings: Reading[]): SubmoduleState[] {
+function submodulesOf(readings: Reading[], journal = new Journal()): SubmoduleState[] {
   const submodules = new Map<string, SubmoduleState>();
   for (const { field, direction, reason, layout, data } of readings) {
     const { slot, subslot, module: name = "Unknown module" } = field;
     const submodule = submodules.get(`${slot}/${subslot}`) ?? { slot, subslot, name };
     submodule[direction] = { writable: false, valid: !reason, reason, layout, items: itemStates(field.items, data) };
+    if (field.telegram) {
+      const valid = readings.filter((one) => !one.reason && keyOf(one.field) === keyOf(field));
+      const sides = Object.fromEntries(valid.map((one) => [one.direction, one.data]));
+      submodule.drive ??= driveView(field, field.telegram, sides, journal);
+    }
     submodules.set(`${slot}/${subslot}`, submodule);
   }
   return [...submodules.values()].sort((a, b) => a.slot - b.slot || a.subslot - b.subslot);
@@ -81,7 +89,9 @@ export class MonitorView {
         aborts: abort?.count ?? 0,
         lastAbort: abort && { time: abort.time, reason: abort.reason },
         diagnoses: [],
-        submodules: withData(name, index) ? submodulesOf(monitor.readings(connections.get(mac) ?? [])) : undefined,
+        submodules: withData(name, index)
+          ? submodulesOf(monitor.readings(connections.get(mac) ?? []), monitor.journals.get(mac))
+          : undefined,
         seen: { mac, light, state, worst, reason, streams: streams.get(mac) ?? [] },
       };
     };

@@ -6,6 +6,7 @@ import { Direction } from "../../base/wire/blocks/connect.js";
 import { counterAdvances, DataStatus, Ioxs, MIN_DATA_BYTES, TRAILER_BYTES } from "../../base/wire/cyclic.js";
 import { cyclicIdOffset } from "../../base/wire/peek.js";
 import type { RecordedFrame } from "../../formats/capture/reader.js";
+import type { Telegram } from "../../profiles/drive/wire/telegrams.js";
 import { type Iocr, lengthIn, placesIn } from "../../protocols/cyclic/layout.js";
 import type { SeenConnection } from "./connections.js";
 import { type Stream, timingOf } from "./stream.js";
@@ -21,6 +22,7 @@ export interface Field extends Position {
   length: number;
   /** Without a GSDML, one item of bytes. */
   items: readonly DataItem[];
+  telegram: Telegram | undefined;
 }
 
 /** No IOPS or IOCS has any of these. */
@@ -118,13 +120,13 @@ export class ProcessImage {
     const { connection, iocr } = this;
     const places = placesIn(iocr, connection.submodules);
     const fields = identify(connection, this.owner.catalogues).flatMap((submodule) => {
-      const { slot, subslot, module, type } = submodule;
+      const { slot, subslot, module, type, telegram } = submodule;
       const offset = places.get(keyOf(submodule))!.data;
       const length = lengthIn(submodule, iocr.direction);
       if (offset === undefined || !length || offset + length >= iocr.dataLength) return [];
       const described = type?.[this.direction].items ?? [];
       const items = described.length > 0 ? described : plainBytes(length).items;
-      return { slot, subslot, module: module?.name, offset, length, items };
+      return { slot, subslot, module: module?.name, offset, length, items, telegram };
     });
     const statusOffsets = [...places.values()].flatMap(({ iops, iocs }) => [iops ?? [], iocs ?? []].flat());
     return { fields, statusOffsets };

@@ -9,6 +9,7 @@ import type { RecordedFrame } from "../../formats/capture/reader.js";
 import { Alarms } from "./alarms.js";
 import { type Call, CallReader } from "./calls.js";
 import { Connections } from "./connections.js";
+import { DriveCalls } from "./drive-calls.js";
 import { Findings, type Moment } from "./findings.js";
 import { Neighbours } from "./neighbours.js";
 import { Paths } from "./paths.js";
@@ -30,6 +31,7 @@ export class Observer {
   readonly connections: Connections;
   readonly streams: Streams;
   readonly neighbours: Neighbours;
+  readonly driveCalls = new DriveCalls();
   readonly #paths = new Paths();
   readonly #searches: Searches;
   readonly #alarms: Alarms;
@@ -75,6 +77,7 @@ export class Observer {
         this.#paths.note(frame.source, frame.destination);
         seen.rpc = decodeRpc(frame.udp.data);
         seen.call = this.#calls.read(seen.rpc);
+        if (seen.call) this.driveCalls.annotate(moment, frame.source, seen.call);
         this.connections.rpc(moment, frame, seen.rpc, seen.call);
       }
     } catch (error) {

@@ -3,6 +3,7 @@ import type { Catalogue } from "../../base/model/catalogue.js";
 import { quoted } from "../../base/support/text.js";
 import type { RecordedFrame } from "../../formats/capture/reader.js";
 import type { Analyzer } from "./analyzer.js";
+import { DriveHistories } from "./drive-history.js";
 import { ProcessImages } from "./images.js";
 import { type LastValues, lastValuesOf } from "./last-values.js";
 import type { Traces } from "./traces.js";
@@ -17,6 +18,7 @@ export interface ValueOutputs {
 }
 
 export class ValueReader {
+  readonly drives = new DriveHistories();
   readonly #images: ProcessImages;
   readonly #changes: ValueChanges | undefined;
 
@@ -28,6 +30,8 @@ export class ValueReader {
     const { csv, traces, words } = outputs;
     const { nameOf } = analyzer.observer.stations;
     this.#images = new ProcessImages(catalogues);
+    analyzer.observer.driveCalls.answered.subscribe((call) => this.drives.call(call));
+    analyzer.observer.connections.ended.subscribe(({ moment }) => this.drives.settle(moment.timeMs));
     if (!csv && !traces) return;
     const changes = (this.#changes = new ValueChanges((mac) => nameOf(mac) ?? mac, words));
     const lineOf = csvLines(nameOf);
@@ -44,12 +48,14 @@ export class ValueReader {
     if (!stream) return;
     const image = this.#images.take(stream, frame);
     if (image) this.#changes?.update(image);
+    if (image) this.drives.update(image);
     this.outputs.traces?.interval(stream);
   }
 
   finish(endMs: number): { lastValues: LastValues[]; warnings: string[] } {
     const { csv, traces, words = [] } = this.outputs;
     traces?.finish(endMs);
+    this.drives.settle(endMs);
     const warnings = words
       .filter((word) => !this.#changes?.usedWords.has(word))
       .map((word) => `no process value has ${quoted(word)} in its device, slot or name`);

@@ -6,6 +6,8 @@ import { type DataItem, readItems, type Value } from "../../base/model/data-item
 import { recognise } from "../../base/model/recognition.js";
 import { Direction } from "../../base/wire/blocks/connect.js";
 import { Ioxs } from "../../base/wire/cyclic.js";
+import { type Telegram, telegramOf } from "../../profiles/drive/wire/telegrams.js";
+import { readTelegram, type TelegramReading } from "../../profiles/drive/wire/words.js";
 import { type ExpectedSubmodule, fits, type Iocr, lengthIn, placesIn } from "../../protocols/cyclic/layout.js";
 import type { SeenConnection } from "./connections.js";
 
@@ -15,11 +17,13 @@ export interface SubmoduleData {
   module?: string;
   data?: Buffer;
   values?: Record<string, Value>;
+  /** Of a PROFIdrive telegram whose IOPS is good. */
+  drive?: TelegramReading;
   iops?: "good" | "bad";
   iocs?: "good" | "bad";
 }
 
-type Known = ExpectedSubmodule & { module?: ModuleType; type?: SubmoduleType };
+type Known = ExpectedSubmodule & { module?: ModuleType; type?: SubmoduleType; telegram?: Telegram };
 
 /** The connection's submodules, with what a GSDML for its vendor and device ID knows about them. */
 export function identify(
@@ -32,7 +36,10 @@ export function identify(
   return [...new Set(submodules.map(({ slot }) => slot))].flatMap((slot) => {
     const inSlot = submodules.filter((one) => one.slot === slot);
     const found = recognise(types, inSlot, fits);
-    return inSlot.map((one) => ({ ...one, module: found?.type, type: found?.submodules.get(one.subslot) }));
+    return inSlot.map((one) => {
+      const type = found?.submodules.get(one.subslot);
+      return { ...one, module: found?.type, type, telegram: telegramOf({ ...one, name: type?.name }) };
+    });
   });
 }
 
@@ -43,17 +50,18 @@ export function dataReader(
 ): (data: Buffer) => SubmoduleData[] {
   const places = placesIn(iocr, connection.submodules);
   const submodules = identify(connection, catalogues);
+  const direction = iocr.direction === Direction.input ? "input" : "output";
   return (frame) =>
     submodules.flatMap((submodule) => {
-      const { slot, subslot, module, type } = submodule;
+      const { slot, subslot, module, type, telegram } = submodule;
       const place = places.get(keyOf(submodule))!;
       const status = (at = Infinity): "good" | "bad" | undefined =>
         at < frame.length ? (frame[at]! & Ioxs.good ? "good" : "bad") : undefined;
       const [iops, iocs] = [status(place.iops), status(place.iocs)];
       const data = iops && lengthIn(submodule, iocr.direction) ? frame.subarray(place.data, place.iops) : undefined;
-      const values =
-        data && type && readItems(type[iocr.direction === Direction.input ? "input" : "output"].items, data);
-      return (iops ?? iocs) ? { slot, subslot, module: module?.name, data, values, iops, iocs } : [];
+      const values = data && type && readItems(type[direction].items, data);
+      const drive = data && telegram && iops === "good" ? readTelegram(telegram, direction, data) : undefined;
+      return (iops ?? iocs) ? { slot, subslot, module: module?.name, data, values, drive, iops, iocs } : [];
     });
 }
 

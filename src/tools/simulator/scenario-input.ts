@@ -14,6 +14,17 @@ export type ScenarioJitter =
     }
   | { type: "sampled"; capture: string; frameId?: number | string | undefined; source?: string | number | undefined };
 
+export interface ScenarioDrive {
+  referenceRpm?: number | string | undefined;
+  maxRpm?: number | string | undefined;
+  rampUp?: Duration | undefined;
+  rampDown?: Duration | undefined;
+  quickStop?: Duration | undefined;
+  inertia?: Duration | undefined;
+  profile?:
+    { at: Duration; rpm?: number | string | undefined; stop?: "ramp" | "quick" | "coast" | undefined }[] | undefined;
+}
+
 export interface ScenarioNode {
   type: "controller" | "device" | "switch" | "computer";
   mac?: string | number | undefined;
@@ -32,6 +43,7 @@ export interface ScenarioNode {
   gsdml?: string | undefined;
   dap?: string | number | undefined;
   slots?: Record<string | number, unknown> | undefined;
+  drive?: ScenarioDrive | undefined;
 }
 
 export interface ScenarioTraffic {

@@ -19,6 +19,7 @@ import {
 import { readYamlFile } from "../../base/support/yaml-file.js";
 import { isCyclicFrameId } from "../../base/wire/cyclic.js";
 import { timingShape } from "../../roles/controller/options.js";
+import { driveOption } from "./drives.js";
 import { type FlowProtocol, PROTOCOLS } from "./protocols.js";
 import type { ScenarioInput } from "./scenario-input.js";
 
@@ -87,6 +88,7 @@ const node = settings({
   gsdml: z.string().optional(),
   dap: scalarText.optional(),
   slots: slotChoices.optional(),
+  drive: driveOption(time).optional(),
 });
 
 /** Their frames are as long as can be by default, and the others' as short. */
@@ -219,6 +221,7 @@ const DEVICE_KEYS = [
   "dap",
   "slots",
   "outputJitter",
+  "drive",
 ] as const;
 
 function checkReferences(scenario: Scenario): void {
@@ -256,9 +259,9 @@ function checkReferences(scenario: Scenario): void {
     settings.controller ??= controllers[0];
     if (
       (settings.inputBytes ?? settings.outputBytes) !== undefined &&
-      (settings.gsdml ?? settings.dap ?? settings.slots)
+      (settings.gsdml ?? settings.dap ?? settings.slots ?? settings.drive)
     )
-      fail(path, "give either byte counts, or gsdml, dap and slots");
+      fail(path, "give either byte counts, or gsdml, dap and slots. A drive has no byte counts");
   }
   const triggers = ["cyclic", ...traffic.flatMap(({ name }) => name ?? [])];
   traffic.forEach((one, at) => {

@@ -10,6 +10,7 @@ import { invalidArgument, ProfinetError } from "../../base/support/errors.js";
 import { Topic } from "../../base/support/events.js";
 import { checked } from "../../base/support/validation.js";
 import { loadGsdml } from "../../formats/gsdml/load.js";
+import { virtualDriveGsdml } from "../../profiles/drive/vendors.js";
 import { SoftController } from "../../roles/controller/controller.js";
 import { controllerSettings, remoteSettings } from "../../roles/controller/options.js";
 import { type Plan, planConnection, SettingError } from "../../roles/controller/plan.js";
@@ -17,6 +18,7 @@ import type { Remote } from "../../roles/controller/remote-device.js";
 import type { SoftDevice } from "../../roles/device/device.js";
 import { deviceSettings } from "../../roles/device/options.js";
 import { startDeviceOn } from "../../roles/device/start.js";
+import { becomeDrive, followProfile, requireSpeedAxis } from "./drives.js";
 import { type Draw, jitterModel } from "./jitter.js";
 import type { Network } from "./network.js";
 import type { Node } from "./node.js";
@@ -85,7 +87,9 @@ export class Stations {
     const plan = this.#plans.get(node);
     if (!plan) throw invalidArgument(`the scenario does not describe a device for ${node.name}`);
     const settings = checked(deviceSettings, { name: node.name, ip: addressOf(node), snmp: false });
-    return startDeviceOn(() => this.hostOf(node), settings, { catalogue: plan.catalogue });
+    const device = await startDeviceOn(() => this.hostOf(node), settings, { catalogue: plan.catalogue });
+    if (node.settings.drive) becomeDrive(device, node.settings.drive);
+    return device;
   }
 
   async startController(node: Node): Promise<SoftController> {
@@ -96,6 +100,8 @@ export class Stations {
       if (device.settings.controller !== node.name) continue;
       const remote = await this.#blaming(device, () => controller.addPlanned(plan));
       this.added.publish({ controller: node, device, remote });
+      const { drive } = device.settings;
+      if (drive) followProfile(remote, drive, node.clock.reading(this.network.scenario.warmup));
     }
     return controller;
   }
@@ -115,12 +121,20 @@ export class Stations {
 
   async #plan(node: Node): Promise<Plan> {
     const { name, settings } = node;
-    const { gsdml, dap, slots, cycle, watchdog } = settings;
+    const { drive, gsdml = drive && virtualDriveGsdml(), dap, slots, cycle, watchdog } = settings;
     const file = this.#catalogues.get(gsdml) ?? (await loadGsdml(gsdml && this.network.scenario.pathOf(gsdml)));
     this.#catalogues.set(gsdml, file);
     const sized = (settings.inputBytes ?? settings.outputBytes) !== undefined;
     const identity = checked(remoteSettings, { name, ip: addressOf(node) });
-    return planConnection(sized ? withLengths(file, settings) : file, { ...identity, dap, slots, cycle, watchdog });
+    const plan = planConnection(sized ? withLengths(file, settings) : file, {
+      ...identity,
+      dap,
+      slots,
+      cycle,
+      watchdog,
+    });
+    if (drive) requireSpeedAxis(plan, drive);
+    return plan;
   }
 
   async #prepareJitter(node: Node): Promise<void> {

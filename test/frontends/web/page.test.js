@@ -70,6 +70,18 @@ needing("namespaces", "chromium")("the page in Chromium", () => {
     await page.locator("#offline").waitFor();
   });
 
+  test("a drive: its words, a parameter call and both curves, until the station is gone", async () => {
+    const demo = new Program([...PROFINET, "demo", "--drive", "--http", "0"]);
+    const { page, shows } = await open(demo);
+    await shows(".drive", /Control word0x047fon.*in operation.*read parameter 2000 = 3000/);
+    await shows(".drive .legend", /Setpoint (1500|3000) rpm.*Actual [\d.]+ rpm/);
+    for (const curve of ["control", "status"])
+      await eventually(async () => expect(await page.getAttribute(`.drive path.${curve}`, "d")).toContain("L"));
+    await demo.stop("SIGKILL");
+    await page.locator("#offline").waitFor();
+    expect(await page.locator(".drive").count()).toBe(0);
+  });
+
   test("a reader's page has no controls, and nothing on it looks live while the station is paused", async () => {
     const demo = new Program([...PROFINET, "demo", "--http", "0"], {
       env: { PROFINET_HTTP_READ_TOKEN: "a-token-that-reads" },

@@ -8,7 +8,8 @@ import { LinuxHost } from "../../../base/platform/linux/host.js";
 import { messageOf, ProfinetError } from "../../../base/support/errors.js";
 import { systemPath } from "../../../base/support/tools.js";
 import { stopSignal } from "../running.js";
-import { type DemoOptions, startOven, tellStory } from "./story.js";
+import { playFor } from "./plays.js";
+import type { DemoOptions } from "./story.js";
 
 const SIDE_SCRIPT = fileURLToPath(new URL("side.js", import.meta.url));
 const PRIVATE = ["--user", "--map-root-user", "--net"];
@@ -68,21 +69,21 @@ export async function controllerSide(options: DemoOptions): Promise<void> {
     await run("ip", "link", "add", "plc0", "up", "type", "veth", "peer", "name", "dev0", "netns", String(device.pid));
     device.send("cabled");
     await answer();
-    await tellStory(new LinuxHost("plc0"), options, stopped);
+    await playFor(options).tellStory(new LinuxHost("plc0"), options, stopped);
   } finally {
     if (device.connected) device.disconnect();
     await exited;
   }
 }
 
-export async function deviceSide(): Promise<void> {
+export async function deviceSide(options: DemoOptions): Promise<void> {
   // Ctrl-C reaches every process in the terminal. This one waits for the controller to finish.
   process.on("SIGINT", () => {});
   const gone = once(parentGone(), "abort");
   process.send!("in its namespace");
   await once(process, "message");
   await run("ip", "link", "set", "dev0", "up");
-  const device = await startOven(new LinuxHost("dev0"));
+  const device = await playFor(options).startDevice(new LinuxHost("dev0"));
   process.send!("started");
   await gone;
   await device.close();

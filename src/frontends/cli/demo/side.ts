@@ -7,6 +7,6 @@ import type { DemoOptions } from "./story.js";
 if (!process.send) throw new Error("run: profinet demo");
 const options = JSON.parse(process.argv[3]!) as DemoOptions;
 process.exitCode = await exitStatusOf(Boolean(options.json), () =>
-  process.argv[2] === "device" ? deviceSide() : controllerSide(options),
+  process.argv[2] === "device" ? deviceSide(options) : controllerSide(options),
 );
 if (process.connected) process.disconnect();

@@ -17,6 +17,7 @@ import { stationTable } from "../stations.js";
 export interface DemoOptions {
   json?: boolean;
   seconds: number;
+  drive?: boolean;
 }
 
 const NAME = "demo-device";

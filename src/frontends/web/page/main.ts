@@ -1,6 +1,7 @@
 import type { DeviceState, LiveState } from "../../../plant/live-state.js";
 import { follow, say } from "./api.js";
 import { button, byId, draw } from "./dom.js";
+import { showDrives, showDrivesUnknown } from "./drives.js";
 import { showHealth, showHealthUnknown } from "./health.js";
 import { showMonitor, showMonitorUnknown, showSeen, TONES } from "./monitor.js";
 import { scan } from "./network.js";
@@ -19,6 +20,7 @@ function showLost(why: "offline" | "locked"): void {
   showHealthUnknown();
   showMonitorUnknown();
   showRackOld();
+  showDrivesUnknown();
   if (why !== "locked") return;
   byId("content").hidden = true;
   if (sessionStorage.token) say("That token is wrong.");
@@ -59,6 +61,7 @@ function show(state: LiveState | "offline" | "locked"): void {
   // The station has been started again without the device that was chosen.
   if (!chosen && devices.length > 0) return choose("");
   if (chosen) showRack(chosen, readOnly);
+  if (chosen) showDrives(chosen, state.time);
   if (chosen?.seen) showSeen(chosen, chosen.seen);
   else if (chosen) showHealth(chosen, state);
   // A station in operation sends no search until it is asked to.

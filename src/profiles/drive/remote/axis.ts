@@ -8,6 +8,7 @@ import { checked, integer, settings } from "../../../base/support/validation.js"
 import type { Remote } from "../../../roles/controller/remote-device.js";
 import type { Submodule } from "../../../roles/controller/submodule.js";
 import type { DriveAxis, DriveMove, DriveParameter, DriveParameterChange, DriveStatus, DriveWait } from "../api.js";
+import { journalOf } from "../journal.js";
 import { decimalIn, MAX_RPM } from "../options.js";
 import {
   Control,
@@ -73,6 +74,9 @@ export class RemoteAxis extends DriveObject implements DriveAxis {
       MDI_DEC: FULL_SCALE,
       POS_STW2: options.limits ? PosControl2.softwareLimits | PosControl2.limitSwitches : 0,
     });
+    const { axes } = journalOf(remote);
+    axes.set(this.slot, () => ({ subslot: this.subslot, layout, referenceRpm: this.referenceRpm }));
+    this.lifetime.defer(() => axes.delete(this.slot));
     this.follow((valid) => this.#watch(valid));
     this.lifetime.defer(remote.outputsLapsed.subscribe((why) => this.#interrupt("disconnected", why)));
   }

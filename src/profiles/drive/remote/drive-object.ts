@@ -11,6 +11,7 @@ import { duration } from "../../../base/support/validation.js";
 import type { Remote } from "../../../roles/controller/remote-device.js";
 import type { Submodule } from "../../../roles/controller/submodule.js";
 import type { DriveAxisEvents, DriveAxisInfo, DriveParameters } from "../api.js";
+import { journalOf } from "../journal.js";
 import { ACCESS_POINT_IDENT, type Fields, readFields, type Telegram, writeFields } from "../wire/telegrams.js";
 import { readingWords, readTelegram } from "../wire/words.js";
 import { Jobs, ParameterChannel } from "./parameter-channel.js";
@@ -67,7 +68,8 @@ export class DriveObject extends Announcer<DriveAxisEvents> implements DriveAxis
     const { clock, lifetime } = remote.context;
     if (!jobsOf.has(remote)) jobsOf.set(remote, new Jobs(clock, () => remote.records, lifetime.signal));
     const point = remote.submodules.find((one) => one.slot === this.slot && one.submoduleIdent === ACCESS_POINT_IDENT);
-    this.#parameters = new ParameterClient(new ParameterChannel(jobsOf.get(remote)!, addressOf(point ?? submodule)));
+    const channel = new ParameterChannel(jobsOf.get(remote)!, addressOf(point ?? submodule), journalOf(remote));
+    this.#parameters = new ParameterClient(channel);
   }
 
   readParameter(...args: Parameters<DriveParameters["readParameter"]>): ReturnType<DriveParameters["readParameter"]> {

@@ -7,11 +7,12 @@ import { invalidArgument, ProfinetError } from "../../../base/support/errors.js"
 import { listed, quoted } from "../../../base/support/text.js";
 import { checked, settings } from "../../../base/support/validation.js";
 import type { RemoteDevice } from "../../../roles/controller/api.js";
+import type { Plan } from "../../../roles/controller/plan.js";
 import { Remote } from "../../../roles/controller/remote-device.js";
 import type { Submodule } from "../../../roles/controller/submodule.js";
 import type { DriveAxis, DriveAxisInfo, DriveAxisOptions, Encoder } from "../api.js";
 import { chooseSlot, rpmOption, slotOption, telegramOption } from "../options.js";
-import { type Carrier, carrierAmong, driveSlots, isDriveApi, type Telegram, TELEGRAMS } from "../wire/telegrams.js";
+import { type Carrier, carriersIn, isDriveApi, type Telegram, TELEGRAMS } from "../wire/telegrams.js";
 import { RemoteAxis } from "./axis.js";
 import { waitShape } from "./drive-object.js";
 import { RemoteEncoder } from "./encoder.js";
@@ -26,9 +27,10 @@ export const axisOptions = settings({
 
 type Found<One> = { submodule: One; telegram: Telegram };
 
-function carriersIn<One extends Carrier>(submodules: readonly One[], named?: Telegram): Found<One>[] {
-  const inSlot = (slot: number): One[] => submodules.filter((one) => one.slot === slot);
-  return driveSlots(submodules).flatMap((slot) => carrierAmong(inSlot(slot), named) ?? []);
+export function plannedCarriers({ submodules }: Plan): Carrier[] {
+  return submodules.map(({ api, slot, subslot, ident, type: { name, input, output } }) => {
+    return { api, slot, subslot, submoduleIdent: ident, name, input, output };
+  });
 }
 
 /** The axes and encoders whose telegrams are known. */

@@ -5,6 +5,8 @@ import { messageOf, ProfinetError } from "../../../base/support/errors.js";
 import { MalformedError } from "../../../base/wire/cursor.js";
 import { RecordFault } from "../../../base/wire/status.js";
 import { isBusy, type RecordClient, type RecordLocation, refusesRecord } from "../../../roles/controller/records.js";
+import type { Journal } from "../journal.js";
+import { responseWords } from "../wire/call-words.js";
 import {
   AccessRecord,
   decodeResponse,
@@ -64,6 +66,7 @@ export class ParameterChannel {
   constructor(
     readonly jobs: Jobs,
     private readonly address: Omit<RecordLocation, "index">,
+    private readonly journal?: Journal,
   ) {}
 
   call(service: number, items: Request["items"], what: string, signal: AbortSignal | undefined): Promise<Outcome[]> {
@@ -94,6 +97,7 @@ export class ParameterChannel {
         if (data[0] !== request.reference) return undefined;
         const response = parse(data, what);
         if (response.service !== service) throw new ProfinetError("protocol", `the response is not to ${what}${doubt}`);
+        this.journal?.noteCall(record.slot, responseWords(response, request));
         return outcomesOf(response, request, what);
       });
     });

@@ -10,6 +10,7 @@ import type { Device } from "../../../roles/device/api.js";
 import { SoftDevice } from "../../../roles/device/device.js";
 import type { Submodule } from "../../../roles/device/submodule.js";
 import type { Motor, VirtualAxis, VirtualAxisState, VirtualDrive, VirtualDriveOptions } from "../api.js";
+import { journalOf } from "../journal.js";
 import { telegramOffers } from "../offers.js";
 import { chooseSlot, rpmOption, telegramOption } from "../options.js";
 import { hasDirectionBits, isVirtualDrive } from "../vendors.js";
@@ -151,7 +152,12 @@ export class SoftDrive
       motorFailed: (why) => context.log.warn({ slot }, `the motor of slot ${slot} has failed: ${why}`),
     });
     const table = parameterTable(axis, ids, () => this.#present.length);
-    const place = { axis, table, submodule: undefined, announced: axis.state };
+    const place: Place = { axis, table, submodule: undefined, announced: axis.state };
+    journalOf(this.device).axes.set(slot, () => ({
+      subslot: place.submodule?.subslot,
+      layout: axis.layout,
+      referenceRpm: axis.settings.referenceRpm,
+    }));
     this.#known.set(slot, place);
     return place;
   }

@@ -4,7 +4,9 @@ import { unlessMalformed } from "../../../base/wire/schema.js";
 import type { RecordRequest } from "../../../roles/device/api.js";
 import type { SoftDevice } from "../../../roles/device/device.js";
 import { RecordError } from "../../../roles/device/records/access.js";
-import { AccessRecord, decodeRequest, MAX_BLOCK_BYTES } from "../wire/parameters.js";
+import { journalOf } from "../journal.js";
+import { responseWords } from "../wire/call-words.js";
+import { AccessRecord, decodeRequest, decodeResponse, MAX_BLOCK_BYTES } from "../wire/parameters.js";
 import { answer, type DriveObject } from "./parameter-server.js";
 
 const MAX_JOBS = 256;
@@ -16,7 +18,8 @@ export function serveParameters(device: SoftDevice, objects: Objects, delayMs: n
   const { clock } = device.context;
   const jobs = new Recent<string, { response: Buffer; readyAt: number }>(MAX_JOBS);
   const keyOf = (slot: number, caller = ""): string => `${slot}/${caller}`;
-  const objectIn = (slot: number): DriveObject | undefined => objects().find(({ axis }) => axis.slot === slot);
+  const objectIn = (slot: number): ReturnType<Objects>[number] | undefined =>
+    objects().find(({ axis }) => axis.slot === slot);
 
   function write({ submodule: { slot }, index, caller, data }: RecordRequest & { data: Buffer }): void {
     const local = index === AccessRecord.local;
@@ -27,6 +30,7 @@ export function serveParameters(device: SoftDevice, objects: Objects, delayMs: n
     // A drive object's ID is its slot. 0 stands for the device, which the first one answers for.
     const object = local || request.object > 0 ? objectIn(local ? slot : request.object) : objects()[0];
     const job = { response: answer(request, object), readyAt: clock.now() + delayMs };
+    journalOf(device).noteCall(object?.axis.slot ?? slot, responseWords(decodeResponse(job.response), request));
     // A read without a connection gets the newest response.
     for (const key of [keyOf(slot, caller), keyOf(slot)]) {
       jobs.delete(key);

@@ -19,7 +19,15 @@ const PROFILE = Buffer.from([3, 41]);
 const FIRMWARE = [100, 2026, 2112];
 const AXIS_CLASS = 1;
 /** The numbers up to 1135 and 2000 are those of a SINAMICS. */
-const Own = { speed: 21, maxRpm: 1082, rampUp: 1120, rampDown: 1121, quickStop: 1135, fault: 9000, warning: 9001 };
+export const Own = {
+  speed: 21,
+  maxRpm: 1082,
+  rampUp: 1120,
+  rampDown: 1121,
+  quickStop: 1135,
+  fault: 9000,
+  warning: 9001,
+};
 
 export function parameterTable(axis: Axis, ids: DeviceIds, objects: () => number): Map<number, Entry> {
   const word = (read: Entry["read"]): Entry => ({ format: "Unsigned16", read });

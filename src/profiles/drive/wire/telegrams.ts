@@ -153,8 +153,8 @@ export interface Candidate {
   api: number;
   ident: number;
   name?: string | undefined;
-  inputLength: number;
-  outputLength: number;
+  inputLength: number | undefined;
+  outputLength: number | undefined;
 }
 
 export const isDriveApi = (api: number): boolean => api === DRIVE_API || api === ENCODER_API;
@@ -198,6 +198,14 @@ export function carrierAmong<One extends Carrier>(
       output.length >= lengthOf(named.output),
   );
   return submodule && { submodule, telegram: named! };
+}
+
+export function carriersIn<One extends Carrier>(
+  submodules: readonly One[],
+  named?: Telegram,
+): { submodule: One; telegram: Telegram }[] {
+  const inSlot = (slot: number): One[] => submodules.filter((one) => one.slot === slot);
+  return driveSlots(submodules).flatMap((slot) => carrierAmong(inSlot(slot), named) ?? []);
 }
 
 /** The slots of the drive objects. */
