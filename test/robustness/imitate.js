@@ -34,8 +34,11 @@ async function outcomesOf(network, plc, path, description, dap, slots) {
       if (remote.notes.some((note) => note.startsWith(`slot ${slot} is left out: the device does not say`)))
         return "ambiguous";
       const sameModule = remote.plan.settings.slots[slot]?.module === real.find((one) => one.slot === slot).module.id;
-      if (!sameFile && sameModule && remote.differences.some((one) => one.slot === slot && one.status))
+      const refusal = remote.differences.find((one) => one.slot === slot && one.status);
+      if (!sameFile && sameModule && refusal) {
+        console.error(`refused: ${path}, ${dap}, read by ${remote.plan.settings.gsdml}: ${refusal.text}`);
         return "refused";
+      }
       const fine = real.every((one) => one.slot !== slot || agrees(one, far(one), sameFile));
       return fine
         ? "right"
