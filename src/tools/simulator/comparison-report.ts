@@ -78,7 +78,8 @@ function overlayPlot({ fromUs, widthUs, seen, expected }: IntervalOverlay): Mark
         : [];
     });
   const levels = [0, 0.5, 1].map((part) => level(100 - 100 * part, `${Math.round(100 * part * top)}%`));
-  const axis = { label: "µs", from: fromUs, to: fromUs + widthUs * seen.shares.length };
+  const [label, unitUs] = fromUs < 10_000 ? ["µs", 1] : ["ms", 1000];
+  const axis = { label, from: fromUs / unitUs, to: (fromUs + widthUs * seen.shares.length) / unitUs };
   return markup`<svg class="plot" role="img">${levels}${xLabels(axis)}${bars(seen, "bar", 0.05)}${bars(expected, "mean", 0.4)}</svg>`;
 }
 

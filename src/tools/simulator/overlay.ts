@@ -22,11 +22,12 @@ export function overlayOf(real: readonly Flow[], simulated: readonly Flow[]): In
     return { samples, ...flow.intervalsUs.summary()! };
   });
   if (sides.length < 2) return undefined;
-  const fromUs = Math.floor(Math.min(...sides.map(({ samples }) => samples[0]!)));
-  const range = Math.floor(Math.max(...sides.map(({ samples }) => samples.at(-1)!))) + 1 - fromUs;
+  const leastUs = Math.floor(Math.min(...sides.map(({ samples }) => samples[0]!)));
+  const range = Math.floor(Math.max(...sides.map(({ samples }) => samples.at(-1)!))) + 1 - leastUs;
   const widthUs = Math.ceil(range / BINS);
+  const fromUs = Math.max(leastUs - Math.floor((BINS * widthUs - range) / 2), 0);
   const [seen, expected] = sides.map(({ samples, mean, deviation }) => {
-    const counts = new Array<number>(Math.ceil(range / widthUs)).fill(0);
+    const counts = new Array<number>(BINS).fill(0);
     for (const us of samples) counts[Math.floor((us - fromUs) / widthUs)]!++;
     return { meanUs: mean, deviationUs: deviation, shares: counts.map((count) => rounded(count / SAMPLES)) };
   });

@@ -2,20 +2,14 @@ import { createReadStream, readFileSync } from "node:fs";
 import pcapParser from "pcap-parser";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
-import { simulate } from "../../../src/index.js";
 import { corpusCapture, readFrames, tempFolder } from "../../support/files.js";
 import { profinet, ROOT } from "../../support/namespace.js";
 import { longTest, needing } from "../../support/needs.js";
+import { ownDraft, recorded } from "../../support/scenarios.js";
 import { complaints, tshark } from "../../support/tshark.js";
 
 const example = (name) => `${ROOT}examples/scenarios/${name}.yaml`;
 const content = (name) => parse(readFileSync(example(name), "utf8"));
-
-async function recorded(scenario, options) {
-  const pcap = `${tempFolder()}/link.pcap`;
-  await simulate(scenario, { pcap, ...options });
-  return pcap;
-}
 
 const analyze = async (...args) => (await profinet("analyze", "--json", ...args)).json;
 const gapsOf = (times) => times.slice(1).map((time, at) => time - times[at]);
@@ -83,13 +77,23 @@ needing("tshark")("a simulated link", () => {
   });
 });
 
-test("the switched plant: 968,000 cyclic frames cross the controller's link", { timeout: 180_000 }, async () => {
+test("the switched plant: as many frames as its source simulated", { timeout: 180_000 }, async () => {
   const { ports, connections } = (await profinet("simulate", example("switched-plant"), "--json")).json;
-  const frames = ports
-    .filter(({ node, to }) => node === "plc" || to === "plc")
-    .reduce((sum, { cyclicFrames }) => sum + cyclicFrames, 0);
-  expect(Math.abs(frames / 968_000 - 1)).toBeLessThan(0.0001);
+  const link = ports.filter(({ node, to }) => node === "plc" || to === "plc");
+  const [all, cyclic] = ["frames", "cyclicFrames"].map((key) => link[0][key] + link[1][key]);
+  expect(Math.abs(cyclic / 968_000 - 1)).toBeLessThan(0.0001);
+  const othersMs = [414.269, 2524.466, 1189.247, 999.439, 59_996, 59_996];
+  expect(all - cyclic).toBeCloseTo(
+    othersMs.reduce((sum, ms) => sum + 319_349 / ms, 0),
+    -1,
+  );
   expect(connections.map(({ connected, aborts }) => [connected, aborts.length])).toEqual(Array(5).fill([true, 0]));
+});
+
+longTest("the switched plant and its draft agree to 10 frames in a million", { timeout: 240_000 }, async () => {
+  const { comparison } = await ownDraft(await recorded(example("switched-plant")));
+  expect([comparison.matches, comparison.flows.length]).toEqual([true, 6]);
+  expect(comparison.differingPerMillion).toBeLessThanOrEqual(10);
 });
 
 longTest("the comparison finds a device unplugged at 256 s, and one set to 4 ms", { timeout: 240_000 }, async () => {
