@@ -10,12 +10,13 @@ import { measureJitter, measureSoak } from "./jitter.js";
 import { measureMonitor } from "./monitor.js";
 import { plotDeviations } from "./report.js";
 import { Rig } from "./rig.js";
+import { measurePlants } from "./scale.js";
 
 program
   .name("npm run bench --")
   .addArgument(
     new Argument("[parts...]", "what to measure")
-      .choices(["jitter", "latency", "cycles", "many", "flood", "soak", "captures", "monitor"])
+      .choices(["jitter", "latency", "cycles", "many", "flood", "soak", "captures", "plants", "monitor"])
       .default(["jitter", "latency"]),
   )
   .option("--rounds <n>", "how often each sender is measured", Number, 10)
@@ -42,6 +43,7 @@ const parts = {
   },
   latency: measureLatency,
   captures: measureCaptures,
+  plants: measurePlants,
   monitor: (rig) => measureMonitor(rig, { scale }),
   cycles: (rig) => measureCycles(rig, { scale, timing }),
   many: (rig) => measureMany(rig, { scale, timing }),
