@@ -91,9 +91,9 @@ export type {
 } from "./formats/gsdml/listing.js";
 export type { MonitorOptions } from "./frontends/services/start-monitor.js";
 export type { PlantOptions } from "./frontends/services/start-plant.js";
-export type { AnalyzeOptions, CaptureAnalysis } from "./plant/capture-analysis.js";
 export type { DiscoveredDevice, DiscoveredPlant, DiscoveryOptions } from "./plant/discovery.js";
 export type { DriveToolOptions } from "./plant/drive-tool.js";
+export type { AnalyzeOptions, CaptureAnalysis } from "./plant/explain-capture.js";
 export type { DeviceInfo, InspectOptions } from "./plant/inspection.js";
 export type { IoLinkMasterOptions, IoLinkParameterOptions, IoLinkPortInfo } from "./plant/iolink-tool.js";
 export type {

@@ -6,6 +6,8 @@ const { LinuxLink } = await import(new URL("../../dist/base/platform/linux/link.
 const DEVICES = 400;
 const TICKS_PER_MS = 32;
 const COUNTER_AT = 60;
+/** A sender that has fallen behind must still look at the clock. */
+const MAX_BURST = 5000;
 const MAX_SECONDS = 3600;
 const [name, rate, seconds] = process.argv.slice(2);
 const cycleMs = (2 * DEVICES * 1000) / Number(rate);
@@ -21,7 +23,11 @@ const total = Number(rate) * Math.min(Number(seconds), MAX_SECONDS);
 const start = performance.now();
 let sent = 0;
 while (sent < total && performance.now() - start < 1100 * Number(seconds)) {
-  for (const due = Math.min(((performance.now() - start) * Number(rate)) / 1000, total); sent < due; sent++) {
+  for (
+    const due = Math.min(((performance.now() - start) * Number(rate)) / 1000, total, sent + MAX_BURST);
+    sent < due;
+    sent++
+  ) {
     const frame = /** @type {Buffer} */ (frames[sent % frames.length]);
     frame.writeUInt16BE((Math.floor(sent / frames.length) * cycleMs * TICKS_PER_MS) & 0xffff, COUNTER_AT);
     link.send(frame);

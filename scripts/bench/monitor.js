@@ -32,7 +32,8 @@ async function measure({ plc, dev }, { name, rate, seconds, flags = [], paused =
     const event = JSON.parse(line);
     if (event.event === "summary") summary = event;
     // The sender skips no counter, so any such finding would be the monitor's own loss.
-    if (event.kind === "frames-lost") blamed++;
+    if (event.kind === "frames-lost" && blamed++ < 3) console.error(event.timeMs, event.text);
+    if (event.kind === "frames-reordered") console.error(event.timeMs, event.text);
   });
   await once(lines, "line");
   const before = usageOf(monitor.pid);

@@ -1,6 +1,4 @@
 // A diagnosis as an application sees it, and its forms in records and alarms.
-import { z } from "zod";
-import { integer, settings } from "../support/validation.js";
 import { type Block, type BlockOf, blocksOf } from "../wire/blocks.js";
 import {
   type ChannelItem,
@@ -48,32 +46,7 @@ export const MAX_ALARM_DATA_BYTES = 158;
 const DIRECTIONS = [undefined, "input", "output", "both"] as const;
 const BY_MAINTENANCE = ["fault", "maintenance-required", "maintenance-demanded"] as const;
 const LOWEST_QUALIFIER = { fault: 27, "maintenance-demanded": 17, "maintenance-required": 7, advice: 3 } as const;
-const SEVERITIES = Object.keys(LOWEST_QUALIFIER) as Severity[];
-
-export const diagnosisInput = settings({
-  channel: integer(0, 0x7fff).optional(),
-  direction: z.enum(["input", "output", "both"]).optional(),
-  severity: z.enum(SEVERITIES).optional(),
-  errorType: integer(0, 0xffff).optional(),
-  extendedType: integer(0, 0xffff).optional(),
-  extendedValue: integer(0, 0xffffffff).optional(),
-  qualifier: integer(3, 31).optional(),
-  format: integer(0, Format.lastVendor).optional(),
-  data: z
-    .instanceof(Uint8Array)
-    .refine(({ length }) => length <= MAX_ALARM_DATA_BYTES, `has at most ${MAX_ALARM_DATA_BYTES} bytes`)
-    .transform((data) => Buffer.from(data))
-    .optional(),
-})
-  .refine(
-    ({ errorType, format }) => (errorType === undefined) !== (format === undefined),
-    "give either errorType or format",
-  )
-  .refine(({ format, data }) => format !== undefined || !data, "data needs a format")
-  .refine(
-    ({ format, qualifier, severity }) => format === undefined || (!qualifier && severity !== "advice"),
-    "qualifiers and advice need an errorType",
-  );
+export const SEVERITIES = Object.keys(LOWEST_QUALIFIER) as Severity[];
 
 export function severityOf({ severity = "fault", qualifier }: Diagnosis): Severity {
   return qualifier === undefined

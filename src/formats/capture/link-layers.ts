@@ -1,6 +1,8 @@
 // Turns what a capture holds into plain Ethernet frames, with at most one tag and without a checksum.
 import { crc32 } from "node:zlib";
+import { MIN_DATA_BYTES, TRAILER_BYTES } from "../../base/wire/cyclic.js";
 import { EtherType } from "../../base/wire/ethernet.js";
+import { cyclicIdOffset } from "../../base/wire/peek.js";
 import { ETHERNET_LINK } from "./parser.js";
 
 const [LINUX_COOKED, LINUX_COOKED_2] = [113, 276];
@@ -17,6 +19,8 @@ const RAW_IP = [101, 228, 229];
 const CRC_RESIDUE = 0x2144df1c;
 /** A cooked frame does not say where it went. */
 const NO_ADDRESS = Buffer.alloc(6);
+/** From the frame ID to the transfer status, which is 0. */
+const SHORTEST_CYCLIC_BYTES = 2 + MIN_DATA_BYTES + TRAILER_BYTES;
 const TYPE_AT = 12;
 
 /** The length of each tag that a network adds on the way, by its EtherType. */
@@ -75,9 +79,16 @@ function withoutPrp(frame: Buffer): Buffer {
   return fits ? frame.subarray(0, -Prp.bytes) : frame;
 }
 
+/** Most cyclic frames have the least length that they may, which leaves no room for one. */
+function hasChecksum(frame: Buffer): boolean {
+  const idOffset = cyclicIdOffset(frame);
+  const shortest = idOffset > 0 && frame.length === idOffset + SHORTEST_CYCLIC_BYTES && frame[frame.length - 1] === 0;
+  return !shortest && frame.length >= 18 && crc32(frame) === CRC_RESIDUE;
+}
+
 /** Undefined for another kind of link. Files seldom say whether they keep the checksum, so each frame is tried. */
 export function asEthernet(linkType: number, data: Buffer): Buffer | undefined {
   const whole = withHeader(linkType, data);
   if (!whole) return undefined;
-  return withoutPrp(withOwnTag(whole.length >= 18 && crc32(whole) === CRC_RESIDUE ? whole.subarray(0, -4) : whole));
+  return withoutPrp(withOwnTag(hasChecksum(whole) ? whole.subarray(0, -4) : whole));
 }

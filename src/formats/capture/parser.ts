@@ -24,6 +24,13 @@ export const [RESOLUTION_OPTION, OFFSET_OPTION] = [9, 14];
 const MAX_RECORD_BYTES = 16 * 2 ** 20;
 const MAX_TAPS = 4096;
 
+/** What `subarray` constructs. */
+const BufferView = Reflect.get(Buffer, Symbol.species) as new (
+  of: ArrayBufferLike,
+  at: number,
+  length: number,
+) => Buffer;
+
 interface Tap {
   index: number;
   linkType: number;
@@ -55,6 +62,9 @@ function whatElse(head: Buffer): string {
 
 export class CaptureParser {
   #buffer: Buffer = Buffer.alloc(0);
+  /** Both are of `#buffer`. Its own methods are several times slower. */
+  #view: DataView = new DataView(new ArrayBuffer(0));
+  #memory: Pick<Buffer, "buffer" | "byteOffset"> = this.#buffer;
   #format: "unknown" | "pcap" | "pcapng" = "unknown";
   #littleEndian = true;
   #pcap = { linkType: 0, nanosecondsPerUnit: 1 };
@@ -66,6 +76,9 @@ export class CaptureParser {
 
   push(chunk: Buffer): void {
     this.#buffer = this.#buffer.length > 0 ? Buffer.concat([this.#buffer, chunk]) : chunk;
+    const { buffer, byteOffset, length } = this.#buffer;
+    this.#view = new DataView(buffer, byteOffset, length);
+    this.#memory = { buffer, byteOffset };
     let at = 0;
     for (let used = this.#step(at); used > 0; used = this.#step(at)) at += used;
     this.#buffer = this.#buffer.subarray(at);
@@ -83,11 +96,15 @@ export class CaptureParser {
   }
 
   #u16(at: number): number {
-    return this.#littleEndian ? this.#buffer.readUInt16LE(at) : this.#buffer.readUInt16BE(at);
+    return this.#view.getUint16(at, this.#littleEndian);
   }
 
   #u32(at: number): number {
-    return this.#littleEndian ? this.#buffer.readUInt32LE(at) : this.#buffer.readUInt32BE(at);
+    return this.#view.getUint32(at, this.#littleEndian);
+  }
+
+  #bytes(at: number, length: number): Buffer {
+    return new BufferView(this.#memory.buffer, this.#memory.byteOffset + at, length);
   }
 
   /** Returns how many bytes it used: 0 if it needs more. */
@@ -118,7 +135,7 @@ export class CaptureParser {
       nanoseconds: this.#u32(at + 4) * this.#pcap.nanosecondsPerUnit,
       tap: 0,
       linkType: this.#pcap.linkType,
-      data: this.#buffer.subarray(at + 16, at + 16 + length),
+      data: this.#bytes(at + 16, length),
       wireLength: this.#u32(at + 12),
     });
     return 16 + length;
@@ -174,7 +191,7 @@ export class CaptureParser {
       nanoseconds: Number(((units % tap.unitsPerSecond) * 1_000_000_000n) / tap.unitsPerSecond),
       tap: tap.index,
       linkType: tap.linkType,
-      data: this.#buffer.subarray(dataStart, dataStart + length),
+      data: this.#bytes(dataStart, length),
       wireLength,
     });
   }

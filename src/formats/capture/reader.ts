@@ -26,6 +26,8 @@ export interface CaptureSummary {
   warnings: string[];
 }
 
+/** Each read wakes another thread, so few and large ones are cheaper. */
+const CHUNK_BYTES = 2 ** 18;
 const GZIP_MAGIC = 0x1f8b;
 const ZIP_MAGICS = ["504b0304", "504b0506"];
 /** Up to the flags of a zip file's first entry. */
@@ -99,7 +101,9 @@ export function readCapture(
 ): Promise<CaptureSummary> {
   async function* chunks(): AsyncGenerator<Buffer> {
     let bytes = 0;
-    for await (const chunk of (path === "-" ? process.stdin : createReadStream(path)) as AsyncIterable<Buffer>) {
+    for await (const chunk of (path === "-"
+      ? process.stdin
+      : createReadStream(path, { highWaterMark: CHUNK_BYTES })) as AsyncIterable<Buffer>) {
       yield chunk;
       await pause?.((bytes += chunk.length));
     }

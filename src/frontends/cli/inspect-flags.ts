@@ -2,7 +2,8 @@
 import type { Command } from "commander";
 import { parseInteger } from "../../base/support/quantities.js";
 import type { InspectOptions } from "../../plant/inspection.js";
-import { type NetworkOptions, once, parseWord, targetCommand, toolOptions, withBorrowing } from "./command.js";
+import { once, parseWord, targetCommand } from "./command.js";
+import { type NetworkOptions, toolOptions, withBorrowing } from "./network.js";
 
 export type DescribedFlags = NetworkOptions & { gsdml?: string; language?: string };
 

@@ -10,7 +10,8 @@ import { parseWriteFlag } from "../../plant/mqtt-options.js";
 import type { ServicesInFile } from "../../plant/service-options.js";
 import { type HttpOptions } from "../../plant/service-options.js";
 import { prepareServices, type ServiceOverrides } from "../services/services.js";
-import { collect, interfaceOf, type NetworkOptions } from "./command.js";
+import { collect } from "./command.js";
+import { interfaceOf, type NetworkOptions } from "./network.js";
 
 export interface HttpFlags {
   http?: string;

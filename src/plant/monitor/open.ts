@@ -6,7 +6,7 @@ import { IncidentRecorder } from "../../formats/capture/incident-recorder.js";
 import { readEarlier } from "../../tools/analysis/earlier.js";
 import { LiveComparer } from "../../tools/simulator/live-compare.js";
 import { loadScenario } from "../../tools/simulator/scenario.js";
-import { cataloguesFor } from "../capture-analysis.js";
+import { cataloguesFor } from "../explain-capture.js";
 import { LiveMonitor } from "./monitor.js";
 import type { MonitorSettings } from "./options.js";
 

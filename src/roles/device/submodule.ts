@@ -1,6 +1,7 @@
 import type { ModuleType, SubmoduleType } from "../../base/model/catalogue.js";
 import { readItems, type Value } from "../../base/model/data-items.js";
-import { type Diagnosis, diagnosisInput, identityOf, MAX_ALARM_DATA_BYTES } from "../../base/model/diagnosis.js";
+import { diagnosisInput } from "../../base/model/diagnosis-input.js";
+import { type Diagnosis, identityOf, MAX_ALARM_DATA_BYTES } from "../../base/model/diagnosis.js";
 import { parameterFault, type ParameterRecord } from "../../base/model/parameters.js";
 import { Provided, Received, type SafeValue } from "../../base/model/process-data.js";
 import { PlacedSubmodule } from "../../base/model/submodule.js";

@@ -34,31 +34,46 @@ export class Moments {
 export const rounded = (value: number): number => Number(value.toFixed(3));
 
 const SIGNIFICANT_BITS = 13;
+const [EXACT, PER_OCTAVE] = [2 ** SIGNIFICANT_BITS, 2 ** (SIGNIFICANT_BITS - 1)];
+const PAGE = 64;
+
+/** Numbers the values that are told apart, without gaps. */
+function rankOf(value: number): number {
+  if (value < EXACT) return Math.round(value);
+  const octave = Math.floor(Math.log2(value)) + 1 - SIGNIFICANT_BITS;
+  return octave * PER_OCTAVE + Math.round(value / 2 ** octave);
+}
+
+function valueAt(rank: number): number {
+  const octave = Math.max(Math.floor(rank / PER_OCTAVE) - 1, 0);
+  return (rank - octave * PER_OCTAVE) * 2 ** octave;
+}
 
 /** Also percentiles. Values are kept as whole numbers of 13 bits and an exponent, which bounds the memory. */
 export class Distribution extends Moments {
-  readonly #counts = new Map<number, number>();
+  /** Counts by rank. Pages take a fraction of what an entry for each value would, where values scatter. */
+  readonly #pages = new Map<number, number[]>();
 
   override add(value: number): void {
     super.add(value);
-    const unit = value < 2 ** SIGNIFICANT_BITS ? 1 : 2 ** (Math.floor(Math.log2(value)) + 1 - SIGNIFICANT_BITS);
-    const key = Math.round(value / unit) * unit;
-    this.#counts.set(key, (this.#counts.get(key) ?? 0) + 1);
+    const rank = rankOf(value);
+    const place = rank & (PAGE - 1);
+    let page = this.#pages.get(rank - place);
+    if (!page) this.#pages.set(rank - place, (page = new Array<number>(PAGE).fill(0)));
+    page[place]!++;
   }
 
   /** Returns the function from a share between 0 and 1 to the value that this share does not exceed. */
   quantiles(): (share: number) => number {
-    const entries = [...this.#counts].sort(([a], [b]) => a - b);
-    let sum = 0;
-    const sums = entries.map(([, count]) => (sum += count));
+    const pages = [...this.#pages]
+      .sort(([a], [b]) => a - b)
+      .map(([first, counts]) => ({ first, counts, sum: counts.reduce((total, count) => total + count) }));
     return (share) => {
-      let [low, high] = [0, sums.length - 1];
-      while (low < high) {
-        const middle = (low + high) >> 1;
-        if (sums[middle]! < share * sum) low = middle + 1;
-        else high = middle;
-      }
-      return rounded(Math.min(Math.max(entries[low]![0], this.min), this.max));
+      let left = Math.max(share * this.count, 1);
+      const { first, counts, sum } = pages.find((page) => (left -= page.sum) <= 0)!;
+      left += sum;
+      const value = valueAt(first + counts.findIndex((count) => (left -= count) <= 0));
+      return rounded(Math.min(Math.max(value, this.min), this.max));
     };
   }
 
@@ -67,8 +82,10 @@ export class Distribution extends Moments {
     const from = Math.floor(this.min);
     const width = Math.ceil((Math.ceil(this.max) + 1 - from) / bins);
     const counts = new Array<number>(Math.ceil((Math.ceil(this.max) + 1 - from) / width)).fill(0);
-    for (const [value, count] of this.#counts)
-      counts[Math.min(Math.max(Math.floor((value - from) / width), 0), counts.length - 1)]! += count;
+    const binOf = (rank: number): number =>
+      Math.min(Math.max(Math.floor((valueAt(rank) - from) / width), 0), counts.length - 1);
+    for (const [first, page] of this.#pages)
+      for (let place = 0; place < PAGE; place++) if (page[place]) counts[binOf(first + place)]! += page[place]!;
     return { from, width, counts };
   }
 }

@@ -4,9 +4,8 @@ import { formatDuration } from "../../base/support/quantities.js";
 import { level, timePlot, xLabels } from "../analysis/plots.js";
 import type { Table } from "../analysis/tables.js";
 import type { ComparedFlow, Comparison } from "./compare.js";
-import { routeTitle } from "./naming.js";
 import type { IntervalOverlay } from "./overlay.js";
-import { PROTOCOL_WORDS } from "./protocols.js";
+import { PROTOCOL_WORDS, routeTitle } from "./protocols.js";
 
 const MAX_OVERLAYS = 48;
 

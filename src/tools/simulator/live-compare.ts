@@ -9,7 +9,8 @@
 // change, so report a key when it appears and when it goes. After frames were lost by the capture, call `restart`.
 import { type Bin, joined, sumsOf } from "./flow.js";
 import { FlowSorter, type SeenFrame } from "./flow-sorter.js";
-import { Naming, type Route, routeKey, routeTitle } from "./naming.js";
+import { Naming, type Route, routeKey } from "./naming.js";
+import { routeTitle } from "./protocols.js";
 import { RecentFlow, SLOT_MS, SLOTS } from "./recent-flow.js";
 import { deviationOf, differs, MAX_USUAL_SPREAD, roomFor, tolerance } from "./rhythm.js";
 import type { Scenario } from "./scenario.js";

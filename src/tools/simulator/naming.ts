@@ -3,7 +3,7 @@ import { BROADCAST_MAC, ZERO_MAC } from "../../base/support/address.js";
 import { isAddressOf } from "../analysis/connections.js";
 import { FURTHER_SENDERS } from "./flow-sorter.js";
 import { macsOf } from "./network.js";
-import { type FlowProtocol, PROTOCOL_WORDS } from "./protocols.js";
+import type { FlowProtocol } from "./protocols.js";
 import type { Scenario, TrafficSettings } from "./scenario.js";
 import { isForGroup } from "./traffic-frames.js";
 
@@ -18,10 +18,6 @@ export interface Route {
 export const [TO_ALL, TO_UNKNOWN] = ["(all)", "(unknown)"];
 
 export const routeKey = ({ protocol, from, to }: Route): string => `${protocol} ${from} ${to}`;
-
-export function routeTitle({ protocol, from, to }: Route): string {
-  return `${from} > ${to}${protocol === "cyclic" ? "" : `, ${PROTOCOL_WORDS[protocol]}`}`;
-}
 
 export function routeOfTraffic({ protocol, from, to }: TrafficSettings): Route {
   return { protocol, from, to: to === undefined || isForGroup(protocol) ? TO_ALL : to };

@@ -55,3 +55,7 @@ export function protocolOf(frame: Buffer): FlowProtocol {
   const datagramAt = at + 4 * (frame[at]! & 0x0f) + UDP_HEADER_BYTES;
   return frame[at + 9] === UDP && isProfinetRpc(frame.subarray(datagramAt)) ? "rpc" : "ip";
 }
+
+export function routeTitle({ protocol, from, to }: { protocol: FlowProtocol; from: string; to: string }): string {
+  return `${from} > ${to}${protocol === "cyclic" ? "" : `, ${PROTOCOL_WORDS[protocol]}`}`;
+}

@@ -1,11 +1,10 @@
 import type { Command } from "commander";
 import { invalidArgument } from "../../../base/support/errors.js";
-import { analyzeCapture, closingTables } from "../../../plant/capture-analysis.js";
+import { closingTables, explainCapture } from "../../../plant/explain-capture.js";
 import { findingsTable, seconds, tablesOf } from "../../../tools/analysis/tables.js";
 import { captureCommand, type CaptureFlags, CONNECT_HELP, readingWords } from "../capture-flags.js";
 import { collect, Failed } from "../command.js";
 import { LINK_HELP, parseLink } from "../flags.js";
-import { warn } from "../logging.js";
 import { print, tableLines } from "../output.js";
 import { Progress } from "../progress.js";
 
@@ -24,13 +23,13 @@ async function analyze(path: string, flags: AnalyzeFlags): Promise<void> {
   if (flags.value && (flags.html ?? flags.csv) === undefined) throw invalidArgument("--value needs --html or --csv");
   const { gsdml, connect, expect, link, html, csv, scenario, value: values } = flags;
   const [progress, words] = [new Progress(flags.json), await readingWords(path)];
-  const analysis = await analyzeCapture(path, {
+  const analysis = await explainCapture(path, {
     ...{ gsdml, connect, expect, link, html, csv, scenario, values },
     progress: (done) =>
       progress.show("bytes" in done ? words(done.bytes) : `simulated ${Math.round(100 * done.simulated)}%`),
   }).finally(() => progress.end());
   const { warnings, comparison } = analysis;
-  warn(flags, warnings);
+  if (warnings.length > 0) (await import("../logging.js")).warn(flags, warnings);
   print(flags.json, analysis, () => [
     `${analysis.frames} frames in ${seconds(analysis.durationMs)}`,
     ...[...tablesOf(analysis), findingsTable(analysis), ...closingTables(analysis)].flatMap(tableLines),

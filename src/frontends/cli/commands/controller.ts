@@ -18,11 +18,12 @@ import { Planner, type SoftController } from "../../../roles/controller/controll
 import { controllerSettings, deviceEntry } from "../../../roles/controller/options.js";
 import type { Plan } from "../../../roles/controller/plan.js";
 import { askerFor, listingAnswers } from "../asking.js";
-import { collect, interfaceOf, networkCommand, openHost, toolOptions } from "../command.js";
+import { collect, networkCommand } from "../command.js";
 import { EventPrinter } from "../event-printer.js";
 import { addModuleFlags, addTimingFlags, type ModuleFlags, slotsFrom, type TimingFlags, timingFrom } from "../flags.js";
 import { ioddOption, sensorsOfFlags } from "../iodd-flag.js";
 import { createLogger } from "../logging.js";
+import { interfaceOf, openHost, toolOptions } from "../network.js";
 import { print, printLines } from "../output.js";
 import { deviceTable, LiveTable } from "../plant-table.js";
 import { parseSeconds, runUntil, stopSignal, withStopSignal } from "../running.js";

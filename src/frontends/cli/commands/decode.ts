@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { toJson } from "../../../base/support/json.js";
 import { printable } from "../../../base/support/text.js";
 import { readCapture } from "../../../formats/capture/reader.js";
-import { cataloguesFor, unusedGsdml } from "../../../plant/capture-analysis.js";
+import { cataloguesFor, unusedGsdml } from "../../../plant/explain-capture.js";
 import { type Decoded, Decoder } from "../../../tools/analysis/decoder.js";
 import { captureCommand, type CaptureFlags, readingWords } from "../capture-flags.js";
 import { Failed } from "../command.js";

@@ -5,7 +5,8 @@ import { formatDuration } from "../../../base/support/quantities.js";
 import { runChecks } from "../../../tools/doctor/checks.js";
 import { gatherFacts } from "../../../tools/doctor/facts.js";
 import { measureLatency, recommend } from "../../../tools/doctor/latency.js";
-import { Failed, interfaceOf, networkCommand, type NetworkOptions } from "../command.js";
+import { Failed, networkCommand } from "../command.js";
+import { interfaceOf, type NetworkOptions } from "../network.js";
 import { print, table } from "../output.js";
 import { parseSeconds } from "../running.js";
 

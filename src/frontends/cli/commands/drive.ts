@@ -15,7 +15,7 @@ import { moveShape } from "../../../profiles/drive/remote/axis.js";
 import { addressList } from "../../../profiles/drive/remote/parameter-client.js";
 import { addressWords } from "../../../profiles/drive/wire/parameters.js";
 import { type DriveFormat, FORMAT_NAMES } from "../../../profiles/drive/wire/values.js";
-import { parseWord, targetCommand, toolOptions, withBorrowing } from "../command.js";
+import { parseWord, targetCommand } from "../command.js";
 import {
   addSessionFlags,
   printStatus,
@@ -26,6 +26,7 @@ import {
   withSession,
 } from "../drive-motion.js";
 import { withNegativeValues } from "../flags.js";
+import { toolOptions, withBorrowing } from "../network.js";
 import { formatValue, print, table } from "../output.js";
 import { parseSeconds } from "../running.js";
 

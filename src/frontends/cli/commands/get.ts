@@ -1,5 +1,6 @@
 import { type Command } from "commander";
-import { type NetworkOptions, targetCommand, withClient } from "../command.js";
+import { targetCommand } from "../command.js";
+import { type NetworkOptions, withClient } from "../network.js";
 import { print, table } from "../output.js";
 import { stationRows } from "../stations.js";
 

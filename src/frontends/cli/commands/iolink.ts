@@ -8,8 +8,9 @@ import {
   writeIoLinkParameter,
 } from "../../../plant/iolink-tool.js";
 import type { IoLinkParameter } from "../../../profiles/iolink/api.js";
-import { type NetworkOptions, parseWord, targetCommand, toolOptions, withBorrowing } from "../command.js";
+import { parseWord, targetCommand } from "../command.js";
 import { withNegativeValues } from "../flags.js";
+import { type NetworkOptions, toolOptions, withBorrowing } from "../network.js";
 import { formatValue, print, table } from "../output.js";
 
 type MasterFlags = NetworkOptions & Pick<IoLinkMasterOptions, "slot" | "subslot" | "accessIndex">;

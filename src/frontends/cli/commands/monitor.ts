@@ -3,10 +3,11 @@ import { invalidArgument } from "../../../base/support/errors.js";
 import { withoutUndefined } from "../../../base/support/objects.js";
 import { type MonitorOptions, startMonitor } from "../../services/start-monitor.js";
 import { CONNECT_HELP, GSDML_HELP } from "../capture-flags.js";
-import { collect, Failed, interfaceOf, networkCommand } from "../command.js";
+import { collect, Failed, networkCommand } from "../command.js";
 import { LINK_HELP, parseLink } from "../flags.js";
 import { createLogger } from "../logging.js";
 import { MonitorPrinter } from "../monitor-printer.js";
+import { interfaceOf } from "../network.js";
 import { parseSeconds, runUntil, withStopSignal } from "../running.js";
 import { addHttpFlags, addMqttFlags, httpFrom, mqttFrom, refuseWithout, type ServiceFlags } from "../service-flags.js";
 

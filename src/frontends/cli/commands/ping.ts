@@ -1,7 +1,8 @@
 import type { Command } from "commander";
 import { parseInteger } from "../../../base/support/quantities.js";
 import { ping } from "../../../plant/ping.js";
-import { Failed, type NetworkOptions, targetCommand, toolOptions } from "../command.js";
+import { Failed, targetCommand } from "../command.js";
+import { type NetworkOptions, toolOptions } from "../network.js";
 import { print, printLines } from "../output.js";
 
 export function addPingCommand(program: Command): void {

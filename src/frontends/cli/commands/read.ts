@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { inspect } from "../../../plant/inspection.js";
 import type { RecordLocation } from "../../../roles/controller/records.js";
-import { type NetworkOptions, toolOptions } from "../command.js";
 import { recordCommand } from "../inspect-flags.js";
+import { type NetworkOptions, toolOptions } from "../network.js";
 import { print } from "../output.js";
 
 export function addReadCommand(program: Command): void {

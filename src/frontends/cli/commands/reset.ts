@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import { RESET_MODES, type ResetKind } from "../../../protocols/dcp/client.js";
-import { type NetworkOptions, targetCommand, withClient } from "../command.js";
+import { targetCommand } from "../command.js";
+import { type NetworkOptions, withClient } from "../network.js";
 import { print } from "../output.js";
 
 export function addResetCommand(program: Command): void {

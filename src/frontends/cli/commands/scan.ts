@@ -3,7 +3,8 @@ import { withTool } from "../../../plant/tool.js";
 import { Commissioner } from "../../../protocols/dcp/client.js";
 import { linkHint } from "../../../protocols/dcp/requester.js";
 import { withProblems } from "../../../protocols/dcp/station.js";
-import { networkCommand, type NetworkOptions, parseWord, toolOptions } from "../command.js";
+import { networkCommand, parseWord } from "../command.js";
+import { type NetworkOptions, toolOptions } from "../network.js";
 import { print } from "../output.js";
 import { stationTable } from "../stations.js";
 

@@ -1,7 +1,8 @@
 import { type Command } from "commander";
 import { formatIpSettings, parseIpSettings } from "../../../base/support/address.js";
-import { type NetworkOptions, targetCommand, withClient } from "../command.js";
+import { targetCommand } from "../command.js";
 import { lasting, TEMPORARY_HELP } from "../flags.js";
+import { type NetworkOptions, withClient } from "../network.js";
 import { print } from "../output.js";
 
 export function addSetIpCommand(program: Command): void {

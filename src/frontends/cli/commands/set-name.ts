@@ -1,7 +1,8 @@
 import { type Command } from "commander";
 import { requireStationName } from "../../../base/model/station-name.js";
-import { type NetworkOptions, targetCommand, withClient } from "../command.js";
+import { targetCommand } from "../command.js";
 import { lasting, TEMPORARY_HELP } from "../flags.js";
+import { type NetworkOptions, withClient } from "../network.js";
 import { print } from "../output.js";
 
 export function addSetNameCommand(program: Command): void {

@@ -3,7 +3,8 @@ import { NO_ADDRESS } from "../../../base/support/address.js";
 import { printable } from "../../../base/support/text.js";
 import { readTopology } from "../../../plant/inspection.js";
 import { type Topology } from "../../../roles/controller/topology.js";
-import { networkCommand, type NetworkOptions, toolOptions, withBorrowing } from "../command.js";
+import { networkCommand } from "../command.js";
+import { type NetworkOptions, toolOptions, withBorrowing } from "../network.js";
 import { print } from "../output.js";
 
 function idsOf({ stations, links }: Topology): string[] {

@@ -8,8 +8,9 @@ import { readDeviceConfig } from "../../../plant/device-file.js";
 import { rehearseDevice } from "../../../plant/running-device.js";
 import { accountOf, exists, isHidden, mayWriteIn, readFault } from "../../../tools/doctor/unit-files.js";
 import { stateFolderOf, systemdUnit } from "../../../tools/doctor/unit.js";
-import { interfaceOf, networkCommand, type NetworkOptions } from "../command.js";
+import { networkCommand } from "../command.js";
 import { createLogger } from "../logging.js";
+import { interfaceOf, type NetworkOptions } from "../network.js";
 import { print } from "../output.js";
 import { addDeviceCommand, type DeviceFlags, overridesOf } from "./device.js";
 

@@ -4,8 +4,8 @@ import { parseHexBytes } from "../../../base/support/quantities.js";
 import { hex } from "../../../base/support/text.js";
 import { inspect } from "../../../plant/inspection.js";
 import type { RecordLocation } from "../../../roles/controller/records.js";
-import { type NetworkOptions, toolOptions } from "../command.js";
 import { recordCommand } from "../inspect-flags.js";
+import { type NetworkOptions, toolOptions } from "../network.js";
 import { print } from "../output.js";
 
 export function addWriteCommand(program: Command): void {
