@@ -5,7 +5,7 @@ import { cpuMsOf, stolenMs } from "./report.js";
 import { Rig } from "./rig.js";
 
 /** @typedef {{ command: string, name?: string, gsdml?: string }} Peer */
-/** @typedef {{ pid: number, stop(): Promise<unknown> }} Running */
+/** @typedef {{ pid: number, threads?: string, stop(): Promise<unknown> }} Running */
 /** @typedef {(rig: Rig, cycleMs: number) => Promise<Running>} Sender */
 /** @typedef {{ intervalsUs: number[], cpuPercent: number }} Turn */
 
@@ -23,15 +23,18 @@ function running(child) {
 async function connected(rig, cycleMs, device, connection = {}) {
   const controller = await rig.plc.station({ role: "controller", timing: "economy" });
   await controller.ask("connect", { cycle: cycleMs, watchdog: WATCHDOG_MS / cycleMs, ...connection });
-  return { pid: device.pid, stop: () => controller.stop().then(device.stop) };
+  return { ...device, stop: () => controller.stop().then(device.stop) };
 }
 
 /** @type {Sender} */
 export const plainLoop = async (rig, cycleMs) => running(rig.dev.spawn([rig.probe, "send", "dev0", String(cycleMs)]));
 
 /** @param {object} job @param {string[]} [wrapper] @returns {Sender} */
-export const ourDevice = (job, wrapper) => async (rig, cycleMs) =>
-  connected(rig, cycleMs, await rig.dev.station({ role: "device", ...job }, wrapper));
+export const ourDevice = (job, wrapper) => async (rig, cycleMs) => {
+  const device = await rig.dev.station({ role: "device", ...job }, wrapper);
+  // What an application burns on purpose is not the stack's cost.
+  return connected(rig, cycleMs, { ...device, threads: "abuse" in job ? "profinet-" : "" });
+};
 
 /** @param {Peer} peer @param {string[]} [wrapper] @returns {Sender} */
 export const outsider =
@@ -43,10 +46,10 @@ export const outsider =
   };
 
 /** @param {Rig} rig @param {Running} sender @param {number} seconds @returns {Promise<Turn>} */
-async function watch(rig, { pid }, seconds) {
-  const [start, before] = [performance.now(), cpuMsOf(pid)];
+async function watch(rig, { pid, threads }, seconds) {
+  const [start, before] = [performance.now(), cpuMsOf(pid, threads)];
   const intervalsUs = await rig.intervalsUs(rig.plc, seconds);
-  return { intervalsUs, cpuPercent: (100 * (cpuMsOf(pid) - before)) / (performance.now() - start) };
+  return { intervalsUs, cpuPercent: (100 * (cpuMsOf(pid, threads) - before)) / (performance.now() - start) };
 }
 
 /**

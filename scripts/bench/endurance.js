@@ -1,6 +1,6 @@
 // Whether connections hold, and what they cost.
 import { setTimeout as sleep } from "node:timers/promises";
-import { percentile, printTable, stolenMs } from "./report.js";
+import { cpuMsOf, percentile, printTable, stolenMs } from "./report.js";
 
 /** @typedef {import("./rig.js").Rig} Rig */
 /** @typedef {Awaited<ReturnType<import("./rig.js").Side["station"]>>} Station */
@@ -23,9 +23,9 @@ async function withPair(rig, job, use) {
 /** @param {Rig} rig @param {number} seconds @param {{ cycle: string, watchdog: number, count?: number }} connection @param {object} job */
 function hold(rig, seconds, connection, job) {
   return withPair(rig, job, async (controller, device) => {
-    const start = performance.now();
+    const [start, idle] = [performance.now(), cpuMsOf(controller.pid, "node")];
     await controller.ask("connect", connection);
-    const connectSeconds = (performance.now() - start) / 1000;
+    const connecting = [performance.now() - start, cpuMsOf(controller.pid, "node") - idle];
     await sleep(1000);
     const states = () => Promise.all([controller.ask("state"), device.ask("state")]);
     const [samples, stolenBefore] = [[await states()], stolenMs()];
@@ -42,7 +42,7 @@ function hold(rig, seconds, connection, job) {
         cycle,
         watchdog,
         Reflect.get(job, "timing") ?? "balanced",
-        connectSeconds.toFixed(1),
+        ...connecting.map((ms) => (ms / 1000).toFixed(1)),
         seconds,
         aborts.length,
         (last[0].longestGapUs / 1000).toFixed(2),
@@ -65,6 +65,7 @@ const HEADER = [
   "Watchdog",
   "Mode",
   "Connecting, s",
+  "controller's JavaScript in that, s",
   "Seconds",
   "Aborts",
   "Longest gap, ms",

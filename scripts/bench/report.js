@@ -3,9 +3,11 @@ import { readdirSync, readFileSync } from "node:fs";
 /** The time for which a hypervisor has kept this machine's cores from running. */
 export const stolenMs = () => 10 * Number(readFileSync("/proc/stat", "latin1").split(/\s+/)[8]);
 
-/** Of all of a process's threads, by the scheduler's exact count. @param {number} pid */
-export function cpuMsOf(pid) {
-  const threads = readdirSync(`/proc/${pid}/task`);
+/** Of all of a process's threads, by the scheduler's exact count. @param {number} pid @param {string} [named] how the names of the threads that count begin */
+export function cpuMsOf(pid, named = "") {
+  const threads = readdirSync(`/proc/${pid}/task`).filter((id) =>
+    readFileSync(`/proc/${pid}/task/${id}/comm`, "latin1").startsWith(named),
+  );
   return threads.reduce(
     (sum, id) => sum + parseInt(readFileSync(`/proc/${pid}/task/${id}/schedstat`, "latin1")) / 1e6,
     0,
