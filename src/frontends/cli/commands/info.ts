@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { formatPosition } from "../../../base/model/address.js";
+import { speedWords } from "../../../base/model/port-speed.js";
 import { hex } from "../../../base/support/text.js";
 import { readInfo } from "../../../plant/inspection.js";
 import { aliasOf } from "../../../protocols/lldp/neighbour.js";
@@ -8,21 +9,8 @@ import { describedCommand, type DescribedFlags, inspectOptions } from "../inspec
 import { type Cell, print, table } from "../output.js";
 import { stationRows } from "../stations.js";
 
-const MAU_WORDS: Record<number, string> = {
-  10: "10 Mbit/s half duplex",
-  11: "10 Mbit/s",
-  15: "100 Mbit/s half duplex",
-  16: "100 Mbit/s",
-  29: "1 Gbit/s half duplex",
-  30: "1 Gbit/s",
-};
-
 function portRow({ name, up, mauType, neighbour }: PortState): Cell[] {
-  return [
-    name,
-    up ? `up, ${MAU_WORDS[mauType] ?? `MAU type ${mauType}`}` : "down",
-    neighbour ? aliasOf(neighbour) : "-",
-  ];
+  return [name, up ? `up, ${speedWords(mauType)}` : "down", neighbour ? aliasOf(neighbour) : "-"];
 }
 
 export function addInfoCommand(program: Command): void {
