@@ -8,6 +8,7 @@ export default defineConfig({
       : ["test/!(install)/**/*.test.js", "examples/**/*.test.ts"],
     exclude: process.env.PROFINET_PNET_COMMAND ? [] : ["test/live/peer.test.js"],
     reporters: ["default", "./test/support/skip-reporter.js"],
+    globalSetup: "./test/support/browser-server.js",
     testTimeout: 60_000,
     hookTimeout: 60_000,
     // Live tests mostly wait, so more files than cores may run at once.

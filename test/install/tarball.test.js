@@ -20,8 +20,9 @@ needing("namespaces", "g++-aarch64-linux-gnu", "g++-arm-linux-gnueabihf")(
       expect(["linux-x64", "linux-arm64", "linux-arm"].map(machineOf)).toEqual([62, 183, 40]);
       expect(existsSync(`${home}/build`), "nothing was compiled").toBe(false);
 
-      const page = readdirSync(`${home}/src/frontends/web/page`);
-      expect(page.sort()).toEqual(["icon.svg", "index.html", "style.css"]);
+      const page = readdirSync(`${home}/src/frontends/web/page`, { recursive: true });
+      expect(page).toEqual(expect.arrayContaining(["icon.svg", "index.html", "style.css", "network/style.css"]));
+      expect(page.filter((name) => /\.tsx?$/.test(name))).toEqual([]);
 
       const { folder, command } = await install(tarball, "locally");
       await compileTypes(folder, command);

@@ -1,31 +1,25 @@
 // The live page, its API and the metrics.
 import { once } from "node:events";
-import { readdirSync, readFileSync } from "node:fs";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
-import { extname, join } from "node:path";
 import { type ErrorCode, hasCode, messageOf, ProfinetError } from "../../base/support/errors.js";
 import { toJson } from "../../base/support/json.js";
 import { Pacer } from "../../base/support/pacer.js";
-import { inPackage } from "../../base/support/package.js";
-import { parseJson } from "../../base/support/typed-json.js";
 import type { LiveState } from "../../plant/live-state.js";
 import type { ServedView } from "../../plant/live-view.js";
 import { checkOrigin, checkToken, HttpError, type WebSettings } from "./access.js";
-import { actionsFor } from "./actions.js";
+import { routesFor } from "./actions.js";
+import { readAssets } from "./assets.js";
+import { jsonIn, readFile, readJsonBytes } from "./bodies.js";
 import { metricsOf } from "./metrics.js";
+import { Download, type Route } from "./routes.js";
 
 const UPDATE_MS = 200;
-const [MAX_CONNECTIONS, MAX_STREAMS, MAX_BODY_BYTES] = [64, 16, 2 ** 16];
+const [MAX_CONNECTIONS, MAX_STREAMS, MAX_UPLOADS] = [64, 16, 2];
 /** Of one connection, sent without waiting for the answers. */
 const MAX_WAITING_REQUESTS = 16;
 const PATIENCE_MS = 10_000;
-const TYPES: Record<string, string> = {
-  ".html": "text/html",
-  ".css": "text/css",
-  ".js": "text/javascript",
-  ".svg": "image/svg+xml",
-};
+const UPLOAD_MS = 120_000;
 const HEADERS = {
   "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'none'",
   "X-Content-Type-Options": "nosniff",
@@ -38,45 +32,15 @@ const STATUS_OF: Partial<Record<ErrorCode, number>> = {
   timeout: 504,
 };
 
-function readAssets(): Map<string, { type: string; content: Buffer }> {
-  // The page's scripts are compiled, and its other files are served as they are.
-  const assets = ["src", "dist"].flatMap((tree) => {
-    const folder = inPackage(`${tree}/frontends/web/page`);
-    return readdirSync(folder)
-      .filter((name) => extname(name) in TYPES)
-      .map(
-        (name) =>
-          [
-            name === "index.html" ? "/" : `/${name}`,
-            { type: TYPES[extname(name)]!, content: readFileSync(join(folder, name)) },
-          ] as const,
-      );
-  });
-  return new Map(assets);
-}
-
-function reply(response: ServerResponse, status: number, type: string, content: string | Buffer): void {
+function reply(response: ServerResponse, status: number, type: string, content: string | Uint8Array): void {
   response.writeHead(status, { ...HEADERS, "Content-Type": `${type}; charset=utf-8` }).end(content);
 }
 
-async function readBody(request: IncomingMessage): Promise<Buffer> {
-  // A form on another site cannot send this type.
-  if (!request.headers["content-type"]?.startsWith("application/json"))
-    throw new HttpError(415, "the Content-Type must be application/json");
-  let body = Buffer.alloc(0);
-  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
-    body = Buffer.concat([body, chunk as Buffer]);
-    if (body.length > MAX_BODY_BYTES) throw new HttpError(413, `the body is longer than ${MAX_BODY_BYTES} bytes`);
-  }
-  return body;
-}
-
-function jsonIn(body: Buffer): unknown {
-  try {
-    return body.length === 0 ? {} : parseJson(body);
-  } catch (error) {
-    throw new HttpError(400, messageOf(error).replace(/^it /, "the body "));
-  }
+function replyWith(response: ServerResponse, result: unknown): void {
+  if (!(result instanceof Download)) return reply(response, 200, "application/json", toJson(result ?? {}));
+  // The name may come from the wire.
+  response.setHeader("Content-Disposition", `attachment; filename="${result.name.replace(/[^\w.-]/g, "_")}"`);
+  reply(response, 200, result.type, result.content);
 }
 
 export async function serveWeb(
@@ -84,9 +48,11 @@ export async function serveWeb(
   settings: WebSettings,
 ): Promise<{ url: string; close(): Promise<void> }> {
   const assets = readAssets();
-  const actions = view.role === "monitor" ? undefined : actionsFor(view);
+  const ends: (() => unknown)[] = [];
+  const routes = view.role === "monitor" ? undefined : routesFor(view, (end) => ends.push(end));
   const pacer = new Pacer();
   const waiting = new WeakMap<Socket, number>();
+  const uploads = new Set<IncomingMessage>();
   let streams = 0;
 
   function fail(request: IncomingMessage, response: ServerResponse, error: unknown): void {
@@ -125,15 +91,36 @@ export async function serveWeb(
     send();
   }
 
+  async function answer(
+    route: Exclude<Route, { kind: "events" }>,
+    request: IncomingMessage,
+    query: object,
+  ): Promise<unknown> {
+    if (route.kind === "read") return route.answer(query);
+    if (route.kind === "action") {
+      const body = await readJsonBytes(request);
+      return pacer.run(() => route.answer(jsonIn(body)));
+    }
+    if (uploads.size >= MAX_UPLOADS) throw new HttpError(429, `${MAX_UPLOADS} uploads are running already`);
+    uploads.add(request);
+    try {
+      const file = await readFile(request, route.maxBytes);
+      return await pacer.run(() => route.answer(file, query));
+    } finally {
+      uploads.delete(request);
+    }
+  }
+
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     if (request.socket.destroyed) return;
     checkOrigin(request, settings);
-    const [path = "", query] = (request.url ?? "").split("?");
+    const [path = "", search] = (request.url ?? "").split(/\?(.*)/);
+    const query = new URLSearchParams(search);
     const reading = request.method === "GET";
     const asset = reading && assets.get(path);
     if (asset) return reply(response, 200, asset.type, asset.content);
     const refusal = checkToken(request, settings);
-    const only = new URLSearchParams(query).get("device");
+    const only = query.get("device");
     const state = (): LiveState => ({
       ...view.state((name, index) => only === null || (only === "" ? index === 0 : name === only)),
       time: Date.now(),
@@ -143,22 +130,26 @@ export async function serveWeb(
     if (reading && path === "/api/events") return stream(response, state);
     if (reading && path === "/metrics")
       return reply(response, 200, "text/plain; version=0.0.4", metricsOf(view.state(() => false)));
-    if (!actions && !reading) throw new HttpError(403, "a monitor only listens, so this server is read-only");
-    const action = actions?.get(path);
-    if (!action) throw new HttpError(404, "there is no such route");
-    if (request.method !== "POST") throw new HttpError(405, "this route takes POST");
-    if (refusal) throw new HttpError(403, refusal);
-    const body = await readBody(request);
-    reply(response, 200, "application/json", toJson(await pacer.run(() => action(jsonIn(body)))));
+    if (!routes && !reading) throw new HttpError(403, "a monitor only listens, so this server is read-only");
+    const route = routes?.get(path);
+    if (!route) throw new HttpError(404, "there is no such route");
+    const method = route.kind === "read" || route.kind === "events" ? "GET" : "POST";
+    if (request.method !== method) throw new HttpError(405, `this route takes ${method}`);
+    if (refusal && !reading) throw new HttpError(403, refusal);
+    if (route.kind === "events") return stream(response, () => ({ ...route.state(), time: Date.now() }));
+    replyWith(response, await answer(route, request, Object.fromEntries(query)));
   }
 
   const server = createServer(
-    { requestTimeout: PATIENCE_MS, connectionsCheckingInterval: 1000 },
+    { headersTimeout: PATIENCE_MS, requestTimeout: UPLOAD_MS, connectionsCheckingInterval: 1000 },
     (request, response) => {
       const { socket } = request;
       const count = (change: number): number => waiting.set(socket, (waiting.get(socket) ?? 0) + change).get(socket)!;
       if (count(1) > MAX_WAITING_REQUESTS) return void socket.destroy();
       response.once("finish", () => count(-1));
+      // Only an upload that was let in may take longer to arrive.
+      const slow = setTimeout(() => request.complete || uploads.has(request) || socket.destroy(), PATIENCE_MS).unref();
+      request.once("close", () => clearTimeout(slow));
       // A client that never takes its answer would keep its place for ever.
       response.setTimeout(PATIENCE_MS, () => response.headersSent && socket.destroy());
       pacer.run(() => handle(request, response)).catch((error: unknown) => fail(request, response, error));
@@ -181,6 +172,7 @@ export async function serveWeb(
       const closed = once(server.close(), "close");
       server.closeAllConnections();
       await closed;
+      for (const end of ends.splice(0)) await end();
     },
   };
 }

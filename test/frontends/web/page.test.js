@@ -1,11 +1,10 @@
-import { execSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { chromium } from "playwright-core";
-import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { bundledGsdml } from "../../../src/formats/gsdml/load.js";
 import { webSettings } from "../../../src/frontends/web/access.js";
 import { serveWeb } from "../../../src/frontends/web/server.js";
 import { MonitorView } from "../../../src/plant/monitor/view.js";
+import { openPage } from "../../support/browser.js";
 import { tempFile } from "../../support/files.js";
 import { eventually, PROFINET, Program } from "../../support/namespace.js";
 import { needing, SHARED } from "../../support/needs.js";
@@ -21,34 +20,13 @@ const STILL = {
 };
 
 needing("namespaces", "chromium")("the page in Chromium", () => {
-  let browser;
-  beforeAll(
-    async () =>
-      (browser = await chromium.launch({
-        executablePath: execSync("command -v chromium", { encoding: "utf8" }).trim(),
-      })) && undefined,
-  );
-  afterAll(() => browser.close());
-
-  const open = async (program) => openAt(await urlOf(program));
-
-  async function openAt(url) {
-    const page = await browser.newPage();
-    const wrong = [];
-    page.on("pageerror", (error) => wrong.push(error.message)).on("dialog", () => wrong.push("a dialog"));
-    page.on("request", (request) => request.url().startsWith(url) || wrong.push(request.url()));
-    onTestFinished(async () => (await page.close(), expect(wrong).toEqual([])));
-    await page.goto(url);
-    const shows = (selector, pattern) =>
-      eventually(async () => expect(await page.locator(selector).first().textContent()).toMatch(pattern));
-    return { page, shows };
-  }
+  const open = async (program) => openPage(await urlOf(program));
 
   test("the demo: a token, live values, a setpoint, a diagnosis and a refusal", async () => {
     const demo = new Program([...PROFINET, "demo", "--http", "0"], {
       env: { PROFINET_HTTP_TOKEN: "a-long-enough-token" },
     });
-    const { page, shows } = await open(demo);
+    const { page, shows, fits } = await open(demo);
     await page.fill("#token", "a-long-enough-token");
     await page.keyboard.press("Enter");
     await shows("#connection", /Connected.*8 ms/);
@@ -66,6 +44,7 @@ needing("namespaces", "chromium")("the page in Chromium", () => {
       await shows(selector, pattern);
     }
     await shows("#events", /diagnosis alarm in 1\/1/);
+    await fits("live");
     await demo.stop();
     await page.locator("#offline").waitFor();
   });
@@ -132,9 +111,7 @@ needing("namespaces", "chromium")("the page in Chromium", () => {
 
   test("events that arrive later and later are not shown as live", async () => {
     const { url } = closing(await serveWeb({ context: newWorld().context(), state: () => STILL }, webSettings("0")));
-    const page = await browser.newPage();
-    onTestFinished(() => page.close());
-    await page.goto(url);
+    const { page } = await openPage(url);
     await page.locator("#device").waitFor();
     const now = vi.spyOn(Date, "now").mockReturnValue(Date.now());
     onTestFinished(() => now.mockRestore());
@@ -148,7 +125,7 @@ needing("namespaces", "chromium")("the page in Chromium", () => {
     device.slot(1).input.set("Level", 41);
     await world.advance(1000);
     const { url } = closing(await serveWeb(new MonitorView(monitor), { ...webSettings("0"), readOnly: true }));
-    const { page, shows } = await openAt(url);
+    const { page, shows } = await openPage(url);
     await shows("#connection", /dev: running/);
     await shows('[data-slot="1"]', /Level.*41/);
     tap.hidden = ({ source }) => source === device.mac;
@@ -208,6 +185,7 @@ needing("namespaces", "chromium")("the page in Chromium", () => {
       start("controller", "--name", "pump-1", "--ip", `${net}.5/24`, "--gsdml", gsdml, "--watchdog", "100"),
     );
     await rack.shows('[data-slot="1"]', /Slot 1<img src=x.*Inputsvalid<img src=x/);
+    await rack.tab("Network");
     await rack.page.click("#scan");
     await rack.shows("#topology", /P1/);
     expect(await rack.page.locator("main img").count()).toBe(0);

@@ -1,53 +1,86 @@
-import type { LiveState } from "../../../plant/live-state.js";
-import { byId } from "./dom.js";
+import { byId, element } from "./dom.js";
 
 const RETRY_MS = 1000;
 const MESSAGE_MS = 8000;
 /** The server sends five events a second. */
 const MAX_AGE_MS = 2000;
-const ANSWER_MS = 30_000;
+/** A survey of a large plant, or an upload over a slow link, takes this long at worst. */
+const ANSWER_MS = 180_000;
+const SAVING_MS = 60_000;
 
 let messageTimer: number | undefined;
 
-export function say(text: string): void {
+/** Takes the last message away, as every new attempt does. */
+export const hush = (): void => void (byId("message").hidden = true);
+
+export function say(text: string, tone: "bad" | "good" = "bad"): void {
   const message = byId("message");
   message.textContent = text;
+  message.className = tone;
   message.hidden = false;
   clearTimeout(messageTimer);
-  messageTimer = setTimeout(() => (message.hidden = true), MESSAGE_MS);
+  messageTimer = setTimeout(hush, MESSAGE_MS);
 }
 
 const authorisation = (): Record<string, string> =>
   sessionStorage.token ? { Authorization: `Bearer ${String(sessionStorage.token).replace(/[^!-~]/g, "?")}` } : {};
 
-/** Resolves to undefined after it has told the user what went wrong. */
-export async function post<Result>(action: string, body: object = {}): Promise<Result | undefined> {
-  try {
-    const response = await fetch(`api/${action}`, {
-      method: "POST",
-      headers: { ...authorisation(), "Content-Type": "application/json" },
-      body: JSON.stringify(body),
-      signal: AbortSignal.timeout(ANSWER_MS),
-    });
-    const result = (await response.json()) as Result & { error?: string };
-    if (response.ok) return result;
-    say(result.error ?? response.statusText);
-  } catch {
-    say("The station does not answer. It may or may not have done that.");
-  }
-  return undefined;
+async function send(route: string, body?: object): Promise<Response> {
+  const isFile = body instanceof Blob;
+  const response = await fetch(`api/${route}`, {
+    method: body ? "POST" : "GET",
+    headers: { ...authorisation(), "Content-Type": isFile ? "application/octet-stream" : "application/json" },
+    body: isFile ? body : JSON.stringify(body),
+    signal: AbortSignal.timeout(ANSWER_MS),
+  }).catch(() => Promise.reject(new Error("The station does not answer. It may or may not have done that.")));
+  if (response.ok) return response;
+  const { error } = (await response.json().catch(() => ({}))) as { error?: string };
+  throw new Error(error ?? response.statusText);
 }
 
-type Show = (state: LiveState | "offline" | "locked") => void;
+/** A GET without a body, an upload with a file, and otherwise a POST. It rejects with words for the user. */
+export const ask = async <Result>(route: string, body?: object): Promise<Result> =>
+  (await (await send(route, body)).json()) as Result;
+
+/** Resolves to undefined after it has told the user what went wrong. */
+export async function telling<Result>(attempt: Promise<Result>): Promise<Result | undefined> {
+  hush();
+  return attempt.catch((error: Error) => void say(error.message));
+}
+
+export const post = <Result>(route: string, body: object = {}): Promise<Result | undefined> =>
+  telling(ask<Result>(route, body));
+
+export const upload = <Result>(route: string, file: Blob, query: Record<string, string> = {}): Promise<Result> =>
+  ask(`${route}?${new URLSearchParams(query)}`, file);
+
+export function save(name: string, content: Blob): void {
+  const href = URL.createObjectURL(content);
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), SAVING_MS);
+}
+
+/** Saves what a route answers with a `Download`. A plain link could not send the token. */
+export async function download(route: string, body?: object): Promise<void> {
+  const response = await send(route, body);
+  const [, name = "download"] = /filename="(.*)"/.exec(response.headers.get("Content-Disposition") ?? "") ?? [];
+  save(name, await response.blob());
+}
+
+type Show<State> = (state: State | "offline" | "locked") => void;
 
 /** Ends when the stream does, or has brought nothing fresh for a while. EventSource cannot send the token. */
-async function readEvents(device: string, stopped: AbortSignal, show: Show): Promise<"offline" | "locked"> {
+async function readEvents<State>(
+  route: string,
+  stopped: AbortSignal,
+  show: Show<State>,
+): Promise<"offline" | "locked"> {
   const attempt = new AbortController();
   const abort = (): void => attempt.abort();
   stopped.addEventListener("abort", abort, { signal: attempt.signal });
   let watchdog = setTimeout(abort, MAX_AGE_MS);
   try {
-    const response = await fetch(`api/events?device=${encodeURIComponent(device)}`, {
+    const response = await fetch(`api/${route}`, {
       headers: authorisation(),
       signal: attempt.signal,
     });
@@ -58,7 +91,7 @@ async function readEvents(device: string, stopped: AbortSignal, show: Show): Pro
       const events = (pending + next.value).split("\n\n");
       pending = events.pop()!;
       if (events.length === 0) continue;
-      const state = JSON.parse(events.at(-1)!.slice("data: ".length)) as LiveState;
+      const state = JSON.parse(events.at(-1)!.slice("data: ".length)) as State & { time: number };
       // The two clocks may differ by any amount. What grows on a slow link is the time that events spend in buffers.
       const lag = Date.now() - state.time;
       leastLag = Math.min(leastLag, lag);
@@ -76,10 +109,10 @@ async function readEvents(device: string, stopped: AbortSignal, show: Show): Pro
   return "offline";
 }
 
-/** Shows the station's state until `signal` ends it. */
-export async function follow(device: string, signal: AbortSignal, show: Show): Promise<void> {
+/** Shows the state that a route of events sends, until `signal` ends it. */
+export async function follow<State>(route: string, signal: AbortSignal, show: Show<State>): Promise<void> {
   while (!signal.aborted) {
-    const end = await readEvents(device, signal, show);
+    const end = await readEvents(route, signal, show);
     if (!signal.aborted) show(end);
     if (end === "locked") return;
     await new Promise((resolve) => setTimeout(resolve, RETRY_MS));

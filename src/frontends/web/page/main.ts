@@ -1,16 +1,15 @@
 import type { DeviceState, LiveState } from "../../../plant/live-state.js";
-import { follow, say } from "./api.js";
+import { follow, hush, say } from "./api.js";
 import { button, byId, draw } from "./dom.js";
 import { showDrives, showDrivesUnknown } from "./drives.js";
 import { showHealth, showHealthUnknown } from "./health.js";
 import { showMonitor, showMonitorUnknown, showSeen, TONES } from "./monitor.js";
-import { scan } from "./network.js";
 import { showRack, showRackOld } from "./rack.js";
+import { showTabs } from "./tabs.js";
 
 const ROLES = { device: "IO device", controller: "IO controller", commissioning: "Commissioning", monitor: "Monitor" };
 
 let following = new AbortController();
-let scanned = false;
 
 const toneOf = ({ seen, connected }: DeviceState): string => (seen ? TONES[seen.light] : connected ? "good" : "bad");
 
@@ -32,13 +31,13 @@ function show(state: LiveState | "offline" | "locked"): void {
   document.body.classList.toggle("stale", typeof state === "string");
   // A paused station would carry out a click whenever it wakes.
   byId("content").inert = typeof state === "string";
+  showTabs(state);
   if (typeof state === "string") return showLost(state);
   const { role, name, mac, flashing, devices, readOnly, monitor } = state;
   byId("monitor").hidden = !monitor;
   byId("diagnosis-card").hidden = Boolean(monitor);
   if (monitor) showMonitor(monitor, devices.length);
   byId("read-only").hidden = !readOnly;
-  byId("network").hidden = readOnly;
   byId("content").hidden = false;
   document.title = `${name || ROLES[role]} · profinet-io`;
   draw("name", [role, name], () => [name || (role === "device" ? "(no name)" : "PROFINET")]);
@@ -64,20 +63,17 @@ function show(state: LiveState | "offline" | "locked"): void {
   if (chosen) showDrives(chosen, state.time);
   if (chosen?.seen) showSeen(chosen, chosen.seen);
   else if (chosen) showHealth(chosen, state);
-  // A station in operation sends no search until it is asked to.
-  if (role === "commissioning" && !scanned && !readOnly) void scan();
-  scanned = true;
 }
 
 function choose(device: string): void {
   following.abort();
   following = new AbortController();
-  void follow(device, following.signal, show);
+  void follow(`events?device=${encodeURIComponent(device)}`, following.signal, show);
 }
 
-byId("scan").addEventListener("click", () => void scan());
 byId("login").addEventListener("submit", (event) => {
   event.preventDefault();
+  hush();
   sessionStorage.token = (byId("token") as HTMLInputElement).value.trim();
   choose("");
 });
