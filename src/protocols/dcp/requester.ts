@@ -20,10 +20,12 @@ import {
 import { FrameId } from "../../base/wire/ethernet.js";
 import type { FrameOf } from "../../base/wire/frame.js";
 import { valueOf } from "../../base/wire/schema.js";
+import { LOCK_MS } from "./client-lock.js";
 import { type Station, stationFrom } from "./station.js";
 
 const RETRY_MS = 1000;
-const ATTEMPTS = 3;
+/** The last one comes after the time for which a device may belong to another station. */
+const ATTEMPTS = LOCK_MS / RETRY_MS + 1;
 const MAX_STATIONS = 4096;
 const PROPERTIES = (["name", "ip", "deviceId", "stationType", "role", "instance"] as const).map(dcpSelector);
 

@@ -19,6 +19,7 @@ import {
 } from "../../base/wire/dcp.js";
 import { FrameId } from "../../base/wire/ethernet.js";
 import type { FrameOf } from "../../base/wire/frame.js";
+import { ClientLock } from "./client-lock.js";
 
 export interface StationInfo {
   name: string;
@@ -92,15 +93,17 @@ export class DcpResponder {
   /** A Set that is repeated because its reply was slow must not undo a later one. */
   readonly #setsInProgress = new Set<string>();
 
+  readonly #lock: ClientLock | undefined;
   readonly #mayAnswer = rateLimit(MAX_ANSWERS_PER_SECOND, () => this.context.clock.now());
   readonly #maySet = rateLimit(MAX_SETS_PER_SECOND, () => this.context.clock.now());
 
-  /** Without `control`, every Set is refused. */
+  /** Without `control`, every Set is refused, so there is nothing to lock. */
   constructor(
     private readonly context: Context,
     private readonly station: () => StationInfo,
     private readonly control?: StationControl,
   ) {
+    this.#lock = control && new ClientLock(context);
     context.port.link.join(IDENTIFY_MAC);
     context.lifetime.defer(context.port.on("dcp", (frame) => this.#receive(frame)));
     context.lifetime.defer(() => this.#delayed.forEach((timer) => timer.cancel()));
@@ -113,6 +116,8 @@ export class DcpResponder {
     if (frameId === FrameId.dcpIdentifyRequest && service === DcpService.identify) {
       if (toUs || frame.destination === IDENTIFY_MAC) this.#identify(frame, blocks);
     } else if (frameId === FrameId.dcpGetSet && toUs) {
+      const locks = service === DcpService.get || service === DcpService.set;
+      if (locks && this.#lock?.admits(frame.source) === false) return;
       if (service === DcpService.set) this.#set(frame, blocks);
       else if (!this.#mayAnswer()) return;
       else if (service === DcpService.get) this.#get(frame, selectors);
