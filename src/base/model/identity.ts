@@ -1,6 +1,8 @@
 // Who a station is: what I&M0, LLDP and the endpoint mapper say about it.
 import type { BlockOf, Content } from "../wire/blocks.js";
 
+export const LAB_VENDOR_ID = 0xffff;
+
 export interface Identity {
   vendorId: number;
   orderId: string;
@@ -20,10 +22,13 @@ export interface Product extends Pick<Identity, "vendorId" | "orderId" | "serial
   software: Content<"im0">["softwareRevision"];
 }
 
+export function formatSoftwareRelease({ prefix, major, minor, patch }: Product["software"]): string {
+  return `${prefix}${major}.${minor}.${patch}`;
+}
+
 export function identityFrom(im0: BlockOf<"im0">): Identity {
   const { vendorId, orderId, serialNumber, hardwareRevision, revisionCounter, profileId } = im0;
-  const { prefix, major, minor, patch } = im0.softwareRevision;
-  const softwareRevision = `${prefix}${major}.${minor}.${patch}`;
+  const softwareRevision = formatSoftwareRelease(im0.softwareRevision);
   return { vendorId, orderId, serialNumber, hardwareRevision, softwareRevision, revisionCounter, profileId };
 }
 

@@ -31,6 +31,7 @@ export const Index = {
   interfaceFastStartUp: 0x8090,
   container: 0x80b0,
   im0: 0xaff0,
+  im5: 0xaff5,
   moduleDiff: 0xe002,
   multipleWrite: 0xe040,
   connectionFastStartUp: 0xe050,

@@ -1,8 +1,7 @@
 import { Command, CommanderError } from "commander";
-import { readFileSync } from "node:fs";
 import { ProfinetError } from "../../base/support/errors.js";
 import { toJson } from "../../base/support/json.js";
-import { inPackage } from "../../base/support/package.js";
+import { packageVersion } from "../../base/support/package.js";
 import { printable } from "../../base/support/text.js";
 import { Failed } from "./command.js";
 import { refusePastedFlags } from "./flags.js";
@@ -76,12 +75,9 @@ export async function exitStatusOf(json: boolean, job: () => Promise<unknown>): 
 }
 
 export async function main(args: string[]): Promise<number> {
-  const { version } = JSON.parse(readFileSync(inPackage("package.json"), "utf8")) as {
-    version: string;
-  };
   const program = new Command("profinet")
     .description("A PROFINET IO device, IO controller and commissioning tool")
-    .version(version)
+    .version(packageVersion())
     .exitOverride()
     .configureOutput({ outputError: (text, write) => write(text.split("\n").map(printable).join("\n")) });
   const asked = Object.entries(COMMANDS).filter(([name]) => name === args[0]);

@@ -2,7 +2,7 @@
 import { portNumberOf, type SubmoduleAddress } from "../../base/model/address.js";
 import type { Catalogue } from "../../base/model/catalogue.js";
 import { type ReportedDiagnosis, reportedIn } from "../../base/model/diagnosis.js";
-import { type Identity, identityFrom } from "../../base/model/identity.js";
+import { formatSoftwareRelease, type Identity, identityFrom } from "../../base/model/identity.js";
 import { type Context, randomUuid } from "../../base/platform/context.js";
 import { NO_ADDRESS } from "../../base/support/address.js";
 import { hasCode, messageOf, ProfinetError } from "../../base/support/errors.js";
@@ -12,6 +12,7 @@ import { PortLink } from "../../base/wire/blocks/ports.js";
 import { MalformedError } from "../../base/wire/cursor.js";
 import { Index } from "../../base/wire/records.js";
 import { Interface, objectUuid } from "../../base/wire/rpc.js";
+import { unlessMalformed } from "../../base/wire/schema.js";
 import type { Station } from "../../protocols/dcp/station.js";
 import { type Neighbour, splitIds } from "../../protocols/lldp/neighbour.js";
 import type { Activity } from "../../protocols/rpc/client.js";
@@ -41,6 +42,8 @@ export interface Maintenance {
   location?: string;
   installationDate?: string;
   descriptor?: string;
+  /** From I&M5: the parts that do the device's communication. */
+  communication?: (Omit<Identity, "revisionCounter" | "profileId"> & { annotation: string })[];
 }
 
 const ACCESS_POINT = { api: 0, slot: 0, subslot: 1 };
@@ -150,6 +153,7 @@ export class Inspector {
       location: im1?.location,
       installationDate,
       descriptor: blocksOf(blocks, "im3")[0]?.descriptor,
+      ...(im0.supported & (1 << 5) && { communication: await this.#communication(carrier) }),
     };
   }
 
@@ -170,6 +174,16 @@ export class Inspector {
   async diagnoses(catalogue?: Catalogue): Promise<ReportedDiagnosis[]> {
     const data = await this.read({ ...ACCESS_POINT, index: Index.deviceDiagnosis });
     return this.#decoding(Index.deviceDiagnosis, () => reportedIn(decodeBlocks(data), catalogue));
+  }
+
+  async #communication(carrier: SubmoduleAddress): Promise<Maintenance["communication"]> {
+    const [im5] = blocksOf(await this.#blocks(Index.im5, carrier), "im5");
+    // One that cannot be read is no reason to withhold the rest.
+    const parts = im5 && unlessMalformed(() => blocksOf(decodeBlocks(im5.blocks), "im5Data"));
+    return parts?.map(({ annotation, orderId, vendorId, serialNumber, hardwareRevision, softwareRevision }) => ({
+      ...{ annotation, orderId, vendorId, serialNumber, hardwareRevision },
+      softwareRevision: formatSoftwareRelease(softwareRevision),
+    }));
   }
 
   async #explain(error: unknown): Promise<never> {

@@ -1,5 +1,5 @@
 // Identification and maintenance data (I&M), and lists of what is plugged.
-import { bytes, list, paddedText, struct, u16, u32, u8 } from "../schema.js";
+import { bytes, list, paddedText, rest, struct, u16, u32, u8 } from "../schema.js";
 import { layout } from "./layout.js";
 
 const modules = list(
@@ -7,6 +7,8 @@ const modules = list(
   struct({ slot: u16, ident: u32, submodules: list(u16, struct({ subslot: u16, ident: u32 })) }),
 );
 const apis = struct({ apis: list(u16, struct({ api: u32, modules })) });
+
+export const softwareRevision = struct({ prefix: paddedText(1), major: u8, minor: u8, patch: u8 });
 
 export const identificationLayouts = {
   im0: layout(
@@ -16,7 +18,7 @@ export const identificationLayouts = {
       orderId: paddedText(20),
       serialNumber: paddedText(16),
       hardwareRevision: u16,
-      softwareRevision: struct({ prefix: paddedText(1), major: u8, minor: u8, patch: u8 }),
+      softwareRevision,
       revisionCounter: u16,
       profileId: u16,
       profileType: u16,
@@ -29,6 +31,18 @@ export const identificationLayouts = {
   im2: layout(0x0022, struct({ installationDate: paddedText(16) })),
   im3: layout(0x0023, struct({ descriptor: paddedText(54) })),
   im4: layout(0x0024, struct({ signature: bytes(54) })),
+  im5: layout(0x0025, struct({ count: u16, blocks: rest })),
+  im5Data: layout(
+    0x0034,
+    struct({
+      annotation: paddedText(64),
+      orderId: paddedText(64),
+      vendorId: u16,
+      serialNumber: paddedText(16),
+      hardwareRevision: u16,
+      softwareRevision,
+    }),
+  ),
   imSubmodules: layout(0x0030, apis),
   imModules: layout(0x0031, apis),
   imDevice: layout(0x0032, apis),

@@ -1,4 +1,5 @@
 // Blocks, and versions of blocks, that our stations neither send nor take.
+import { softwareRevision } from "../blocks/identification.js";
 import { addressFields, type Layout, layout } from "../blocks/layout.js";
 import {
   align4,
@@ -23,7 +24,6 @@ const wrapper = struct({ reserved, blocks: rest });
 const counted = struct({ count: u16, blocks: rest });
 const name = sized(u8, text);
 const control = struct({ reserved, arUuid: uuid, sessionKey: u16, gap: padding(2), command: u16, properties: u16 });
-const softwareRevision = struct({ prefix: paddedText(1), major: u8, minor: u8, patch: u8 });
 const vendorData = struct({ identifier: u16, api: u32, vendorData: rest });
 
 const connecting = [
@@ -63,21 +63,6 @@ const slots = list(u16, struct({ slot: u16, ident: u32, submodules: list(u16, st
 
 const identifying = [
   ["expectedIdentificationOfApi0", layout(0x0012, struct({ modules: slots }))],
-  ["im5", layout(0x0025, counted)],
-  [
-    "im5Data",
-    layout(
-      0x0034,
-      struct({
-        annotation: paddedText(64),
-        orderId: paddedText(64),
-        vendorId: u16,
-        serialNumber: paddedText(16),
-        hardwareRevision: u16,
-        softwareRevision,
-      }),
-    ),
-  ],
   ["assets", layout(0x0035, counted)],
   [
     "asset",

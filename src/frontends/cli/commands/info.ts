@@ -31,6 +31,7 @@ export function addInfoCommand(program: Command): void {
         Location: location,
         Installed: installationDate,
         Description: descriptor,
+        Communication: info.identity?.communication?.map((one) => `${one.orderId} ${one.softwareRevision}`).join(", "),
       });
       print(options.json, info, () => [
         ...table([...stationRows(info), ...rows.filter(([, value]) => value !== undefined && value !== "")]),

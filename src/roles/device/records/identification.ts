@@ -1,7 +1,8 @@
 // I&M data, and the records that list modules, connections and events.
 import type { SubmoduleAddress } from "../../../base/model/address.js";
-import { visible } from "../../../base/model/identity.js";
+import { LAB_VENDOR_ID, parseSoftwareRelease, visible } from "../../../base/model/identity.js";
 import { messageOf } from "../../../base/support/errors.js";
+import { packageVersion } from "../../../base/support/package.js";
 import { type Block, type Content, encodeBlocks } from "../../../base/wire/blocks.js";
 import { EtherType } from "../../../base/wire/ethernet.js";
 import { Index, indexAt } from "../../../base/wire/records.js";
@@ -11,7 +12,7 @@ import type { Submodule } from "../submodule.js";
 import { type DeviceParts, onlyBlock, type RecordAccess, RecordError, type RecordTable } from "./access.js";
 
 const IM_VERSION = 0x0101;
-const IM1_TO_4 = 0b11110;
+const IM1_TO_5 = 0b111110;
 /** For a device without a profile: "IO module". */
 const PROFILE_TYPE = 0x0003;
 
@@ -49,8 +50,22 @@ function im0({ device, covered: [submodule] }: RecordAccess): Block {
     profileId: 0,
     profileType: PROFILE_TYPE,
     version: IM_VERSION,
-    supported: own ? 0 : IM1_TO_4,
+    supported: own ? 0 : IM1_TO_5,
   };
+}
+
+/** What does the device's communication: this stack, whatever product it runs as. */
+function im5({ device }: RecordAccess): Block {
+  const stack = encodeBlocks({
+    kind: "im5Data",
+    annotation: "profinet-io, a PROFINET stack in software",
+    orderId: "profinet-io",
+    vendorId: LAB_VENDOR_ID,
+    serialNumber: device.context.port.mac.replaceAll(":", "").toUpperCase(),
+    hardwareRevision: 0,
+    softwareRevision: parseSoftwareRelease(packageVersion()),
+  });
+  return { kind: "im5", count: 1, blocks: stack };
 }
 
 /** The state with new I&M values. The revision counter moves only if one differs, and skips 0 when it wraps. */
@@ -166,6 +181,7 @@ export const identificationRecords: RecordTable = [
     ({ signature = "00".repeat(54) }) => ({ kind: "im4", signature: Buffer.from(signature, "hex") }),
     (data) => ({ signature: onlyBlock(data, "im4").signature.toString("hex") }),
   ),
+  [Index.im5, { read: (access) => encodeBlocks(im5(access)) }],
   [
     Index.imFilter,
     {
