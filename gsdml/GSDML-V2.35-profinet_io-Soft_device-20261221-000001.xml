@@ -22,7 +22,7 @@
     </DeviceFunction>
     <ApplicationProcess>
       <DeviceAccessPointList>
-        <DeviceAccessPointItem ID="standard" PNIO_Version="V2.33" PhysicalSlots="0..64" FixedInSlots="0" ModuleIdentNumber="0x00000001" MinDeviceInterval="256" DNS_CompatibleName="soft-device" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
+        <DeviceAccessPointItem ID="standard" PNIO_Version="V2.33" PhysicalSlots="0..64" FixedInSlots="0" ModuleIdentNumber="0x00000001" MinDeviceInterval="256" DNS_CompatibleName="soft-device" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" IO_SupervisorSupported="true" PowerOnToCommReady="60000" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
           <ModuleInfo>
             <Name TextId="T2"/>
             <InfoText TextId="T3"/>
@@ -74,7 +74,7 @@
             <ModuleItemRef ModuleItemTarget="inout-256" AllowedInSlots="1..64"/>
           </UseableModules>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="standard main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" MayIssueProcessAlarm="false">
+            <VirtualSubmoduleItem ID="standard main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" IM5_Supported="true" MayIssueProcessAlarm="false">
               <IOData/>
               <ModuleInfo>
                 <Name TextId="T2"/>
@@ -84,7 +84,7 @@
             </VirtualSubmoduleItem>
           </VirtualSubmoduleList>
           <SystemDefinedSubmoduleList>
-            <InterfaceSubmoduleItem ID="standard interface" SubslotNumber="32768" SubmoduleIdentNumber="0x00008000" TextId="T4" SupportedRT_Classes="RT_CLASS_1" SupportedProtocols="SNMP;LLDP" SupportedMibs="MIB2" DCP_BoundarySupported="true" PTP_BoundarySupported="true">
+            <InterfaceSubmoduleItem ID="standard interface" SubslotNumber="32768" SubmoduleIdentNumber="0x00008000" TextId="T4" SupportedRT_Classes="RT_CLASS_1" SupportedProtocols="SNMP;LLDP" SupportedMibs="MIB2" DCP_HelloSupported="true" DCP_BoundarySupported="true" PTP_BoundarySupported="true">
               <ApplicationRelations StartupMode="Legacy;Advanced" NumberOfAR="4">
                 <TimingProperties SendClock="32 64 128" ReductionRatio="1 2 4 8 16 32 64 128 256 512"/>
               </ApplicationRelations>
@@ -97,7 +97,7 @@
             </PortSubmoduleItem>
           </SystemDefinedSubmoduleList>
         </DeviceAccessPointItem>
-        <DeviceAccessPointItem ID="fast" PNIO_Version="V2.33" PhysicalSlots="0..64" FixedInSlots="0" ModuleIdentNumber="0x00000002" MinDeviceInterval="8" DNS_CompatibleName="soft-device" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
+        <DeviceAccessPointItem ID="fast" PNIO_Version="V2.33" PhysicalSlots="0..64" FixedInSlots="0" ModuleIdentNumber="0x00000002" MinDeviceInterval="8" DNS_CompatibleName="soft-device" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" IO_SupervisorSupported="true" PowerOnToCommReady="60000" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
           <ModuleInfo>
             <Name TextId="T6"/>
             <InfoText TextId="T7"/>
@@ -149,7 +149,7 @@
             <ModuleItemRef ModuleItemTarget="inout-256" AllowedInSlots="1..64"/>
           </UseableModules>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="fast main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" MayIssueProcessAlarm="false">
+            <VirtualSubmoduleItem ID="fast main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" IM5_Supported="true" MayIssueProcessAlarm="false">
               <IOData/>
               <ModuleInfo>
                 <Name TextId="T6"/>
@@ -159,7 +159,7 @@
             </VirtualSubmoduleItem>
           </VirtualSubmoduleList>
           <SystemDefinedSubmoduleList>
-            <InterfaceSubmoduleItem ID="fast interface" SubslotNumber="32768" SubmoduleIdentNumber="0x00008000" TextId="T4" SupportedRT_Classes="RT_CLASS_1" SupportedProtocols="SNMP;LLDP" SupportedMibs="MIB2" DCP_BoundarySupported="true" PTP_BoundarySupported="true">
+            <InterfaceSubmoduleItem ID="fast interface" SubslotNumber="32768" SubmoduleIdentNumber="0x00008000" TextId="T4" SupportedRT_Classes="RT_CLASS_1" SupportedProtocols="SNMP;LLDP" SupportedMibs="MIB2" DCP_HelloSupported="true" DCP_BoundarySupported="true" PTP_BoundarySupported="true">
               <ApplicationRelations StartupMode="Legacy;Advanced" NumberOfAR="4">
                 <TimingProperties SendClock="8 16 32 64 128" ReductionRatio="1 2 4 8 16 32 64 128 256 512"/>
               </ApplicationRelations>
@@ -172,7 +172,7 @@
             </PortSubmoduleItem>
           </SystemDefinedSubmoduleList>
         </DeviceAccessPointItem>
-        <DeviceAccessPointItem ID="standard two-port" PNIO_Version="V2.33" PhysicalSlots="0..64" FixedInSlots="0" ModuleIdentNumber="0x00000001" MinDeviceInterval="256" DNS_CompatibleName="soft-device" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
+        <DeviceAccessPointItem ID="standard two-port" PNIO_Version="V2.33" PhysicalSlots="0..64" FixedInSlots="0" ModuleIdentNumber="0x00000001" MinDeviceInterval="256" DNS_CompatibleName="soft-device" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" IO_SupervisorSupported="true" PowerOnToCommReady="60000" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
           <ModuleInfo>
             <Name TextId="T8"/>
             <InfoText TextId="T3"/>
@@ -224,7 +224,7 @@
             <ModuleItemRef ModuleItemTarget="inout-256" AllowedInSlots="1..64"/>
           </UseableModules>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="standard two-port main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" MayIssueProcessAlarm="false">
+            <VirtualSubmoduleItem ID="standard two-port main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" IM5_Supported="true" MayIssueProcessAlarm="false">
               <IOData/>
               <ModuleInfo>
                 <Name TextId="T8"/>
@@ -234,18 +234,18 @@
             </VirtualSubmoduleItem>
           </VirtualSubmoduleList>
           <SystemDefinedSubmoduleList>
-            <InterfaceSubmoduleItem ID="standard two-port interface" SubslotNumber="32768" SubmoduleIdentNumber="0x00008000" TextId="T4" SupportedRT_Classes="RT_CLASS_1" SupportedProtocols="SNMP;LLDP" SupportedMibs="MIB2" DCP_BoundarySupported="true" PTP_BoundarySupported="true">
+            <InterfaceSubmoduleItem ID="standard two-port interface" SubslotNumber="32768" SubmoduleIdentNumber="0x00008000" TextId="T4" SupportedRT_Classes="RT_CLASS_1" SupportedProtocols="SNMP;LLDP" SupportedMibs="MIB2" DCP_HelloSupported="true" DCP_BoundarySupported="true" PTP_BoundarySupported="true">
               <ApplicationRelations StartupMode="Legacy;Advanced" NumberOfAR="4">
                 <TimingProperties SendClock="32 64 128" ReductionRatio="1 2 4 8 16 32 64 128 256 512"/>
               </ApplicationRelations>
             </InterfaceSubmoduleItem>
-            <PortSubmoduleItem ID="standard two-port port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T5" LinkStateDiagnosisCapability="Up+Down">
+            <PortSubmoduleItem ID="standard two-port port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T5" LinkStateDiagnosisCapability="Up+Down" PortDeactivationSupported="true">
               <MAUTypeList>
                 <MAUTypeItem Value="16"/>
                 <MAUTypeItem Value="30"/>
               </MAUTypeList>
             </PortSubmoduleItem>
-            <PortSubmoduleItem ID="standard two-port port-2" SubmoduleIdentNumber="0x00008002" SubslotNumber="32770" TextId="T9" LinkStateDiagnosisCapability="Up+Down">
+            <PortSubmoduleItem ID="standard two-port port-2" SubmoduleIdentNumber="0x00008002" SubslotNumber="32770" TextId="T9" LinkStateDiagnosisCapability="Up+Down" PortDeactivationSupported="true">
               <MAUTypeList>
                 <MAUTypeItem Value="16"/>
                 <MAUTypeItem Value="30"/>
@@ -253,7 +253,7 @@
             </PortSubmoduleItem>
           </SystemDefinedSubmoduleList>
         </DeviceAccessPointItem>
-        <DeviceAccessPointItem ID="fast two-port" PNIO_Version="V2.33" PhysicalSlots="0..64" FixedInSlots="0" ModuleIdentNumber="0x00000002" MinDeviceInterval="8" DNS_CompatibleName="soft-device" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
+        <DeviceAccessPointItem ID="fast two-port" PNIO_Version="V2.33" PhysicalSlots="0..64" FixedInSlots="0" ModuleIdentNumber="0x00000002" MinDeviceInterval="8" DNS_CompatibleName="soft-device" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" IO_SupervisorSupported="true" PowerOnToCommReady="60000" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
           <ModuleInfo>
             <Name TextId="T10"/>
             <InfoText TextId="T7"/>
@@ -305,7 +305,7 @@
             <ModuleItemRef ModuleItemTarget="inout-256" AllowedInSlots="1..64"/>
           </UseableModules>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="fast two-port main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" MayIssueProcessAlarm="false">
+            <VirtualSubmoduleItem ID="fast two-port main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" IM5_Supported="true" MayIssueProcessAlarm="false">
               <IOData/>
               <ModuleInfo>
                 <Name TextId="T10"/>
@@ -315,18 +315,18 @@
             </VirtualSubmoduleItem>
           </VirtualSubmoduleList>
           <SystemDefinedSubmoduleList>
-            <InterfaceSubmoduleItem ID="fast two-port interface" SubslotNumber="32768" SubmoduleIdentNumber="0x00008000" TextId="T4" SupportedRT_Classes="RT_CLASS_1" SupportedProtocols="SNMP;LLDP" SupportedMibs="MIB2" DCP_BoundarySupported="true" PTP_BoundarySupported="true">
+            <InterfaceSubmoduleItem ID="fast two-port interface" SubslotNumber="32768" SubmoduleIdentNumber="0x00008000" TextId="T4" SupportedRT_Classes="RT_CLASS_1" SupportedProtocols="SNMP;LLDP" SupportedMibs="MIB2" DCP_HelloSupported="true" DCP_BoundarySupported="true" PTP_BoundarySupported="true">
               <ApplicationRelations StartupMode="Legacy;Advanced" NumberOfAR="4">
                 <TimingProperties SendClock="8 16 32 64 128" ReductionRatio="1 2 4 8 16 32 64 128 256 512"/>
               </ApplicationRelations>
             </InterfaceSubmoduleItem>
-            <PortSubmoduleItem ID="fast two-port port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T5" LinkStateDiagnosisCapability="Up+Down">
+            <PortSubmoduleItem ID="fast two-port port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T5" LinkStateDiagnosisCapability="Up+Down" PortDeactivationSupported="true">
               <MAUTypeList>
                 <MAUTypeItem Value="16"/>
                 <MAUTypeItem Value="30"/>
               </MAUTypeList>
             </PortSubmoduleItem>
-            <PortSubmoduleItem ID="fast two-port port-2" SubmoduleIdentNumber="0x00008002" SubslotNumber="32770" TextId="T9" LinkStateDiagnosisCapability="Up+Down">
+            <PortSubmoduleItem ID="fast two-port port-2" SubmoduleIdentNumber="0x00008002" SubslotNumber="32770" TextId="T9" LinkStateDiagnosisCapability="Up+Down" PortDeactivationSupported="true">
               <MAUTypeList>
                 <MAUTypeItem Value="16"/>
                 <MAUTypeItem Value="30"/>

@@ -8,6 +8,8 @@ deviceId: 0x0001
 info: A software IO device for laboratory use. It is not certified.
 date: 2026-12-21
 slotCount: 64
+# An allowance for a computer to boot.
+readyAfter: 60s
 accessPoints:
   - id: standard
     ident: 0x1

@@ -22,7 +22,7 @@
     </DeviceFunction>
     <ApplicationProcess>
       <DeviceAccessPointList>
-        <DeviceAccessPointItem ID="standard" PNIO_Version="V2.33" RequiredSchemaVersion="V2.25" PhysicalSlots="0..4" FixedInSlots="0" ModuleIdentNumber="0x10f7d787" MinDeviceInterval="256" DNS_CompatibleName="two-axis-drive" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
+        <DeviceAccessPointItem ID="standard" PNIO_Version="V2.33" RequiredSchemaVersion="V2.25" PhysicalSlots="0..4" FixedInSlots="0" ModuleIdentNumber="0x10f7d787" MinDeviceInterval="256" DNS_CompatibleName="two-axis-drive" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" IO_SupervisorSupported="true" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
           <ModuleInfo>
             <Name TextId="T1"/>
             <InfoText TextId="T1"/>
@@ -37,7 +37,7 @@
             <ModuleItemRef ModuleItemTarget="axis-out" AllowedInSlots="2 4" UsedInSlots="2 4"/>
           </UseableModules>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="standard main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" MayIssueProcessAlarm="false">
+            <VirtualSubmoduleItem ID="standard main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" IM5_Supported="true" MayIssueProcessAlarm="false">
               <IOData/>
               <ModuleInfo>
                 <Name TextId="T1"/>
@@ -59,7 +59,7 @@
             </PortSubmoduleItem>
           </SystemDefinedSubmoduleList>
         </DeviceAccessPointItem>
-        <DeviceAccessPointItem ID="standard two-port" PNIO_Version="V2.33" RequiredSchemaVersion="V2.25" PhysicalSlots="0..4" FixedInSlots="0" ModuleIdentNumber="0x10f7d787" MinDeviceInterval="256" DNS_CompatibleName="two-axis-drive" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
+        <DeviceAccessPointItem ID="standard two-port" PNIO_Version="V2.33" RequiredSchemaVersion="V2.25" PhysicalSlots="0..4" FixedInSlots="0" ModuleIdentNumber="0x10f7d787" MinDeviceInterval="256" DNS_CompatibleName="two-axis-drive" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" IO_SupervisorSupported="true" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
           <ModuleInfo>
             <Name TextId="T4"/>
             <InfoText TextId="T4"/>
@@ -74,7 +74,7 @@
             <ModuleItemRef ModuleItemTarget="axis-out" AllowedInSlots="2 4" UsedInSlots="2 4"/>
           </UseableModules>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="standard two-port main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" MayIssueProcessAlarm="false">
+            <VirtualSubmoduleItem ID="standard two-port main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" IM5_Supported="true" MayIssueProcessAlarm="false">
               <IOData/>
               <ModuleInfo>
                 <Name TextId="T4"/>
@@ -88,13 +88,13 @@
                 <TimingProperties SendClock="32 64 128" ReductionRatio="1 2 4 8 16 32 64 128 256 512"/>
               </ApplicationRelations>
             </InterfaceSubmoduleItem>
-            <PortSubmoduleItem ID="standard two-port port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T3" LinkStateDiagnosisCapability="Up+Down">
+            <PortSubmoduleItem ID="standard two-port port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T3" LinkStateDiagnosisCapability="Up+Down" PortDeactivationSupported="true">
               <MAUTypeList>
                 <MAUTypeItem Value="16"/>
                 <MAUTypeItem Value="30"/>
               </MAUTypeList>
             </PortSubmoduleItem>
-            <PortSubmoduleItem ID="standard two-port port-2" SubmoduleIdentNumber="0x00008002" SubslotNumber="32770" TextId="T5" LinkStateDiagnosisCapability="Up+Down">
+            <PortSubmoduleItem ID="standard two-port port-2" SubmoduleIdentNumber="0x00008002" SubslotNumber="32770" TextId="T5" LinkStateDiagnosisCapability="Up+Down" PortDeactivationSupported="true">
               <MAUTypeList>
                 <MAUTypeItem Value="16"/>
                 <MAUTypeItem Value="30"/>

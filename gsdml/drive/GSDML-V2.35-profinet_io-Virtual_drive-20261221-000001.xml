@@ -22,7 +22,7 @@
     </DeviceFunction>
     <ApplicationProcess>
       <DeviceAccessPointList>
-        <DeviceAccessPointItem ID="drive" PNIO_Version="V2.33" RequiredSchemaVersion="V2.25" PhysicalSlots="0..8" FixedInSlots="0" ModuleIdentNumber="0x00000001" MinDeviceInterval="32" DNS_CompatibleName="virtual-drive" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
+        <DeviceAccessPointItem ID="drive" PNIO_Version="V2.33" RequiredSchemaVersion="V2.25" PhysicalSlots="0..8" FixedInSlots="0" ModuleIdentNumber="0x00000001" MinDeviceInterval="32" DNS_CompatibleName="virtual-drive" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" IO_SupervisorSupported="true" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
           <ModuleInfo>
             <Name TextId="T2"/>
             <InfoText TextId="T2"/>
@@ -37,7 +37,7 @@
             <ModuleItemRef ModuleItemTarget="axis" AllowedInSlots="1..8" UsedInSlots="1"/>
           </UseableModules>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="drive main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" MayIssueProcessAlarm="false">
+            <VirtualSubmoduleItem ID="drive main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" IM5_Supported="true" MayIssueProcessAlarm="false">
               <IOData/>
               <ModuleInfo>
                 <Name TextId="T2"/>
@@ -60,7 +60,7 @@
             </PortSubmoduleItem>
           </SystemDefinedSubmoduleList>
         </DeviceAccessPointItem>
-        <DeviceAccessPointItem ID="drive two-port" PNIO_Version="V2.33" RequiredSchemaVersion="V2.25" PhysicalSlots="0..8" FixedInSlots="0" ModuleIdentNumber="0x00000001" MinDeviceInterval="32" DNS_CompatibleName="virtual-drive" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
+        <DeviceAccessPointItem ID="drive two-port" PNIO_Version="V2.33" RequiredSchemaVersion="V2.25" PhysicalSlots="0..8" FixedInSlots="0" ModuleIdentNumber="0x00000001" MinDeviceInterval="32" DNS_CompatibleName="virtual-drive" ImplementationType="software" ObjectUUID_LocalIndex="1" MultipleWriteSupported="true" MaxSupportedRecordSize="8192" SharedDeviceSupported="true" IO_SupervisorSupported="true" DeviceAccessSupported="true" NumberOfDeviceAccessAR="1" CheckDeviceID_Allowed="true" NameOfStationNotTransferable="false" LLDP_NoD_Supported="true" ResetToFactoryModes="2">
           <ModuleInfo>
             <Name TextId="T5"/>
             <InfoText TextId="T5"/>
@@ -75,7 +75,7 @@
             <ModuleItemRef ModuleItemTarget="axis" AllowedInSlots="1..8" UsedInSlots="1"/>
           </UseableModules>
           <VirtualSubmoduleList>
-            <VirtualSubmoduleItem ID="drive two-port main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" MayIssueProcessAlarm="false">
+            <VirtualSubmoduleItem ID="drive two-port main" SubmoduleIdentNumber="0x00000001" Writeable_IM_Records="1 2 3 4" IM5_Supported="true" MayIssueProcessAlarm="false">
               <IOData/>
               <ModuleInfo>
                 <Name TextId="T5"/>
@@ -90,13 +90,13 @@
                 <TimingProperties SendClock="32 64 128" ReductionRatio="1 2 4 8 16 32 64 128 256 512"/>
               </ApplicationRelations>
             </InterfaceSubmoduleItem>
-            <PortSubmoduleItem ID="drive two-port port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T4" LinkStateDiagnosisCapability="Up+Down">
+            <PortSubmoduleItem ID="drive two-port port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T4" LinkStateDiagnosisCapability="Up+Down" PortDeactivationSupported="true">
               <MAUTypeList>
                 <MAUTypeItem Value="16"/>
                 <MAUTypeItem Value="30"/>
               </MAUTypeList>
             </PortSubmoduleItem>
-            <PortSubmoduleItem ID="drive two-port port-2" SubmoduleIdentNumber="0x00008002" SubslotNumber="32770" TextId="T6" LinkStateDiagnosisCapability="Up+Down">
+            <PortSubmoduleItem ID="drive two-port port-2" SubmoduleIdentNumber="0x00008002" SubslotNumber="32770" TextId="T6" LinkStateDiagnosisCapability="Up+Down" PortDeactivationSupported="true">
               <MAUTypeList>
                 <MAUTypeItem Value="16"/>
                 <MAUTypeItem Value="30"/>

@@ -23,6 +23,8 @@ export interface SubmoduleType extends Named {
   records: readonly ParameterRecord[];
   profisafe: boolean;
   needsIsochronousMode?: boolean;
+  /** Of a port: whether it may be turned off, and the MAU types that it may be fixed to. */
+  port?: { canTurnOff: boolean; fixedMauTypes: readonly number[] } | undefined;
   /** On a default that stays beside chosen submodules. Where the user names no subslot, those come first. */
   unchosen?: boolean;
 }
@@ -71,6 +73,8 @@ export interface AccessPoint extends ModuleType {
   /** Empty where the file does not say. */
   physicalSlots: Ranges;
   canBeShared: boolean;
+  takesSupervisor: boolean;
+  sendsHello: boolean;
   /** How long its application may take over a call. */
   applicationTimeoutMs: number;
   maxConnections: number;

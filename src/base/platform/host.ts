@@ -11,6 +11,26 @@ export interface LinkState {
   autoNegotiation: boolean;
 }
 
+export interface PortMode {
+  /** In Mbit/s. */
+  speed: number;
+  fullDuplex: boolean;
+}
+
+/** What is absent is as the computer's owner has it. */
+export interface PortSetting {
+  off?: boolean;
+  mode?: PortMode | undefined;
+}
+
+/** Changes a port itself. Every change can be undone, also by the next process if this one is killed. */
+export interface PortControl {
+  /** Those that its driver can be fixed to. */
+  modes(): PortMode[];
+  /** Replaces the earlier setting, so an empty one undoes all. Throws if the system refuses. */
+  apply(setting: PortSetting): void;
+}
+
 export interface LinkCounters {
   inOctets: number;
   outOctets: number;
@@ -28,6 +48,8 @@ export interface Link {
   readonly mac: string;
   readonly state: LinkState;
   readonly stateChanged: Topic;
+  /** Absent where the port cannot be changed. */
+  readonly control?: PortControl;
   /** Looks at the link now, where `state` may lag behind. */
   refreshState(): void;
   /** Frames with their tag, and the time of arrival in ms since 1970. Cyclic frames may be left out. */

@@ -61,6 +61,10 @@ export interface DeviceDefinition {
   /** For the GSDML's name, such as `"2026-01-31"`. Now, by default. */
   date?: string | undefined;
   slotCount?: number | undefined;
+  /** The longest time from power-on until the device answers. With it, the GSDML offers fast start-up. */
+  readyAfter?: Duration | undefined;
+  /** The fixed speeds that the GSDML offers, in Mbit/s. Name only those that the ports' driver can set. */
+  portSpeeds?: readonly (10 | 100 | 1000)[] | undefined;
   accessPoints?: readonly (NamedDefinition & { minCycle?: Duration | undefined })[] | undefined;
   modules: readonly ModuleDefinition[];
   /** Texts for the error types 256 to 32767. */

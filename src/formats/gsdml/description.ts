@@ -2,6 +2,7 @@
 import { crc32 } from "node:zlib";
 import { z } from "zod";
 import { type DataItem, lengthOfType, writeItem } from "../../base/model/data-items.js";
+import { FIXED_SPEEDS } from "../../base/model/port-modes.js";
 import { inRanges, membersOf, parseRanges, type Ranges } from "../../base/model/ranges.js";
 import { invalidArgument, ProfinetError } from "../../base/support/errors.js";
 import { readInteger } from "../../base/support/numerals.js";
@@ -163,6 +164,15 @@ export const description = settings({
     .optional(),
   version: scalarText.pipe(z.string().regex(/^\d{1,2}\.\d{1,2}\.\d{1,2}$/, "must be like 1.0.0")).default("1.0.0"),
   slotCount: integer(1, 255).default(16),
+  readyAfter: duration.refine((ms) => ms >= 1 && ms <= 0xffffffff, "must be at least 1 ms").optional(),
+  portSpeeds: z
+    .array(
+      integer(0, 0xffff).refine(
+        (speed) => FIXED_SPEEDS.some((one) => one === speed),
+        `must be one of ${FIXED_SPEEDS.join(", ")}`,
+      ),
+    )
+    .optional(),
   accessPoints: named(accessPoint)
     .refine((all) => all.length > 0, "must not be empty")
     .prefault([{ id: "standard" }]),

@@ -1,6 +1,7 @@
 // Generates a GSDML (schema V2.35) that claims what this stack's device does, and no more.
 import { INTERFACE_SUBSLOT } from "../../base/model/address.js";
 import type { Catalogue } from "../../base/model/catalogue.js";
+import { mauTypeFor } from "../../base/model/port-modes.js";
 import { legalStationName } from "../../base/model/station-name.js";
 import { hex } from "../../base/support/text.js";
 import { MAX_DATA_BYTES, TICK_MS } from "../../base/wire/cyclic.js";
@@ -40,8 +41,10 @@ const HEADER = node(
   ),
 );
 
-/** Without `MAUTypes` or `AdjustSupported`, either of which would offer fixed speeds. */
-function port(id: string, number: number, writer: ModuleWriter): Node {
+/** `MAUTypes` and `AdjustSupported` each offer fixed speeds. A device's only port is never turned off. */
+function port(id: string, number: number, ports: number, { portSpeeds = [] }: Description, writer: ModuleWriter): Node {
+  const sorted = (types: number[]): number[] => [...new Set(types)].sort((a, b) => a - b);
+  const fixed = sorted(portSpeeds.map((speed) => mauTypeFor({ speed, fullDuplex: true })));
   return node(
     "PortSubmoduleItem",
     {
@@ -50,15 +53,19 @@ function port(id: string, number: number, writer: ModuleWriter): Node {
       SubslotNumber: INTERFACE_SUBSLOT + number,
       ...writer.text(`Port ${number}`),
       LinkStateDiagnosisCapability: "Up+Down",
+      MAUTypes: fixed.join(" ") || undefined,
+      PortDeactivationSupported: ports > 1 || undefined,
     },
     listNode(
       "MAUTypeList",
-      MAU_TYPES.map((Value) => node("MAUTypeItem", { Value })),
+      sorted([...MAU_TYPES, ...fixed]).map((Value) =>
+        node("MAUTypeItem", { Value, AdjustSupported: fixed.includes(Value) || undefined }),
+      ),
     ),
   );
 }
 
-function networkInterface(id: string, minIntervalTicks: number, writer: ModuleWriter): Node {
+function networkInterface(id: string, minIntervalTicks: number, device: Description, writer: ModuleWriter): Node {
   const sendClocks = [8, 16, 32, 64, 128].filter((clock) => clock >= Math.min(minIntervalTicks, 32));
   return node(
     "InterfaceSubmoduleItem",
@@ -70,6 +77,7 @@ function networkInterface(id: string, minIntervalTicks: number, writer: ModuleWr
       SupportedRT_Classes: "RT_CLASS_1",
       SupportedProtocols: "SNMP;LLDP",
       SupportedMibs: "MIB2",
+      DCP_HelloSupported: device.readyAfter !== undefined || undefined,
       DCP_BoundarySupported: true,
       PTP_BoundarySupported: true,
     },
@@ -112,6 +120,8 @@ function accessPoint(
       MultipleWriteSupported: true,
       MaxSupportedRecordSize: 8192,
       SharedDeviceSupported: true,
+      IO_SupervisorSupported: true,
+      PowerOnToCommReady: device.readyAfter && Math.ceil(device.readyAfter),
       DeviceAccessSupported: true,
       NumberOfDeviceAccessAR: 1,
       CheckDeviceID_Allowed: true,
@@ -136,6 +146,7 @@ function accessPoint(
           ID: ownSubmoduleId(id),
           SubmoduleIdentNumber: hex(1, 8),
           Writeable_IM_Records: "1 2 3 4",
+          IM5_Supported: true,
           MayIssueProcessAlarm: false,
         },
         node("IOData"),
@@ -145,8 +156,8 @@ function accessPoint(
     node(
       "SystemDefinedSubmoduleList",
       {},
-      networkInterface(id, minIntervalTicks, writer),
-      ...Array.from({ length: ports }, (_, index) => port(id, index + 1, writer)),
+      networkInterface(id, minIntervalTicks, device, writer),
+      ...Array.from({ length: ports }, (_, index) => port(id, index + 1, ports, device, writer)),
     ),
   );
 }

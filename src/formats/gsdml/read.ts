@@ -125,6 +125,8 @@ class CatalogueReader {
       maxSubmodules: limitOf(item, "NumberOfSubmodules"),
       physicalSlots: slots,
       canBeShared: item.flag("SharedDeviceSupported"),
+      takesSupervisor: item.flag("IO_SupervisorSupported"),
+      sendsHello: port?.flag("DCP_HelloSupported") ?? false,
       applicationTimeoutMs: 1000 * item.number("RemoteApplicationTimeout", 0xffff, DEFAULT_APPLICATION_TIMEOUT_S),
       maxConnections: relations?.number("NumberOfAR", 0xffff, 1) ?? 1,
       needsStatusBytes: item.flag("IOXS_Required", true),

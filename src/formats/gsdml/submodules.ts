@@ -23,6 +23,16 @@ function uniqueNames(): (name: string) => string {
   };
 }
 
+/** `MAUTypes` is the older way to say it, and means 100BASE-TX where it is absent. */
+function portOffers(item: Element): SubmoduleType["port"] {
+  const listed = item.all("MAUTypeList", "MAUTypeItem");
+  const types =
+    listed.length > 0
+      ? listed.filter((one) => one.flag("AdjustSupported")).map((one) => one.text("Value", ""))
+      : item.text("MAUTypes", "16").split(/\s+/);
+  return { canTurnOff: item.flag("PortDeactivationSupported"), fixedMauTypes: types.map(Number).filter(Boolean) };
+}
+
 export class SubmoduleReader {
   readonly #labels = new Map<string, Map<number, string>>();
   #recordBytes = 0;
@@ -64,6 +74,7 @@ export class SubmoduleReader {
       records: records.map((record) => this.#record(record, unique)),
       profisafe: item.flag("PROFIsafeSupported"),
       needsIsochronousMode: item.first("IsochroneMode")?.flag("IsochroneModeRequired"),
+      ...(item.name === "PortSubmoduleItem" && { port: portOffers(item) }),
     };
   }
 

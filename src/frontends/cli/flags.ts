@@ -65,6 +65,18 @@ export function slotsFrom(flags: readonly string[] | undefined): Record<number, 
   return slots;
 }
 
+export function portsFrom(flags: readonly string[] | undefined): Record<number, string> | undefined {
+  if (!flags) return undefined;
+  const ports: Record<number, string> = {};
+  for (const flag of flags) {
+    const [, port, setting] = /^\s*(\d+)\s*=\s*(\S+)\s*$/.exec(flag) ?? [];
+    if (!port || !setting) throw invalidArgument(`--port ${quoted(flag)} is not like 2=off or 1=100`);
+    if (Number(port) in ports) throw invalidArgument(`--port ${port} is given twice`);
+    ports[Number(port)] = setting;
+  }
+  return ports;
+}
+
 export interface TimingFlags {
   timing?: string;
   priority?: string;

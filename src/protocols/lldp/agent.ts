@@ -1,4 +1,5 @@
 // LLDP on one port: it announces the station, and keeps the neighbour until its time to live runs out.
+import { mauTypeFor } from "../../base/model/port-modes.js";
 import { Countdown } from "../../base/platform/clock.js";
 import type { Context } from "../../base/platform/context.js";
 import type { LinkState } from "../../base/platform/host.js";
@@ -29,9 +30,7 @@ const STATION_ONLY = 0x80;
 
 /** 0 while the link is down. A virtual link that has no speed passes for Fast Ethernet, which PROFINET needs. */
 export function mauTypeOf({ up, speed = 100, fullDuplex }: LinkState): number {
-  if (!up) return 0;
-  const halfDuplexType = speed < 100 ? 10 : speed < 1000 ? 15 : 29;
-  return halfDuplexType + Number(fullDuplex);
+  return up ? mauTypeFor({ speed, fullDuplex }) : 0;
 }
 
 /** 10BASE-T and 100BASE-TX in both duplex modes, and 1000BASE-T. */

@@ -66,6 +66,14 @@ export interface RemoteOptions {
   startup?: "advanced" | "legacy" | undefined;
   /** Use only the given slots of a shared device, and leave its access point to another controller. */
   shared?: boolean | undefined;
+  /** Connect as a supervisor to the given slots alone, and take them over from a controller that allows it. */
+  supervisor?: boolean | undefined;
+  /** Let a supervisor take submodules over. They are out of use here until it goes. */
+  allowTakeover?: boolean | undefined;
+  /** Have the device store that it is to announce itself, so that it is back without waiting for a search. */
+  fastStartUp?: boolean | undefined;
+  /** Turn ports off, or fix their speed in Mbit/s with full duplex, such as `{ 1: 100, 2: "off" }`. */
+  ports?: Record<number, "off" | 10 | 100 | 1000> | undefined;
   /** If no device has the name, give it to the unnamed one with this MAC address. */
   mac?: string | undefined;
   /**
@@ -76,7 +84,7 @@ export interface RemoteOptions {
 }
 
 /** The device itself says what it is. It must be there, and no other controller may be running it. */
-export type AutoOptions = Omit<RemoteOptions, "ip" | "gsdml" | "slots" | "shared" | "mac"> & {
+export type AutoOptions = Omit<RemoteOptions, "ip" | "gsdml" | "slots" | "shared" | "supervisor" | "mac"> & {
   /** By default it keeps its own, or is lent a probed one. */
   ip?: string | undefined;
   /** A file, an archive or a folder, or several of them. */

@@ -25,14 +25,24 @@ export interface Initiator extends Session {
   stationName: string;
 }
 
-export function arRequest(initiator: Initiator, mode: "advanced" | "legacy" | "device-access"): Block {
+export function arRequest(
+  initiator: Initiator,
+  mode: "advanced" | "legacy" | "device-access",
+  { supervisor = false, allowTakeover = false } = {},
+): Block {
   const deviceAccess = Number(mode === "device-access");
   return {
     kind: "arRequest",
     ...initiator,
-    arType: deviceAccess ? ArType.supervisor : ArType.controller,
+    arType: deviceAccess || supervisor ? ArType.supervisor : ArType.controller,
     object: objectUuid(CONTROLLER_ID),
-    properties: { state: 1, parameterServer: 1, deviceAccess, advancedStartup: Number(mode === "advanced") },
+    properties: {
+      state: 1,
+      supervisorTakeover: Number(allowTakeover),
+      parameterServer: 1,
+      deviceAccess,
+      advancedStartup: Number(mode === "advanced"),
+    },
     activityTimeout: ACTIVITY_TIMEOUT,
     rtPort: EtherType.profinet,
   };
@@ -73,7 +83,7 @@ export function connectBlocks(
   { inputFrameId, phase, alarmReference }: Proposal,
 ): Block[] {
   return [
-    arRequest(initiator, plan.advanced ? "advanced" : "legacy"),
+    arRequest(initiator, plan.advanced ? "advanced" : "legacy", plan.settings),
     { kind: "iocrRequest", ...iocrOf(plan, Direction.input, inputFrameId, phase) },
     { kind: "iocrRequest", ...iocrOf(plan, Direction.output, ANY_FRAME_ID, phase) },
     ...expectedModules(plan.submodules).map((module): Block => ({ kind: "expectedSubmodules", modules: [module] })),

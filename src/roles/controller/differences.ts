@@ -4,7 +4,7 @@ import type { Named } from "../../base/model/catalogue.js";
 import { kindOf } from "../../base/model/difference.js";
 import { hex, quoted } from "../../base/support/text.js";
 import type { BlockOf } from "../../base/wire/blocks.js";
-import { ModuleState } from "../../base/wire/blocks/connect.js";
+import { ArInfo, ModuleState } from "../../base/wire/blocks/connect.js";
 import type { ModuleDifference } from "./api.js";
 import type { Plan, PlannedSubmodule } from "./plan.js";
 
@@ -20,6 +20,7 @@ export function difference(
   kind: ModuleDifference["kind"],
   ident: number,
   wholeModule: boolean,
+  holder = "another controller",
 ): ModuleDifference {
   const { slot, subslot, module, type } = submodule;
   const expected = wholeModule ? module : type;
@@ -36,7 +37,7 @@ export function difference(
     missing: "but nothing is plugged",
     wrong: ident === expected.ident ? otherData : `but found ${nameFor(ident, known)}`,
     substitute: `and found ${nameFor(ident, known)}, which stands in for it`,
-    locked: "but another controller has it",
+    locked: `but ${holder} has it`,
     pending: "and it is there, but the device says that it is not ready. It may have refused its parameters",
   }[kind];
   return {
@@ -47,6 +48,10 @@ export function difference(
     foundIdent: kind === "missing" ? undefined : ident,
     text: `slot ${wholeModule ? slot : formatPosition(submodule)}: expected ${nameFor(expected.ident, [expected])}, ${outcome}`,
   };
+}
+
+export function lockedBySupervisor(plan: Plan, submodule: PlannedSubmodule): ModuleDifference {
+  return difference(plan, submodule, "locked", submodule.ident, false, "a supervisor");
 }
 
 /** By the key of each submodule that is not as expected. */
@@ -62,6 +67,8 @@ export function readDifferences(plan: Plan, blocks: readonly BlockOf<"moduleDiff
         else if (entry.state === ModuleState.wrong) found = difference(plan, submodule, "wrong", entry.ident, true);
         else if (entry.state === ModuleState.substitute && (!own || own === "substitute"))
           found = difference(plan, submodule, "substitute", entry.ident, true);
+        else if (own === "locked" && listed?.state.arInfo === ArInfo.lockedBySupervisor)
+          found = lockedBySupervisor(plan, submodule);
         else if (own) found = difference(plan, submodule, own, listed.ident, false);
         if (found) result.set(keyOf(submodule), found);
       }

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { slotChoices } from "../../base/model/configuration.js";
+import { FIXED_SPEEDS } from "../../base/model/port-modes.js";
 import { stationName } from "../../base/model/station-name.js";
 import { NO_ADDRESS, parseIpSettings } from "../../base/support/address.js";
 import { invalidArgument } from "../../base/support/errors.js";
@@ -37,6 +38,15 @@ const neighbour = parsedBy((text) => {
   return peer;
 });
 
+const portNumber = parsedBy((port) => String(parseInteger(port, 1, 255)));
+
+const portSetting = parsedBy((text) => {
+  const setting = text === "off" ? ("off" as const) : FIXED_SPEEDS.find((speed) => String(speed) === text);
+  if (!setting)
+    throw invalidArgument(`${quoted(text)} is neither "off" nor a speed in Mbit/s: ${FIXED_SPEEDS.join(", ")}`);
+  return setting;
+});
+
 export const timingShape = { cycle: duration.optional(), watchdog: integer(1, 7680).optional() };
 
 const remoteShape = {
@@ -50,13 +60,12 @@ const remoteShape = {
   ...timingShape,
   startup: z.enum(["advanced", "legacy"]).optional(),
   shared: z.boolean().default(false),
+  supervisor: z.boolean().optional(),
+  allowTakeover: z.boolean().optional(),
+  fastStartUp: z.boolean().optional(),
+  ports: z.record(portNumber, portSetting).optional(),
   mac: macAddress.optional(),
-  neighbours: z
-    .record(
-      parsedBy((port) => String(parseInteger(port, 1, 255))),
-      neighbour,
-    )
-    .default({}),
+  neighbours: z.record(portNumber, neighbour).default({}),
 };
 
 export const remoteSettings = settings(remoteShape).transform(
@@ -73,6 +82,7 @@ const autoSettings = settings({
   gsdml: gsdmlSources.optional(),
   ip: address.optional(),
   shared: z.literal(false, "does not go with auto, which takes the whole device").default(false),
+  supervisor: z.literal(false, "does not go with auto, which takes the whole device").optional(),
   mac: z.undefined("does not go with auto: give the device its name first").optional(),
 }).transform(
   checkedBy(({ gateway, ip, ...rest }) => {

@@ -21,6 +21,7 @@ import { MAX_HOLD_MS, type RtClass, TICK_MS } from "../../base/wire/cyclic.js";
 import { Index } from "../../base/wire/records.js";
 import type { ExpectedSubmodule } from "../../protocols/cyclic/layout.js";
 import { sizeFault } from "./limits.js";
+import { optionRecords, unofferedOption } from "./offered-options.js";
 import type { RemoteSettings } from "./options.js";
 
 export interface PlannedSubmodule extends ExpectedSubmodule {
@@ -114,10 +115,13 @@ function systemRecords(
   ];
 }
 
+const isPartial = ({ shared, supervisor }: RemoteSettings): boolean => Boolean(shared || supervisor);
+
 function planModules(accessPoint: AccessPoint, settings: RemoteSettings): ConfiguredModule[] {
   const modules = configure(accessPoint, settings.slots).filter(
-    ({ slot }) => !settings.shared || slot in (settings.slots ?? {}),
+    ({ slot }) => !isPartial(settings) || slot in (settings.slots ?? {}),
   );
+  if (modules.length === 0 && settings.supervisor) throw new SettingError("supervisor", "a supervisor needs slots");
   if (modules.length === 0) throw new SettingError("shared", "a shared device needs slots");
   return modules;
 }
@@ -155,7 +159,11 @@ function planSubmodules(
         outputLength: type.output.length || undefined,
         module,
         type,
-        records: [...systemRecords(slot, subslot, settings, advanced && accessPoint.standardLldpNames), ...parameters],
+        records: [
+          ...systemRecords(slot, subslot, settings, advanced && accessPoint.standardLldpNames),
+          ...optionRecords(slot, subslot, settings),
+          ...parameters,
+        ],
       };
     }),
   );
@@ -192,10 +200,12 @@ export function planConnection(catalogue: Catalogue, settings: RemoteSettings): 
     throw new SettingError("startup", `the access point ${quoted(name)} has no ${startup} start-up`);
   const advanced = startup ? startup === "advanced" : startupModes.includes("advanced");
   const modules = planModules(accessPoint, settings);
-  const notes = applyStationRules(catalogue, accessPoint, modules, Boolean(settings.shared));
+  const notes = applyStationRules(catalogue, accessPoint, modules, isPartial(settings));
   const submodules = planSubmodules(accessPoint, modules, settings, advanced);
   const tooBig = sizeFault(accessPoint, submodules);
   if (tooBig) throw new SettingError("slots", tooBig);
+  const unoffered = unofferedOption(accessPoint, submodules, settings);
+  if (unoffered) throw new SettingError(...unoffered);
   const ports = submodules.filter(({ subslot }) => portNumberOf(subslot));
   const stray = Object.keys(neighbours).find(
     (port) => !ports.some(({ subslot }) => portNumberOf(subslot) === Number(port)),

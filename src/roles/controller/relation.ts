@@ -28,7 +28,7 @@ import type { Activity } from "../../protocols/rpc/client.js";
 import { callControl, type Control, type Session } from "../../protocols/rpc/control.js";
 import type { ModuleDifference } from "./api.js";
 import { type Agreement, ALARM_TIMING, iocrOf, type Proposal } from "./connect.js";
-import { difference, readDifferences, reportsDiagnosis } from "./differences.js";
+import { difference, lockedBySupervisor, readDifferences, reportsDiagnosis } from "./differences.js";
 import type { Callee, Network } from "./network.js";
 import { Parameteriser } from "./parameteriser.js";
 import type { Plan } from "./plan.js";
@@ -295,13 +295,14 @@ export class Relation implements Callee {
     );
     for (const submodule of affected) {
       if (type === "plug" || type === "released") this.#parameteriseAgain(submodule, notification);
+      else if (type === "controlled") this.#takenOver(submodule);
       else if (type === "return") this.#clearPending(submodule);
       else if (type === "pull" || type === "pull-module" || type === "plug-wrong")
         this.#exclude(submodule, type === "plug-wrong" ? "wrong" : "missing", notification);
     }
     this.setup.alarm(alarm);
-    if (alarm.diagnoses.length > 0 || type === "diagnosis-disappears" || type === "pull" || type === "pull-module")
-      this.setup.diagnosisChanged();
+    const gone = type === "pull" || type === "pull-module" || type === "controlled";
+    if (alarm.diagnoses.length > 0 || type === "diagnosis-disappears" || gone) this.setup.diagnosisChanged();
   }
 
   #exclude(submodule: Submodule, kind: "wrong" | "missing", { moduleIdent, submoduleIdent }: Notification): void {
@@ -312,6 +313,15 @@ export class Relation implements Callee {
       difference(this.setup.plan, submodule.planned, kind, wholeModule ? moduleIdent : submoduleIdent, wholeModule),
     );
     this.#place(submodule, "running");
+  }
+
+  #takenOver(submodule: Submodule): void {
+    const { network, plan } = this.setup;
+    const found = lockedBySupervisor(plan, submodule.planned);
+    this.#latestPlug.delete(submodule);
+    this.#differences.set(keyOf(submodule), found);
+    this.#place(submodule, "running");
+    network.context.log.warn({ device: plan.settings.name }, found.text);
   }
 
   #parameteriseAgain(submodule: Submodule, { specifier: { sequence: alarmSequence = 0 } }: Notification): void {

@@ -35,7 +35,7 @@ export interface DeviceOptions {
   deviceId?: number | undefined;
   /** For I&M0; the MAC address by default. */
   serialNumber?: string | undefined;
-  /** Announce the device with DCP Hello when it starts and when its link comes up. */
+  /** Announce the device with DCP Hello when it starts and when its link comes up, even if no controller asks for it. */
   hello?: boolean | undefined;
   /** Refuse every DCP Set that would change the name or the address, and every reset. */
   readOnlyDcp?: boolean | undefined;
@@ -69,6 +69,8 @@ export interface DeviceSubmodule<Data extends DataTypes = DataTypes> extends Sub
 
 export interface Connection {
   readonly controller: { readonly name: string; readonly mac: string; readonly ip: string };
+  /** True for an engineering tool that exchanges data, and may have taken submodules over from a controller. */
+  readonly supervisor?: boolean;
   readonly cycleMs: number;
   readonly watchdogMs: number;
   /** False while the controller is in STOP. */

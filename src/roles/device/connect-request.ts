@@ -4,6 +4,7 @@ import type { AccessPoint } from "../../base/model/catalogue.js";
 import { inRanges } from "../../base/model/ranges.js";
 import { isMulticast } from "../../base/support/address.js";
 import { formatDuration } from "../../base/support/quantities.js";
+import { quoted } from "../../base/support/text.js";
 import { type Block, blocksOf, blockType, type Content, decodeBlocks } from "../../base/wire/blocks.js";
 import { ArType, Direction, SubmoduleIo } from "../../base/wire/blocks/connect.js";
 import { MalformedError } from "../../base/wire/cursor.js";
@@ -53,6 +54,7 @@ export type ConnectRequest = IoRequest | Pick<IoRequest, "ar">;
 const MIN_INTERVAL_TICKS = 8;
 /** A vendor's own block, and fast start-up: both may be ignored. */
 const IGNORED_BLOCKS = [0x0108, 0x010b];
+const REDUNDANCY_BLOCK = 0x010a;
 const BLOCK_NAMES = new Map<number, FaultyBlock>([
   [blockType("arRequest"), "ARBlockReq"],
   [blockType("iocrRequest"), "IOCRBlockReq"],
@@ -69,8 +71,8 @@ function checker<Name extends FaultyBlock>(
   };
 }
 
-function refuse(fault: number): never {
-  throw new Refusal(callStatus(Service.connect, fault));
+function refuse(fault: number, detail?: string): never {
+  throw new Refusal(callStatus(Service.connect, fault), detail);
 }
 
 const within = (value: number, min: number, max: number): boolean => value >= min && value <= max;
@@ -90,11 +92,15 @@ function readBlocks(data: Buffer): Block[] {
   }
 }
 
+const noRedundancy = ({ stationName }: Content<"arRequest">): string =>
+  `${quoted(stationName)} asks for system redundancy (S2) or configuration in run, which this device does not do. In the PLC's project, assign the device to one controller (S1)`;
+
 function checkAr(ar: Content<"arRequest">): void {
   const check = checker("ARBlockReq");
   const { state, deviceAccess, companion } = ar.properties;
   check("ARType", ar.arType !== ArType.irt, "IRT is not supported");
-  check("ARType", ar.arType === (deviceAccess ? ArType.supervisor : ArType.controller));
+  check("ARType", ar.arType !== ArType.redundant, noRedundancy(ar));
+  check("ARType", ar.arType === ArType.supervisor || (ar.arType === ArType.controller && !deviceAccess));
   check("ARUUID", ar.arUuid !== NIL_UUID);
   check("CMInitiatorMacAdd", !isMulticast(ar.mac));
   check("CMInitiatorObjectUUID", parseObjectUuid(ar.object));
@@ -206,6 +212,7 @@ export function readConnect(data: Buffer): ConnectRequest {
   const iocrs = blocksOf(blocks, "iocrRequest");
   for (const iocr of iocrs) checkIocr(iocr, Boolean(ar.properties.advancedStartup));
   const typeOf = (block: Block): number => (block.kind === "unknown" ? block.type : blockType(block.kind));
+  if (blocks.some((block) => typeOf(block) === REDUNDANCY_BLOCK)) refuse(CallFault.unknownBlocks, noRedundancy(ar));
   if (!blocks.map(typeOf).every((type) => BLOCK_NAMES.has(type) || IGNORED_BLOCKS.includes(type)))
     refuse(CallFault.unknownBlocks);
   const [input, output] = [Direction.input, Direction.output].map((direction) =>

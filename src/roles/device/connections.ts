@@ -5,6 +5,7 @@ import type { Context } from "../../base/platform/context.js";
 import { type Announcer, Topic } from "../../base/support/events.js";
 import { listed } from "../../base/support/text.js";
 import { type Block, type Content, encodeBlocks } from "../../base/wire/blocks.js";
+import { ArType } from "../../base/wire/blocks/connect.js";
 import { EtherType } from "../../base/wire/ethernet.js";
 import { RPC_PORT } from "../../base/wire/rpc.js";
 import { AbortReason, CallFault, callStatus, fieldStatus, Refusal, Service } from "../../base/wire/status.js";
@@ -25,6 +26,7 @@ import { Relation, type RelationHost } from "./relation.js";
 import type { Submodule } from "./submodule.js";
 
 const ADOPTED_CONNECTIONS = 4;
+const MAX_SUPERVISORS = 1;
 const MAX_ACCESS_CONNECTIONS = 4;
 const MAX_ALARM_BYTES = 200;
 
@@ -171,15 +173,17 @@ export class Connections {
     const { plugger, context } = this.parts;
     const { ar, input, output, submodules, rpcPort } = request;
     // A controller that has restarted comes with a new ARUUID, while we may still hold its old connection.
-    for (const old of [...this.relations]) {
+    const ofItsKind = (): Relation[] => [...this.relations].filter((one) => one.request.ar.arType === ar.arType);
+    for (const old of ofItsKind()) {
       const sameController = old.ip === ip && old.request.ar.mac === ar.mac && old.request.ar.object === ar.object;
       if (sameController && submodules.some((submodule) => old.expects(submodule))) old.abort(AbortReason.replaced);
     }
     const accessPoint = plugger.accessPointFor(submodules);
     checkTiming(request, accessPoint);
     checkStatusBytes(request, accessPoint);
-    if (this.relations.size >= (accessPoint?.maxConnections ?? ADOPTED_CONNECTIONS))
-      throw new Refusal(callStatus(Service.connect, CallFault.noArFree));
+    const limit =
+      ar.arType === ArType.supervisor ? MAX_SUPERVISORS : (accessPoint?.maxConnections ?? ADOPTED_CONNECTIONS);
+    if (ofItsKind().length >= limit) throw new Refusal(callStatus(Service.connect, CallFault.noArFree));
     plugger.adapt(submodules, this.relations.size === 0);
 
     // A new reference each time, so that a late frame of an old connection cannot end this one.
@@ -211,7 +215,13 @@ export class Connections {
   }
 
   #offer(submodules: readonly Submodule[], type: "plug" | "released"): void {
-    for (const submodule of submodules) for (const relation of [...this.relations]) relation.offer(submodule, type);
+    for (const submodule of submodules) {
+      const all = [...this.relations];
+      // What has been taken over stays the supervisor's, and then goes back to the controller that gave it up.
+      const ceding = all.filter((relation) => relation.hasCeded(submodule));
+      const first = ceding.length > 0 ? [...all.filter(({ isSupervisor }) => isSupervisor), ...ceding] : [];
+      for (const relation of new Set([...first, ...all])) relation.offer(submodule, type);
+    }
   }
 
   #established(relation: Relation): void {

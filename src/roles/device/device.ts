@@ -1,7 +1,7 @@
 // Puts the device's parts together.
 import type { AccessPoint, Catalogue } from "../../base/model/catalogue.js";
 import { type ModuleChoice, type SlotChoice, slotChoices } from "../../base/model/configuration.js";
-import { parseSoftwareRelease, type Product, systemId } from "../../base/model/identity.js";
+import { LAB_VENDOR_ID, parseSoftwareRelease, type Product, systemId } from "../../base/model/identity.js";
 import { dataEvent, findSubmodule } from "../../base/model/submodule.js";
 import type { Context } from "../../base/platform/context.js";
 import type { Store } from "../../base/platform/store.js";
@@ -14,7 +14,7 @@ import { DcpRole } from "../../base/wire/dcp.js";
 import { Interface, objectUuid } from "../../base/wire/rpc.js";
 import { AbortReason } from "../../base/wire/status.js";
 import { CyclicService } from "../../protocols/cyclic/service.js";
-import { sendHellos } from "../../protocols/dcp/hello.js";
+import { DEFAULT_HELLOS, type HelloSchedule, sendHellos } from "../../protocols/dcp/hello.js";
 import { DcpResponder, type StationInfo } from "../../protocols/dcp/responder.js";
 import { endpointMapper } from "../../protocols/rpc/endpoint-mapper.js";
 import { RpcEndpoint } from "../../protocols/rpc/endpoint.js";
@@ -34,8 +34,6 @@ import { serveSnmp } from "./snmp.js";
 import { StoredState } from "./state.js";
 import { rivalAtStart, Station } from "./station.js";
 import type { Submodule } from "./submodule.js";
-
-const LAB_VENDOR_ID = 0xffff;
 
 export class SoftDevice extends Announcer<DeviceEvents> implements Device {
   readonly alarmSent: Connections["alarmSent"];
@@ -87,7 +85,7 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
       inOperation: () => connections.relations.size > 0,
       serve: (ip, lifetime) => this.#serve(ip, lifetime),
     }));
-    const ports = new Ports(context, rack, state, this, () => ({
+    const ports = new Ports(context, rack, state, this, !settings.adopt, () => ({
       name: this.name,
       ip: this.ip,
       mac: this.mac,
@@ -126,12 +124,11 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
     station.wasReset.subscribe(() => ports.load());
     ports.load();
     new DcpResponder(context, () => this.#stationInfo(), station);
-    if (settings.hello)
-      sendHellos(
-        context,
-        () => this.#stationInfo(),
-        () => ports.helloAllowed && connections.relations.size === 0,
-      );
+    sendHellos(
+      context,
+      () => this.#stationInfo(),
+      () => (ports.helloAllowed && connections.relations.size === 0 ? this.#helloSchedule() : undefined),
+    );
     const { name, state: link } = context.port.link;
     context.log.info({ mac: this.mac, realTime: cyclic.engine.realTime }, `the device is listening on ${name}`);
     if (!link.up) context.log.warn({}, `the link of ${name} is down`);
@@ -247,6 +244,10 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
     };
   }
 
+  #helloSchedule(): HelloSchedule | undefined {
+    return this.#parts.ports.helloSchedule ?? (this.settings.hello ? DEFAULT_HELLOS : undefined);
+  }
+
   #stationInfo(): StationInfo {
     const { name, ipSettings, addressConflict } = this.#station;
     return {
@@ -255,7 +256,7 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
       ipSettings,
       addressConflict,
       role: DcpRole.device,
-      hello: this.settings.hello,
+      hello: this.#helloSchedule() !== undefined,
       aliases: this.#parts.ports.aliases,
     };
   }

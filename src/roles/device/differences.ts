@@ -26,6 +26,7 @@ export function describeMismatch(present: Submodule | undefined, expected: Expec
     ["output length", present.type.output.length, expected.outputLength ?? 0, String],
   ];
   const difference = comparisons.find(([, real, wanted]) => real !== wanted);
+  if (!difference && present.owner?.isSupervisor) return "is a supervisor's";
   if (!difference) return present.owner ? "is another controller's" : "came free only during the start-up";
   const [what, real, wanted, format] = difference;
   return `has the ${what} ${format(real)} where ${format(wanted)} is expected`;
@@ -51,9 +52,10 @@ function submoduleDifference(rack: Rack, expected: ExpectedSubmodule, owner: Own
   const present = rack.at(expected);
   if (!present) return [{ subslot, ident: 0, state: { detailed: 1, identInfo: IdentInfo.missing } }];
   const ownState = present.pending ? ArInfo.readyPending : ArInfo.own;
+  const lockedState = present.owner?.isSupervisor ? ArInfo.lockedBySupervisor : ArInfo.lockedByController;
   const state = {
     identInfo: matches(present, expected) ? IdentInfo.ok : IdentInfo.wrong,
-    arInfo: present.owner && present.owner !== owner ? ArInfo.lockedByController : ownState,
+    arInfo: present.owner && present.owner !== owner ? lockedState : ownState,
     ...healthOf(present),
   };
   return Object.values(state).some(Boolean)

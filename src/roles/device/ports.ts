@@ -8,9 +8,12 @@ import { type Block, blocksOf, decodeBlocks, encodeBlocks } from "../../base/wir
 import { HELLO_MAC, IDENTIFY_MAC } from "../../base/wire/dcp.js";
 import { Index } from "../../base/wire/records.js";
 import { unlessMalformed } from "../../base/wire/schema.js";
+import type { HelloSchedule } from "../../protocols/dcp/hello.js";
 import { type LldpAgent, type LldpStation, startLldp } from "../../protocols/lldp/agent.js";
 import { aliasOf, type Neighbour } from "../../protocols/lldp/neighbour.js";
 import type { Device, DeviceEvents } from "./api.js";
+import { helloScheduleIn } from "./fast-start-up.js";
+import { PortAdjuster, portSettingIn } from "./port-adjuster.js";
 import { PORT_DIAGNOSES, portFaults } from "./port-checks.js";
 import type { Rack } from "./rack.js";
 import type { StoredState } from "./state.js";
@@ -31,6 +34,7 @@ export class Ports {
   /** What a starting connection has written so far, by port. It replaces that port's records at PrmEnd. */
   readonly #drafts = new Map<number, Record<string, string>>();
   readonly #bridgeChanges = new SerialQueue("bridge changes", 2);
+  readonly #adjuster: PortAdjuster;
   #confined: string | undefined;
 
   constructor(
@@ -38,9 +42,17 @@ export class Ports {
     private readonly rack: Rack,
     private readonly state: StoredState,
     events: Announcer<DeviceEvents>,
+    /** False for a stand-in, whose ports are not those that the controller means. */
+    readonly adjustable: boolean,
     station: () => Omit<LldpStation, "legacyForm">,
   ) {
     this.agents = startLldp(context, () => ({ ...station(), legacyForm: this.#legacyForm }));
+    this.#adjuster = new PortAdjuster(
+      context,
+      this.agents.map(({ port }) => port.link),
+      (port) => (adjustable ? this.#blocks(port, Index.portAdjust) : []),
+      () => this.#check(),
+    );
     for (const agent of this.agents) {
       const {
         number: port,
@@ -80,8 +92,22 @@ export class Ports {
     return this.agents.some(({ number }) => !this.#dcpBoundary(number).hello);
   }
 
+  /** As a controller has set it for fast start-up. */
+  get helloSchedule(): HelloSchedule | undefined {
+    return helloScheduleIn(this.#blocks(INTERFACE, Index.interfaceFastStartUp));
+  }
+
   agentOf(submodule: Submodule): LldpAgent | undefined {
     return this.agents[numberOf(submodule) - 1];
+  }
+
+  /** Whether a port other than this one stays on, with what has been written so far. */
+  othersStayOn(submodule: Submodule): boolean {
+    return this.agents.some(({ number }) => {
+      const other = this.rack.all.find(({ subslot }) => portNumberOf(subslot) === number);
+      const records = other && this.#draftOf(other);
+      return other !== submodule && !portSettingIn(this.#blocks(number, Index.portAdjust, records)).off;
+    });
   }
 
   announce(): void {
@@ -135,13 +161,13 @@ export class Ports {
     return submodule.owner && this.#drafts.get(numberOf(submodule));
   }
 
-  #blocks(port: number, index: number): Block[] {
+  #blocks(port: number, index: number, records = this.#records): Block[] {
     const inner = (block: Block): Block[] =>
-      block.kind === "portCheck" || block.kind === "portAdjust" ? decodeBlocks(block.blocks) : [block];
+      block.kind === "portCheck" || block.kind === "portAdjust" || block.kind === "interfaceFastStartUp"
+        ? decodeBlocks(block.blocks)
+        : [block];
     return (
-      unlessMalformed(() =>
-        decodeBlocks(Buffer.from(this.#records[keyFor(port, index)] ?? "", "hex")).flatMap(inner),
-      ) ?? []
+      unlessMalformed(() => decodeBlocks(Buffer.from(records[keyFor(port, index)] ?? "", "hex")).flatMap(inner)) ?? []
     );
   }
 
@@ -170,6 +196,7 @@ export class Ports {
     }
     this.announce();
     this.#check();
+    this.#adjuster.update();
     // A change that is waiting already will see the newest records.
     if (!this.#bridgeChanges.full) void this.#bridgeChanges.run(() => this.#confine());
   }
@@ -200,6 +227,9 @@ export class Ports {
       const port = portNumberOf(submodule.subslot);
       if (!port) continue;
       const faults = portFaults(this.#blocks(port, Index.portCheck), this.agentOf(submodule));
+      const failed = this.#adjuster.failures(port);
+      faults.linkState ||= failed.linkState;
+      faults.mauType ||= failed.mauType;
       for (const [name, diagnosis] of Object.entries(PORT_DIAGNOSES)) {
         if (faults[name as keyof typeof faults]) submodule.addDiagnosis(diagnosis);
         else submodule.removeDiagnosis(diagnosis);

@@ -1,5 +1,5 @@
-// One controller's connection (an IO AR), from its Connect to its end.
-import { formatPosition, keyOf, type Position } from "../../base/model/address.js";
+// One controller's or supervisor's connection (an IO AR), from its Connect to its end.
+import { formatPosition, isSystemSubslot, keyOf, type Position } from "../../base/model/address.js";
 import type { Diagnosis } from "../../base/model/diagnosis.js";
 import { providesInput } from "../../base/model/submodule.js";
 import { awaited, Countdown, sleep } from "../../base/platform/clock.js";
@@ -7,8 +7,9 @@ import type { Context } from "../../base/platform/context.js";
 import type { NearMiss } from "../../base/platform/engine.js";
 import { messageOf } from "../../base/support/errors.js";
 import { Lifetime } from "../../base/support/lifetime.js";
-import { hex, listed } from "../../base/support/text.js";
+import { hex, listed, quoted } from "../../base/support/text.js";
 import type { Block } from "../../base/wire/blocks.js";
+import { ArType } from "../../base/wire/blocks/connect.js";
 import { Ioxs, type RtClass } from "../../base/wire/cyclic.js";
 import { Interface, RPC_PORT } from "../../base/wire/rpc.js";
 import { AbortReason, abortStatus, CallFault, callStatus, Refusal, Service } from "../../base/wire/status.js";
@@ -45,6 +46,7 @@ export class Relation implements Owner {
   readonly sessionKey: number;
   readonly outputFrameId: number;
   readonly connection: Connection;
+  readonly isSupervisor: boolean;
   /** "ready": ApplicationReady is on its way. */
   state: "parameterising" | "ready" | "running" | "ended" = "parameterising";
   /** The record of fast start-up, as the controller wrote it. */
@@ -52,6 +54,8 @@ export class Relation implements Owner {
   readonly #lifetime = new Lifetime();
   readonly #expected: Map<number, ExpectedSubmodule>;
   readonly #owned = new Set<Submodule>();
+  /** The places that a supervisor has taken over, by key. */
+  readonly #ceded = new Set<number>();
   /** Submodules that await their parameters after a plug or released alarm, by its sequence number. */
   readonly #plugging = new Map<number, Submodule>();
   readonly #exchange: Exchange;
@@ -70,6 +74,7 @@ export class Relation implements Owner {
     const { context, cyclic } = host;
     const { ar, input, output, alarm, submodules, rpcPort } = request;
     ({ arUuid: this.arUuid, sessionKey: this.sessionKey } = ar);
+    this.isSupervisor = ar.arType === ArType.supervisor;
     this.#expected = new Map(submodules.map((submodule) => [keyOf(submodule), submodule]));
     this.#activity = endpoint.activity({
       ip,
@@ -123,6 +128,7 @@ export class Relation implements Owner {
     );
     this.connection = {
       controller: { name: ar.stationName, mac: ar.mac, ip },
+      ...(this.isSupervisor && { supervisor: true }),
       cycleMs: cycleOf(output),
       watchdogMs: exchange.watchdogMs,
       get running() {
@@ -144,6 +150,10 @@ export class Relation implements Owner {
 
   expects(position: Position): boolean {
     return this.#expected.has(keyOf(position));
+  }
+
+  hasCeded(position: Position): boolean {
+    return this.#ceded.has(keyOf(position));
   }
 
   /** For a place whose submodule this connection does not own. */
@@ -238,7 +248,10 @@ export class Relation implements Owner {
 
   #claim(expected: ExpectedSubmodule): boolean {
     const submodule = this.host.rack.at(expected);
-    if (!submodule || submodule.owner || !matches(submodule, expected)) return false;
+    if (!submodule || !matches(submodule, expected)) return false;
+    if (this.isSupervisor && submodule.owner instanceof Relation) submodule.owner.#cede(submodule, this);
+    if (submodule.owner) return false;
+    this.#ceded.delete(keyOf(submodule));
     submodule.owner = this;
     submodule.resetRecords();
     this.#owned.add(submodule);
@@ -246,6 +259,19 @@ export class Relation implements Owner {
     if (healthOf(submodule).fault) this.#exchange.problem = true;
     this.host.claimed(submodule);
     return true;
+  }
+
+  /** The interface and the ports stay, since a new owner would replace their stored settings. */
+  #cede(submodule: Submodule, supervisor: Relation): void {
+    const allowed = this.request.ar.properties.supervisorTakeover && !this.isSupervisor;
+    if (!allowed || this.state !== "running" || isSystemSubslot(submodule.subslot)) return;
+    this.host.context.log.warn(
+      { controller: this.connection.controller.name },
+      `the supervisor ${quoted(supervisor.connection.controller.name)} takes submodule ${formatPosition(submodule)} over`,
+    );
+    this.#letGo(submodule);
+    this.#ceded.add(keyOf(submodule));
+    this.#raise({ type: "controlled", submodule });
   }
 
   #letGo(submodule: Submodule): void {

@@ -16,6 +16,7 @@ const MAX_DIAGNOSES = 64;
 
 /** The connection that a submodule belongs to, as the submodule needs it. */
 export interface Owner {
+  readonly isSupervisor: boolean;
   diagnosisChanged(submodule: Submodule, diagnosis: Diagnosis, appears: boolean): void;
   processAlarm(submodule: Submodule, format: number, data: Buffer): Promise<boolean>;
 }

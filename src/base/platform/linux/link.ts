@@ -1,11 +1,12 @@
 import { Topic } from "../../support/events.js";
 import { Lifetime } from "../../support/lifetime.js";
 import { encode, mac } from "../../wire/schema.js";
-import type { Link, LinkCounters, LinkState } from "../host.js";
+import type { Link, LinkCounters, LinkState, PortControl } from "../host.js";
 import { addon, errnoOf, type NativePacketSocket, systemCall } from "./addon.js";
 import { alarmFilter, discoveryFilter } from "./filters.js";
 import { countersOf, describeInterface, type InterfaceDescription, requireInterface } from "./interfaces.js";
 import { watchInterfaces } from "./monitor.js";
+import { applyPortSetting, fixableModes } from "./port-control.js";
 
 /** Frames for one turn of the event loop, so that a flood cannot starve timers and other sockets. */
 const FRAMES_PER_TURN = 64;
@@ -18,6 +19,15 @@ export class LinuxLink implements Link {
   /** The kernel has news of the interface or its addresses. It may even be a new interface of the same name. */
   readonly touched = new Topic<[recreated: boolean]>();
   readonly renamed = new Topic<[before: string]>();
+  readonly control: PortControl = {
+    modes: () => fixableModes(this.index),
+    apply: (setting) => {
+      if (this.gone) return;
+      systemCall(`change the port ${this.name}`, "CAP_NET_ADMIN", () => applyPortSetting(this.index, setting));
+      // Not every driver drops the link for a new speed.
+      this.state = this.#readState(this.state.up);
+    },
+  };
   name: string;
   mac: string;
   index: number;

@@ -4,7 +4,7 @@ import { ipToNumber, numberToIp } from "../../support/address.js";
 import { addon, errnoOf } from "./addon.js";
 
 export const AF_INET = 2;
-const [ROUTING, NETFILTER] = [0, 12];
+const [ROUTING, NETFILTER, GENERIC] = [0, 12, 16];
 const [REQUEST, ACKNOWLEDGE, DUMP, CREATE] = [0x1, 0x4, 0x300, 0x400];
 const MESSAGE_HEADER_BYTES = 16;
 const TYPE_MASK = 0x3fff;
@@ -96,6 +96,17 @@ export function listOf(kind: Kind): Message[] {
     if (kind === "rule" && errnoOf(error)) return [];
     throw error;
   }
+}
+
+/** Asks a family of generic netlink, such as "ethtool". Fails with ENOENT where the kernel lacks it. */
+export function askFamily(family: string, command: number, attributes: Attributes): Attributes {
+  const [CONTROL, GET_FAMILY, FAMILY_ID, FAMILY_NAME, VERSION] = [0x10, 3, 1, 2, 1];
+  const call = (id: number, verb: number, given: Attributes): Attributes => {
+    const [reply] = exchange(GENERIC, id, ACKNOWLEDGE, Buffer.concat([Buffer.of(verb, VERSION, 0, 0), packed(given)]));
+    return unpacked(reply?.subarray(4));
+  };
+  const found = call(CONTROL, GET_FAMILY, { [FAMILY_NAME]: Buffer.from(`${family}\0`) });
+  return call(halfWordIn(found[FAMILY_ID]!, 0), command, attributes);
 }
 
 /** Asks nftables about every family. Each reply is its attributes. */

@@ -1,5 +1,5 @@
 import { Topic } from "../../support/events.js";
-import type { Link, LinkCounters, LinkState } from "../host.js";
+import type { Link, LinkCounters, LinkState, PortControl, PortSetting } from "../host.js";
 
 /** One end of a cable in memory. Whatever it is plugged into listens to `sent` and calls `deliver`. */
 export class MemoryLink implements Link {
@@ -8,6 +8,16 @@ export class MemoryLink implements Link {
   readonly sent = new Topic<[Buffer]>();
   state: LinkState = { up: true, speed: 100, fullDuplex: true, autoNegotiation: true };
   closed = false;
+  /** A card of Fast Ethernet. */
+  readonly control: PortControl = {
+    modes: () => [10, 100].flatMap((speed) => [false, true].map((fullDuplex) => ({ speed, fullDuplex }))),
+    apply: (setting) => {
+      this.#setting = setting;
+      this.#update();
+    },
+  };
+  #setting: PortSetting = {};
+  #cabled = true;
   readonly #counters = { inOctets: 0, outOctets: 0, inFrames: 0, outFrames: 0 };
 
   constructor(
@@ -34,9 +44,8 @@ export class MemoryLink implements Link {
   }
 
   setUp(up: boolean): void {
-    if (up === this.state.up || this.closed) return;
-    this.state = { ...this.state, up, speed: up ? 100 : undefined };
-    this.stateChanged.publish();
+    this.#cabled = up;
+    if (up !== this.state.up) this.#update();
   }
 
   // Its state is always up to date and it hears every frame, so there is nothing to ask for.
@@ -46,5 +55,14 @@ export class MemoryLink implements Link {
 
   close(): void {
     this.closed = true;
+  }
+
+  #update(): void {
+    if (this.closed) return;
+    const { off, mode } = this.#setting;
+    const [wasUp, up] = [this.state.up, this.#cabled && !off];
+    const { speed = 100, fullDuplex = true } = mode ?? {};
+    this.state = { up, speed: up ? speed : undefined, fullDuplex, autoNegotiation: !mode };
+    if (up !== wasUp) this.stateChanged.publish();
   }
 }

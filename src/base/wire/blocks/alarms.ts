@@ -4,7 +4,7 @@ import { addressFields, layout } from "./layout.js";
 
 // prettier-ignore
 export type AlarmKind =
-  "diagnosis" | "process" | "pull" | "plug" | "status" | "update" | "released" | "plug-wrong"
+  "diagnosis" | "process" | "pull" | "plug" | "status" | "update" | "controlled" | "released" | "plug-wrong"
   | "return" | "diagnosis-disappears" | "port-change" | "pull-module";
 
 export const AlarmType = {
@@ -14,6 +14,7 @@ export const AlarmType = {
   plug: 0x04,
   status: 0x05,
   update: 0x06,
+  controlled: 0x08,
   released: 0x09,
   "plug-wrong": 0x0a,
   return: 0x0b,

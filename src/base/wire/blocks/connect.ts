@@ -2,7 +2,7 @@
 import { align4, bits, followedBy, list, mac, padding, sized, struct, text, times, u16, u32, uuid } from "../schema.js";
 import { layout } from "./layout.js";
 
-export const ArType = { controller: 0x0001, supervisor: 0x0006, irt: 0x0010 } as const;
+export const ArType = { controller: 0x0001, supervisor: 0x0006, irt: 0x0010, redundant: 0x0020 } as const;
 export const Direction = { input: 1, output: 2 } as const;
 export const SubmoduleIo = { none: 0, input: 1, output: 2, both: 3 } as const;
 export const Command = { prmEnd: 0x01, applicationReady: 0x02, release: 0x04, done: 0x08 } as const;

@@ -3,6 +3,8 @@
 import { align4, bits, bytes, padding, rest, sized, struct, text, times, u16, u32, u8, uuid } from "../schema.js";
 import { layout } from "./layout.js";
 
+export const HelloMode = { off: 0, onLinkUp: 1, afterDelay: 2 } as const;
+
 const reserved = padding(2);
 const wrapper = struct({ reserved, blocks: rest });
 const domainName = sized(u8, text);

@@ -20,7 +20,15 @@ import type { Plan } from "../../../roles/controller/plan.js";
 import { askerFor, listingAnswers } from "../asking.js";
 import { collect, networkCommand } from "../command.js";
 import { EventPrinter } from "../event-printer.js";
-import { addModuleFlags, addTimingFlags, type ModuleFlags, slotsFrom, type TimingFlags, timingFrom } from "../flags.js";
+import {
+  addModuleFlags,
+  addTimingFlags,
+  type ModuleFlags,
+  portsFrom,
+  slotsFrom,
+  type TimingFlags,
+  timingFrom,
+} from "../flags.js";
 import { ioddOption, sensorsOfFlags } from "../iodd-flag.js";
 import { createLogger } from "../logging.js";
 import { interfaceOf, openHost, toolOptions } from "../network.js";
@@ -42,6 +50,10 @@ interface ControllerFlags extends ServiceFlags, Omit<ModuleFlags, "gsdml">, Timi
   watchdog?: string;
   startup?: string;
   shared?: boolean;
+  supervisor?: boolean;
+  allowTakeover?: boolean;
+  fastStartUp?: boolean;
+  port?: string[];
   iodd?: string[];
   controllerIp?: string;
   discover?: boolean;
@@ -79,6 +91,10 @@ async function plantFrom(flags: ControllerFlags): Promise<Plant> {
       watchdog,
       startup,
       shared,
+      supervisor: flags.supervisor,
+      allowTakeover: flags.allowTakeover,
+      fastStartUp: flags.fastStartUp,
+      ports: portsFrom(flags.port),
       slots: slotsFrom(flags.slot),
     }),
   );
@@ -220,6 +236,14 @@ export function addControllerCommand(program: Command): void {
     .option("--watchdog <cycles>", "how many cycles may pass without a frame (default: 3)")
     .option("--startup <advanced|legacy>", "the start-up mode (default: the newest that the device has)")
     .option("--shared", "use only the given slots, and leave the access point to another controller")
+    .addOption(
+      whenRunning("--supervisor", "take the given slots over from a controller that allows it").conflicts("auto"),
+    )
+    .addOption(whenRunning("--allow-takeover", "let a supervisor take submodules over"))
+    .addOption(whenRunning("--fast-start-up", "have the device announce itself whenever it is back"))
+    .addOption(
+      whenRunning("--port <n=off|10|100|1000>", "turn the device's port n off, or fix its speed").argParser(collect),
+    )
     .addOption(
       ioddOption("name and scale the values of the sensor on this IO-Link port").conflicts(["config", "discover"]),
     )

@@ -46,8 +46,8 @@ function printEvents(device: Device, view: LiveView, printer: EventPrinter): voi
     const reading = view.interpretation({ slot: submodule.slot, subslot: submodule.subslot });
     printer.data("output", submodule, submodule.output, undefined, reading?.output);
   });
-  device.on("connect", ({ controller, cycleMs, watchdogMs }) =>
-    printer.event("connect", { controller, cycleMs, watchdogMs }),
+  device.on("connect", ({ controller, supervisor, cycleMs, watchdogMs }) =>
+    printer.event("connect", { controller, supervisor, cycleMs, watchdogMs }),
   );
   device.on("disconnect", ({ connection, reason, status }) =>
     printer.event("disconnect", {

@@ -14,6 +14,7 @@ import { PortLink } from "../../../base/wire/blocks/ports.js";
 import { Index } from "../../../base/wire/records.js";
 import { NIL_UUID } from "../../../base/wire/rpc.js";
 import { unlessMalformed } from "../../../base/wire/schema.js";
+import { helloFault } from "../fast-start-up.js";
 import type { Submodule } from "../submodule.js";
 import {
   type DeviceParts,
@@ -23,6 +24,7 @@ import {
   RecordError,
   type RecordTable,
 } from "./access.js";
+import { lackedLinkState, lackedSpeed } from "./port-adjustment.js";
 
 const MAX_RECORD_BYTES = 1024;
 const MRP_VERSION = 1;
@@ -115,7 +117,7 @@ function ringOf(device: DeviceParts): { domain: string; name: string } | undefin
 }
 
 /** What a block turns on, if the device does not do it. */
-function lackedBy(device: DeviceParts, block: Block): string | false {
+function lackedBy(device: DeviceParts, submodule: Submodule, block: Block): string | false {
   // With one port nothing is forwarded, so every boundary holds.
   const forwards = device.ports.agents.length > 1;
   switch (block.kind) {
@@ -131,8 +133,6 @@ function lackedBy(device: DeviceParts, block: Block): string | false {
       return block.domain !== NIL_UUID && !ringOf(device) && "a ring port (MRP)";
     case "sync":
       return Boolean(block.properties.role) && "clock synchronisation (PTCP)";
-    case "fastHello":
-      return Boolean(block.mode.on) && "fast start-up";
     case "droppedFramesCheck":
       return block.limits.some(({ enabled }) => enabled) && "the diagnosis of dropped frames";
     case "fibreCheck":
@@ -143,9 +143,9 @@ function lackedBy(device: DeviceParts, block: Block): string | false {
     case "adjustMauExtension":
       return block.extension !== 0 && "a special medium";
     case "adjustMauType":
-      return block.mauType !== 0 && "a fixed port speed";
+      return block.mauType !== 0 && lackedSpeed(device, submodule, block.mauType);
     case "adjustLinkState":
-      return block.linkState.link !== PortLink.up && "a port that is turned off";
+      return block.linkState.link !== PortLink.up && lackedLinkState(device, submodule, block.linkState.link);
     case "adjustPreamble":
       return block.short !== 0 && "a short preamble";
     case "syncBoundary":
@@ -159,10 +159,17 @@ function lackedBy(device: DeviceParts, block: Block): string | false {
   }
 }
 
-function firstLack(device: DeviceParts, { kinds }: Setting, parts: readonly Block[]): string | undefined {
+function firstLack(
+  device: DeviceParts,
+  submodule: Submodule,
+  { kinds }: Setting,
+  parts: readonly Block[],
+): string | undefined {
   return parts
     .map((part) =>
-      part.kind !== "unknown" && kinds.includes(part.kind) ? lackedBy(device, part) : `block ${hex(typeOf(part))}`,
+      part.kind !== "unknown" && kinds.includes(part.kind)
+        ? lackedBy(device, submodule, part)
+        : `block ${hex(typeOf(part))}`,
     )
     .find((lack) => lack !== false);
 }
@@ -172,7 +179,9 @@ function settingOf(device: DeviceParts, submodule: Submodule, index: number): Bu
   const written = device.ports.record(submodule, index);
   // A saved configuration may have it among the submodule's own records.
   const data = written.length > 0 ? written : (submodule.records.get(index) ?? written);
-  return device.adopt || !firstLack(device, SETTINGS.get(index)!, partsOf(data) ?? []) ? data : Buffer.alloc(0);
+  return device.adopt || !firstLack(device, submodule, SETTINGS.get(index)!, partsOf(data) ?? [])
+    ? data
+    : Buffer.alloc(0);
 }
 
 export function allSettingsOf(device: DeviceParts, submodule: Submodule): Buffer[] {
@@ -188,7 +197,9 @@ function settingRecord(setting: Setting): RecordDefinition {
       const parts = data.length <= MAX_RECORD_BYTES ? partsOf(data) : undefined;
       if (!parts) throw new RecordError("length");
       if (typeOf(parts[0]!) !== blockType(setting.kinds[0]!)) throw new RecordError("parameter");
-      const lack = firstLack(device, setting, parts);
+      const fault = helloFault(parts);
+      if (fault) throw new RecordError("range", { message: fault });
+      const lack = firstLack(device, submodule, setting, parts);
       const words = `asks for ${lack}, which this device does not do`;
       if (lack && !device.adopt) throw new RecordError("notSupported", { message: `it ${words}` });
       if (lack)
