@@ -5,6 +5,12 @@ import { cpuMsOf, percentile, printTable, stolenMs } from "./report.js";
 /** @typedef {import("./rig.js").Rig} Rig */
 /** @typedef {Awaited<ReturnType<import("./rig.js").Side["station"]>>} Station */
 
+/** @param {string} name @param {{ samples: number[] }} reply */
+function row(name, { samples }) {
+  const sorted = samples.toSorted((a, b) => a - b);
+  return [name, samples.length, ...[0.5, 0.99, 1].map((share) => percentile(sorted, share).toFixed(2))];
+}
+
 /**
  * Runs `use` with a controller process and a device process.
  * @template T @param {Rig} rig @param {object} job @param {(controller: Station, device: Station) => Promise<T>} use
@@ -115,11 +121,6 @@ export async function measureMany(rig, { scale, timing }) {
 
 /** @param {Rig} rig */
 export async function measureLatency(rig) {
-  /** @param {string} name @param {{ samples: number[] }} reply */
-  const row = (name, { samples }) => {
-    const sorted = samples.toSorted((a, b) => a - b);
-    return [name, samples.length, ...[0.5, 0.99, 1].map((share) => percentile(sorted, share).toFixed(2))];
-  };
   const rows = [];
   for (const cycle of ["1ms", "8ms"]) {
     const samples = await withPair(rig, {}, (controller) =>
@@ -148,4 +149,15 @@ export async function measureLatency(rig) {
     });
   }
   printTable("Latency", ["Measure", "Samples", "median", "p99", "worst"], rows);
+}
+
+/** @param {Rig} rig @param {{ scale: number }} options */
+export async function measureLinkUp(rig, { scale }) {
+  const job = { count: Math.ceil(20 * scale), interfaceName: rig.plc.interfaceName, cycle: "8ms", watchdog: 20 };
+  const rows = [];
+  for (const fastStartUp of [true, false]) {
+    const samples = await withPair(rig, {}, (controller) => controller.ask("linkUps", { ...job, fastStartUp }));
+    rows.push(row(fastStartUp ? "With fast start-up" : "Without", samples));
+  }
+  printTable("Link-up to first valid data at 8ms, in ms", ["Measure", "Samples", "median", "p99", "worst"], rows);
 }

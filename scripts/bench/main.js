@@ -4,7 +4,7 @@ import { cpus, release } from "node:os";
 import { resolve } from "node:path";
 import { Argument, program } from "commander";
 import { measureCaptures } from "./captures.js";
-import { measureCycles, measureLatency, measureMany } from "./endurance.js";
+import { measureCycles, measureLatency, measureLinkUp, measureMany } from "./endurance.js";
 import { measureFloods } from "./flood.js";
 import { measureJitter, measureSoak } from "./jitter.js";
 import { measureMonitor } from "./monitor.js";
@@ -16,7 +16,7 @@ program
   .name("npm run bench --")
   .addArgument(
     new Argument("[parts...]", "what to measure")
-      .choices(["jitter", "latency", "cycles", "many", "flood", "soak", "captures", "plants", "monitor"])
+      .choices(["jitter", "latency", "link-up", "cycles", "many", "flood", "soak", "captures", "plants", "monitor"])
       .default(["jitter", "latency"]),
   )
   .option("--rounds <n>", "how often each sender is measured", Number, 10)
@@ -42,6 +42,7 @@ const parts = {
     if (plot) writeFileSync(plot, plotDeviations(curves));
   },
   latency: measureLatency,
+  "link-up": (rig) => measureLinkUp(rig, { scale }),
   captures: measureCaptures,
   plants: measurePlants,
   monitor: (rig) => measureMonitor(rig, { scale }),

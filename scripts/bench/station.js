@@ -1,4 +1,5 @@
 // One process of a benchmark: devices or a controller, which answers its parent's questions.
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { getHeapStatistics } from "node:v8";
@@ -111,6 +112,22 @@ const questions = {
       while (!remote.slot(1).input.valid) await once(remote, "input");
       samples.push(performance.now() - start);
       await remote.close();
+    }
+    return { samples };
+  },
+
+  /** From before the command that plugs the cable in until the first valid input, at random moments in the search. */
+  async linkUps({ count, interfaceName, ...options }) {
+    const remote = await controller.connect({ name: "d0", ip: addressOf(0), ...options });
+    const samples = [];
+    for (let round = 0; round < count; round++) {
+      execFileSync("ip", ["link", "set", interfaceName, "down"]);
+      await sleep(1500 + 1400 * Math.random());
+      if (remote.connected) throw new Error("the connection outlasted the cut");
+      const start = performance.now();
+      execFileSync("ip", ["link", "set", interfaceName, "up"]);
+      while (!remote.slot(1).input.valid) await once(remote, "input");
+      samples.push(performance.now() - start);
     }
     return { samples };
   },
