@@ -27,6 +27,7 @@ needing("namespaces", "python3-scapy")("scapy", () => {
       null,
       [{ block_info: 1, ...address }],
     ]);
+    expect([json.getByOther, merged(json.identifyByOther).name_of_station]).toEqual([null, "scapy"]);
   });
 });
 

@@ -3,7 +3,8 @@ import { tempFile, tempFolder } from "../support/files.js";
 import { cabledPair, eventually, ROOT } from "../support/namespace.js";
 import { needing } from "../support/needs.js";
 
-const DESCRIPTION = "vendor: a\nproduct: b\ndeviceId: 1\ndate: 2026-01-01\nportSpeeds: [100, 1000]\nmodules: [{ id: m }]\n";
+const DESCRIPTION =
+  "vendor: a\nproduct: b\ndeviceId: 1\ndate: 2026-01-01\nportSpeeds: [100, 1000]\nmodules: [{ id: m }]\n";
 const AS_FOUND = { advertised: 0x6e, speed: 1000, duplex: 1, auto: 1, enabled: true, alias: "to the line" };
 
 /** A bridge whose first port is a cable to the controller, and whose second is a card. */

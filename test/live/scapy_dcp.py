@@ -9,14 +9,15 @@ from scapy.contrib.pnio_dcp import ProfinetDCP
 
 interface, device = sys.argv[1:]
 MULTICAST = "01:0e:cf:00:00:00"
+OTHER = "02:aa:00:00:00:02"
 socket = conf.L2socket(iface=interface, promisc=False)
 xid = 0
 
 
-def ask(destination, frame_id, tagged=False, **fields):
+def ask(destination, frame_id, tagged=False, source=None, **fields):
     global xid
     xid += 1
-    header = Ether(dst=destination, src=get_if_hwaddr(interface))
+    header = Ether(dst=destination, src=source or get_if_hwaddr(interface))
     if tagged:
         header /= Dot1Q(vlan=0)
     socket.send(header / ProfinetIO(frameID=frame_id) / ProfinetDCP(service_type=0, xid=xid, **fields))
@@ -46,4 +47,6 @@ print(json.dumps({
     "byName": identify_name("scapy", tagged=True),
     "byOtherName": identify_name("scap"),
     "get": ask(device, 0xFEFD, service_id=3, option=1, sub_option=2, dcp_data_length=2),
+    "getByOther": ask(device, 0xFEFD, source=OTHER, service_id=3, option=1, sub_option=2, dcp_data_length=2),
+    "identifyByOther": identify_name("scapy", source=OTHER),
 }))

@@ -23,6 +23,7 @@ const GONE: Partial<Record<Alarm["type"], string>> = {
   pull: "was pulled",
   "pull-module": "was pulled",
   "plug-wrong": "is not the expected one",
+  controlled: "was taken over by a supervisor",
 };
 const BACK: Partial<Record<Alarm["type"], string>> = {
   plug: "was plugged",

@@ -23,6 +23,8 @@ test.each([
     /--gsdml is given twice/,
   ],
   [["info", ...ON, "pump", "--gsdml", "a", "--gsdml", "b"], /--gsdml is given twice/],
+  [["controller", ...ON, "--name", "x", "--ip", "10.0.0.2/8", "--port", "off"], /is not like 2=off or 1=100/],
+  [["controller", ...ON, "--name", "x", "--ip", "10.0.0.2/8", "--supervisor"], /a supervisor needs slots/],
   [["read", ...ON, "pump"], /required option '--slot/],
   [["scan", ...ON, "—name", "pump"], /"—name" has a typographic dash/],
   [["scan", "-i\u00a0no-such-if"], /no-break space beside "-i"/],

@@ -9,7 +9,9 @@ import { DEVICE, newWorld } from "../../support/world.js";
 /** Mode, interval, retries and delay, spelt out without the stack's layouts. */
 const record = (...values) => ({
   ...{ api: 0, slot: 0, subslot: 0x8000, index: 0x8090 },
-  data: hex(`0608 001c 0100 0000 0600 0014 0100 0000 ${values.map((one) => one.toString(16).padStart(8, "0")).join("")}`),
+  data: hex(
+    `0608 001c 0100 0000 0600 0014 0100 0000 ${values.map((one) => one.toString(16).padStart(8, "0")).join("")}`,
+  ),
 });
 
 async function hellosAfter(world, action) {
@@ -22,8 +24,14 @@ async function hellosAfter(world, action) {
 
 test.each([
   [[0, 0, 0, 0], []],
-  [[1, 30, 3, 500], [0, 30, 60, 90]],
-  [[2, 300, 1, 500], [500, 800]],
+  [
+    [1, 30, 3, 500],
+    [0, 30, 60, 90],
+  ],
+  [
+    [2, 300, 1, 500],
+    [500, 800],
+  ],
 ])("the record %j sends Hello at %j ms after a link-up and a restart", async (values, times) => {
   const [world, store] = [newWorld(), memoryStore()];
   const device = await world.device({ ...DEVICE, store });
@@ -36,7 +44,9 @@ test.each([
   expect(await hellosAfter(world, () => device.host.link.setUp(true))).toEqual(times);
   await world.run(device.close());
   expect(await hellosAfter(world, () => world.device({ ...DEVICE, store }))).toEqual(times);
-  expect(await world.run((await world.inspector()).read({ ...record(), data: undefined }))).toEqual(record(...values).data);
+  expect(await world.run((await world.inspector()).read({ ...record(), data: undefined }))).toEqual(
+    record(...values).data,
+  );
 });
 
 test("a record that would flood the network, or names no mode, is refused", async () => {

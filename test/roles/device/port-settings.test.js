@@ -25,10 +25,17 @@ const off = (port) => adjust(port, "021b 0008 0100 0000 0002 0000");
 async function rig(options = {}, world = newWorld()) {
   const host = world.host();
   const links = [host.link, world.host().link];
-  const device = await world.device({ ...DEVICE, catalogue, host: Object.assign(host, { ports: () => links }), ...options });
+  const device = await world.device({
+    ...DEVICE,
+    catalogue,
+    host: Object.assign(host, { ports: () => links }),
+    ...options,
+  });
   const connect = async (ports) => {
     const controller = world.controller();
-    const remote = await world.run(controller.addPlanned(planConnection(catalogue, checked(remoteSettings, { ...TWO_PORTS, ports }))));
+    const remote = await world.run(
+      controller.addPlanned(planConnection(catalogue, checked(remoteSettings, { ...TWO_PORTS, ports }))),
+    );
     await world.until(() => remote.connected);
     await world.advance(50);
     return { remote, close: () => world.run(controller.close()) };
@@ -67,7 +74,9 @@ test("a speed that the driver lacks is refused, and the controller says so", asy
   const { world, links, connect } = await rig();
   const { remote } = await connect({ 2: 1000 });
   expect([links[1].state, remote.differences]).toMatchObject([AS_FOUND, [{ subslot: 0x8002, status: 0xdf80a900 }]]);
-  expect(world.logs.map(({ cause }) => cause)).toContainEqual(expect.stringMatching(/1000 Mbit\/s full duplex.*driver/));
+  expect(world.logs.map(({ cause }) => cause)).toContainEqual(
+    expect.stringMatching(/1000 Mbit\/s full duplex.*driver/),
+  );
 });
 
 test.each([

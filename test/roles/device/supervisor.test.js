@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { analyze } from "../../support/analysis.js";
 import { hex } from "../../support/files.js";
 import { needing } from "../../support/needs.js";
 import { ScriptedPlc } from "../../support/scripted-plc.js";
@@ -34,7 +35,9 @@ test.each(["releases it", "vanishes"])("a supervisor takes a submodule over unti
     hex("0000"),
     false,
   ]);
-  expect(remote.differences).toMatchObject([{ slot: 2, kind: "locked", text: expect.stringMatching(/a supervisor has/) }]);
+  expect(remote.differences).toMatchObject([
+    { slot: 2, kind: "locked", text: expect.stringMatching(/a supervisor has/) },
+  ]);
   expect(device.connections.map(({ supervisor }) => supervisor)).toEqual([undefined, true]);
   await expect(world.run(remote.writeRecord({ slot: 2, subslot: 1, index: 2 }, hex("0100")))).rejects.toMatchObject({
     status: 0xdf80b600,
@@ -71,7 +74,11 @@ test("a module that is pulled and plugged stays the supervisor's", async () => {
   await world.advance(50);
   device.plug(2);
   await world.advance(100);
-  expect([tool.slot(2).input.valid, remote.slot(2).input.valid, kinds(alarms)]).toEqual([true, false, ["controlled 2"]]);
+  expect([tool.slot(2).input.valid, remote.slot(2).input.valid, kinds(alarms)]).toEqual([
+    true,
+    false,
+    ["controlled 2"],
+  ]);
 });
 
 test("a controller that comes later waits for the supervisor", async () => {
@@ -101,17 +108,39 @@ test.each([
     ({ blocks }) => void blocks.push({ kind: "unknown", type: 0x010a, version: 0x0100, data: hex("012c 00000000") }),
     0xdb814001,
   ],
-])("a Connect for system redundancy, known by %s, is refused in words and disturbs nobody", async (_, change, status) => {
-  const { world, ends } = await rig();
-  expect((await new ScriptedPlc(world, { ip: "10.0.0.9" }).connect(change)).status).toBe(status);
-  expect(world.logs.filter(({ level }) => level === "warn").map(({ message }) => message)).toEqual([
-    expect.stringMatching(/"plc" asks for system redundancy \(S2\).* assign the device to one controller/),
-  ]);
-  expect(ends).toEqual([]);
+])(
+  "a Connect for system redundancy, known by %s, is refused in words and disturbs nobody",
+  async (_, change, status) => {
+    const { world, ends } = await rig();
+    expect((await new ScriptedPlc(world, { ip: "10.0.0.9" }).connect(change)).status).toBe(status);
+    expect(world.logs.filter(({ level }) => level === "warn").map(({ message }) => message)).toEqual([
+      expect.stringMatching(/"plc" asks for system redundancy \(S2\).* assign the device to one controller/),
+    ]);
+    expect(ends).toEqual([]);
+  },
+);
+
+test("the analysis of a capture names a takeover", async () => {
+  const { world } = await rig();
+  await world.advance(1000);
+  const tool = await supervise(world);
+  await world.advance(1000);
+  await world.run(tool.close());
+  await world.advance(1000);
+  const { findings } = analyze(world.frames);
+  expect(findings.map(({ text }) => text)).toContainEqual(expect.stringMatching(/was taken over by a supervisor/));
 });
 
-needing("tshark")("Wireshark's view of a takeover", () => {
-  test("has the permission, the supervisor's type, both alarms and the lock", async () => {
+needing("tshark")("Wireshark's view", () => {
+  test("of a Connect for system redundancy is a refusal of its type", async () => {
+    const { world } = await rig();
+    await new ScriptedPlc(world, { ip: "10.0.0.9" }).connect(({ ar }) => void (ar.arType = 0x20));
+    expect(tshark(world.frames, "ip.dst == 10.0.0.9 && dcerpc", "_ws.col.Info")).toEqual([
+      [expect.stringMatching(/Faulty ARBlockReq", "Error in Parameter ARType"/)],
+    ]);
+  });
+
+  test("of a takeover has the permission, the supervisor's type, both alarms and the lock", async () => {
     const { world, remote } = await rig();
     const tool = await supervise(world);
     await world.run(remote.readRecord({ slot: 0, subslot: 1, index: 0xe002 }));
