@@ -36,10 +36,16 @@ test.each([
   ["warning", "send-clock", 'SendClock="32 ', 'SendClock="'],
   ["warning", "mau-types", " LinkStateDiagnosisCapability", ' MAUTypes="16" LinkStateDiagnosisCapability'],
   ["warning", "snmp", "SNMP;LLDP", "LLDP"],
-  ["warning", "hello", ' DCP_BoundarySupported="true"', ' DCP_BoundarySupported="true" DCP_HelloSupported="true"'],
 ])("%s %s is found, with its line", (severity, rule, from, to) => {
   const text = xml.replace(from, to);
   expect(check(text)).toMatchObject([{ severity, rule, line: xml.slice(0, xml.indexOf(from)).split("\n").length }]);
+});
+
+test("Hello without a time from power-on is a warning, at the interface's line", () => {
+  const line = xml.slice(0, xml.indexOf("DCP_HelloSupported")).split("\n").length;
+  expect(check(xml.replace(/ PowerOnToCommReady="\d+"/, ""))).toMatchObject([
+    { severity: "warning", rule: "hello", line },
+  ]);
 });
 
 test("declaring V2.3 lifts the rules of V2.31, and advanced start-up alone is a warning", () => {

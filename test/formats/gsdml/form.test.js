@@ -8,7 +8,7 @@ import { needing } from "../../support/needs.js";
 
 /** Attributes whose values are the device's own: names, numbers and places. */
 const FREE =
-  /^(ID|TextId|Value|\w+Target|\w+ID|\w+IdentNumber|\w+In(Sub)?[sS]lots|Physical\w+|DNS_\w+|ProductFamily|Length|\w+Values?)$/;
+  /^(ID|TextId|Value|\w+Target|\w+ID|\w+IdentNumber|\w+In(Sub)?[sS]lots|Physical\w+|DNS_\w+|ProductFamily|Length|PowerOnToCommReady|\w+Values?)$/;
 
 function habitsOf({ root }) {
   return [...root.descendants()].flatMap(({ name, attributes, children }) => [

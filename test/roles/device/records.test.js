@@ -35,7 +35,7 @@ test("I&M1 to 4 are writable, count their changes, and survive a restart", async
   const { world, device, write, blocks } = await rig({ store, serialNumber: "SN-7" });
   for (const [number, block] of [...IM.entries(), [0, IM[0]]]) await write(at(0xaff1 + number), encodeBlocks(block));
   expect(await blocks(0xaff0, 2)).toMatchObject([
-    { serialNumber: "SN-7", revisionCounter: 4, supported: 0x1e, version: 0x0101 },
+    { serialNumber: "SN-7", revisionCounter: 4, supported: 0x3e, version: 0x0101 },
   ]);
   await expect(write(at(0xaff1, 1), encodeBlocks(IM[0]))).rejects.toMatchObject({ status: 0xdf80b600 });
   await expect(write(at(0xaff0), hex("00"))).rejects.toMatchObject({ status: 0xdf80b600 });

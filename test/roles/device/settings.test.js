@@ -31,15 +31,13 @@ const FEATURES = Object.entries({
   "MRP checks by instance": (on) =>
     onInterface(0x8051, block(0x0213, `0001 ${block(0x0233, `0000 ${DOMAIN} 0000000${on}`)}`, "0101")),
   "a ring port": (on) => record(0x8001, 0x8053, block(0x0214, `0000 ${on ? DOMAIN : "00".repeat(16)}`)),
-  "Hello for fast start-up": (on) =>
-    onInterface(0x8090, block(0x0608, `0000 ${block(0x0600, `0000 0000000${on} 0000001e 00000003 00000000`)}`)),
   synchronisation: (on) =>
     onInterface(0x802d, block(0x0203, `0000 ${DOMAIN} ${"00".repeat(24)} 000${on} 0000 03 616263`, "0102")),
   "checks of dropped frames": (on) => onInterface(0x8070, block(0x0230, limits(on))),
   "checks of a fibre": (on) => record(0x8001, 0x8061, block(0x0223, limits(on))),
   "a fibre": (on) => record(0x8001, 0x8062, block(0x0222, `0000 0000000${on} 00000000`)),
-  "a fixed speed": (on) => portAdjust(0x020e, `0000 00${on}0 0000`),
-  "a port that is off": (on) => portAdjust(0x021b, `0000 000${on + 1} 0000`),
+  "a speed that the port lacks": (on) => portAdjust(0x020e, `0000 ${word(30 * on)} 0000`),
+  "turning the only port off": (on) => portAdjust(0x021b, `0000 000${on + 1} 0000`),
   "a short preamble": (on) => portAdjust(0x0226, `0000 000${on} 0000`),
   "a special medium": (on) => portAdjust(0x0229, `0000 0${on}00 0000`),
   "the check of a special medium": (on) => portCheck(0x0227, `0${on}00`),

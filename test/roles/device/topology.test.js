@@ -57,7 +57,7 @@ test("link state and MAU type are checked, and what we cannot do is refused", as
   );
   const types = () => device.slot(0, 0x8001).diagnoses.map(({ errorType, extendedType }) => [errorType, extendedType]);
   expect(types()).toEqual([[0x8000, 0x8001]]);
-  const forcedSpeed = { kind: "unknown", type: 0x020e, version: 0x100, data: hex("0000 0010 0000") };
+  const forcedSpeed = { kind: "unknown", type: 0x020e, version: 0x100, data: hex("0000 001e 0000") };
   await expect(write(0x802f, portRecord("portAdjust", forcedSpeed))).rejects.toMatchObject({ status: 0xdf80a900 });
   device.host.link.setUp(false);
   expect(types()).toEqual([[0x8000, 0x8000]]);
