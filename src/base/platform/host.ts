@@ -1,5 +1,6 @@
 // What the stack needs from the system beneath it. Linux and the in-memory wire both provide it.
 import type { Topic } from "../support/events.js";
+import type { PortMode } from "../wire/port-modes.js";
 import type { Clock } from "./clock.js";
 import type { CyclicEngine, EngineOptions } from "./engine.js";
 
@@ -9,12 +10,6 @@ export interface LinkState {
   speed: number | undefined;
   fullDuplex: boolean;
   autoNegotiation: boolean;
-}
-
-export interface PortMode {
-  /** In Mbit/s. */
-  speed: number;
-  fullDuplex: boolean;
 }
 
 /** What is absent is as the computer's owner has it. */

@@ -2,7 +2,6 @@
 import { crc32 } from "node:zlib";
 import { z } from "zod";
 import { type DataItem, lengthOfType, writeItem } from "../../base/model/data-items.js";
-import { FIXED_SPEEDS } from "../../base/model/port-modes.js";
 import { inRanges, membersOf, parseRanges, type Ranges } from "../../base/model/ranges.js";
 import { invalidArgument, ProfinetError } from "../../base/support/errors.js";
 import { readInteger } from "../../base/support/numerals.js";
@@ -10,6 +9,7 @@ import { parseDecimal, parseInteger } from "../../base/support/quantities.js";
 import { quoted } from "../../base/support/text.js";
 import { checkedBy, duration, integer, parsedBy, scalarText, settings } from "../../base/support/validation.js";
 import { MAX_DATA_BYTES } from "../../base/wire/cyclic.js";
+import { FIXED_SPEEDS } from "../../base/wire/port-modes.js";
 
 const line = z
   .string()

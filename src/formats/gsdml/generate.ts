@@ -1,10 +1,10 @@
 // Generates a GSDML (schema V2.35) that claims what this stack's device does, and no more.
 import { INTERFACE_SUBSLOT } from "../../base/model/address.js";
 import type { Catalogue } from "../../base/model/catalogue.js";
-import { mauTypeFor } from "../../base/model/port-modes.js";
 import { legalStationName } from "../../base/model/station-name.js";
 import { hex } from "../../base/support/text.js";
 import { MAX_DATA_BYTES, TICK_MS } from "../../base/wire/cyclic.js";
+import { mauTypeFor } from "../../base/wire/port-modes.js";
 import type { Description } from "./description.js";
 import { ModuleWriter, ownSubmoduleId, places } from "./generate-modules.js";
 import { POWERS_OF_TWO, readCatalogue } from "./read.js";

@@ -1,5 +1,4 @@
 // LLDP on one port: it announces the station, and keeps the neighbour until its time to live runs out.
-import { mauTypeFor } from "../../base/model/port-modes.js";
 import { Countdown } from "../../base/platform/clock.js";
 import type { Context } from "../../base/platform/context.js";
 import type { LinkState } from "../../base/platform/host.js";
@@ -8,6 +7,7 @@ import { NO_ADDRESS } from "../../base/support/address.js";
 import { Topic } from "../../base/support/events.js";
 import { rateLimit } from "../../base/support/rate-limit.js";
 import { ChassisSubtype, LLDP_MAC, type LldpTlv, PortSubtype } from "../../base/wire/lldp.js";
+import { mauTypeFor } from "../../base/wire/port-modes.js";
 import { encode, ipv4, mac, valueOf } from "../../base/wire/schema.js";
 import { macAsName, type NeighbourDetails, neighbourFrom, portName } from "./neighbour.js";
 

@@ -1,11 +1,11 @@
 // Fast start-up, the settings of ports, and supervisors: the records for them, and whether the GSDML offers them.
 import { isSystemSubslot, portNumberOf } from "../../base/model/address.js";
 import type { AccessPoint } from "../../base/model/catalogue.js";
-import { mauTypeFor } from "../../base/model/port-modes.js";
 import { quoted } from "../../base/support/text.js";
 import { type Block, encodeBlocks } from "../../base/wire/blocks.js";
 import { HelloMode } from "../../base/wire/blocks/options.js";
 import { PortLink } from "../../base/wire/blocks/ports.js";
+import { mauTypeFor } from "../../base/wire/port-modes.js";
 import { Index } from "../../base/wire/records.js";
 import type { RemoteSettings } from "./options.js";
 import type { PlannedSubmodule } from "./plan.js";

@@ -1,6 +1,5 @@
 import { z } from "zod";
 import { slotChoices } from "../../base/model/configuration.js";
-import { FIXED_SPEEDS } from "../../base/model/port-modes.js";
 import { stationName } from "../../base/model/station-name.js";
 import { NO_ADDRESS, parseIpSettings } from "../../base/support/address.js";
 import { invalidArgument } from "../../base/support/errors.js";
@@ -16,6 +15,7 @@ import {
   scalarText,
   settings,
 } from "../../base/support/validation.js";
+import { FIXED_SPEEDS } from "../../base/wire/port-modes.js";
 import { engineShape } from "../../protocols/cyclic/service.js";
 import { splitIds } from "../../protocols/lldp/neighbour.js";
 

@@ -1,11 +1,11 @@
 // Gives the ports the speed and the link state that their records ask for, and puts them back when the device stops.
-import { describeMode, mauTypeFor, modeOf } from "../../base/model/port-modes.js";
 import { Countdown } from "../../base/platform/clock.js";
 import type { Context } from "../../base/platform/context.js";
-import type { Link, PortMode, PortSetting } from "../../base/platform/host.js";
+import type { Link, PortSetting } from "../../base/platform/host.js";
 import { messageOf } from "../../base/support/errors.js";
 import { type Block, blocksOf } from "../../base/wire/blocks.js";
 import { PortLink } from "../../base/wire/blocks/ports.js";
+import { describeMode, mauTypeFor, modeOf, type PortMode } from "../../base/wire/port-modes.js";
 
 /** A change drops the link, so the reply to the call that brought it leaves first. */
 const REPLY_MS = 5;

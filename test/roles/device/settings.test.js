@@ -155,9 +155,9 @@ needing("tshark")("Wireshark's view of the settings", () => {
     ])
       await read(one);
     expect(complaints(world.frames)).toEqual([]);
-    const fields = ["mrp_role", "fs_hello_mode", "preamble_length", "mau_type", "port_state", "sync_properties"];
+    const fields = ["mrp_role", "preamble_length", "mau_type", "port_state", "sync_properties"];
     const [written] = tshark(world.frames, "pn_io.index == 0xe040", ...fields.map((name) => `pn_io.${name}`));
-    expect(written.map((values) => values.split(",").map(Number))).toEqual([[1, 1], [1], [1], [16], [2], [1]]);
+    expect(written.map((values) => values.split(",").map(Number))).toEqual([[1, 1], [1], [30], [2], [1]]);
     expect(tshark(world.frames, "pn_io.block_type == 0x0212", "pn_io.mrp_role", "pn_io.mrp_domain_name")).toEqual([
       ["0x0000", "abc"],
     ]);

@@ -1,6 +1,7 @@
 // Turns a port off, or fixes its speed. How it was before is noted in the interface's alias, which lasts exactly as long
 // as the change does: past a killed process, but not past a reboot.
-import type { PortMode, PortSetting } from "../host.js";
+import type { PortMode } from "../../wire/port-modes.js";
+import type { PortSetting } from "../host.js";
 import { errnoOf } from "./addon.js";
 import { askFamily, type Attributes, packed, request, textIn, unpacked, wordIn, words } from "./netlink.js";
 

@@ -1,6 +1,6 @@
 // Whether a port can be given the speed or the link state that a record asks for. If not, each says what is asked.
-import { describeMode, modeOf } from "../../../base/model/port-modes.js";
 import { PortLink } from "../../../base/wire/blocks/ports.js";
+import { describeMode, modeOf } from "../../../base/wire/port-modes.js";
 import { canRunAt } from "../port-adjuster.js";
 import type { Submodule } from "../submodule.js";
 import type { DeviceParts } from "./access.js";

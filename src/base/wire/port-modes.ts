@@ -1,5 +1,10 @@
 // The speeds of copper ports, and the MAU types that name them.
-import type { PortMode } from "../platform/host.js";
+
+export interface PortMode {
+  /** In Mbit/s. */
+  speed: number;
+  fullDuplex: boolean;
+}
 
 /** In Mbit/s. */
 export const FIXED_SPEEDS = [10, 100, 1000] as const;
