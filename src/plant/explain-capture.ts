@@ -110,8 +110,8 @@ export async function explainCapture(path: string, options: CheckedOptions): Pro
   const reader = new ValueReader(analyzer, catalogues, { csv: csvFile, traces, words: values });
   const flows = model && new model.CaptureFlows();
   const found = (frame: RecordedFrame): void => {
-    reader.add(frame);
-    flows?.add(frame);
+    const timed = reader.add(frame);
+    flows?.add(timed);
   };
   const read = (bytes: number): undefined => {
     signal?.throwIfAborted();

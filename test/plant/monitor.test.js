@@ -16,6 +16,7 @@ import { Findings } from "../../src/tools/analysis/findings.js";
 import { LiveComparer } from "../../src/tools/simulator/live-compare.js";
 import { loadScenario } from "../../src/tools/simulator/scenario.js";
 import { readFrames, tempFile, tempFolder, writeFrames } from "../support/files.js";
+import { cell } from "../support/scenarios.js";
 import { monitorOf, START_TIME } from "../support/virtual-tap.js";
 import { heard, newWorld } from "../support/world.js";
 import { WRAPPERS } from "../support/wrapping.js";
@@ -196,6 +197,27 @@ links: [{ between: [plc, dev] }]`;
   expect(monitor.status().model).toMatchObject({ count: 1, departures: [{ from: "dev" }] });
 });
 
+test("a model is not held to agree unseen, and a plant that fell silent while the link was down departs", async () => {
+  const world = newWorld();
+  const comparer = await LiveComparer.create(await loadScenario(cell({ cycle: "128ms" })));
+  const { tap, monitor } = monitorOf(world, { comparer });
+  tap.state.link = "down";
+  await world.advance(10_000);
+  expect(monitor.status().model).toMatchObject({ compared: false, count: 0 });
+  tap.state.link = "up";
+  await world.advance(4000);
+  expect(monitor.status().model).toMatchObject({ compared: true, count: 2 });
+});
+
+test("after a gap that a Connect could have passed in, the layout is only assumed", async () => {
+  const { world, tap, input } = await watched();
+  tap.hidden = () => true;
+  await world.advance(500);
+  tap.hidden = undefined;
+  await world.advance(100);
+  expect(input()).toMatchObject({ valid: true, layout: "assumed" });
+});
+
 const recorderFor = async (path, limit, aroundMs) =>
   new IncidentRecorder(await IncidentFolder.open(path, limit), aroundMs, () => START_TIME);
 
@@ -217,7 +239,8 @@ test("an incident's pcap has the seconds around it, and reads with the Connect t
   const again = await analyzeCapture(path, { connect: [folder], csv });
   expect(again.findings[0].kind).toBe(complaints()[0].kind);
   expect(again.startTime + again.findings[0].timeMs).toBeCloseTo(START_TIME + timeMs, 1);
-  expect(readFileSync(csv, "utf8")).toContain("Level,Unsigned8,41,true");
+  expect(readFileSync(csv, "utf8")).toMatch(/,dev,.*,Level,Unsigned8,41,true/);
+  expect(again.connections).toMatchObject([{ steps: [] }]);
 });
 
 test("the folder stays within its limit over restarts, keeps each incident's moment, and spares other files", async () => {

@@ -5,11 +5,12 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { SerialQueue } from "../../base/support/async.js";
 import { Topic } from "../../base/support/events.js";
 import { whyUnusable } from "../../base/support/files.js";
-import { EtherType } from "../../base/wire/ethernet.js";
+import { Recent } from "../../base/support/recent.js";
+import { EtherType, FrameId } from "../../base/wire/ethernet.js";
 import { DESTINATION_AT, macTextAt, SOURCE_AT } from "../../base/wire/peek.js";
 import { FrameRing } from "./frame-ring.js";
 import type { IncidentFolder } from "./incident-folder.js";
-import { pcapHeader } from "./pcap.js";
+import { pcapHeader, pcapRecord } from "./pcap.js";
 
 export interface IncidentRecording {
   path: string;
@@ -42,6 +43,7 @@ const MAX_FINDINGS = 100;
 /** A Connect may come in fragments. */
 const CONNECT_LEAD_MS = 500;
 const MAX_CONNECT_BYTES = 2 ** 18;
+const [MAX_NAMED, MAX_FRAME_BYTES] = [4096, 1522];
 const WRITE_EVERY_MS = 200;
 const CLOSE_PATIENCE_MS = 5000;
 
@@ -50,12 +52,20 @@ function isIpv4(frame: Buffer): boolean {
   return frame.readUInt16BE(frame.readUInt16BE(12) === EtherType.vlan ? 16 : 12) === EtherType.ipv4;
 }
 
+function answersIdentify(frame: Buffer): boolean {
+  if (frame.length < 20) return false;
+  const at = frame.readUInt16BE(12) === EtherType.vlan ? 16 : 12;
+  return frame.readUInt16BE(at + 2) === FrameId.dcpIdentifyResponse && frame.readUInt16BE(at) === EtherType.profinet;
+}
+
 export class IncidentRecorder {
   readonly recorded = new Topic<[IncidentRecording]>();
   readonly failed = new Topic<[text: string]>();
   readonly ring: FrameRing;
   readonly #files = new SerialQueue("recordings", MAX_WAITING_FILES);
   readonly #folderCalls = new SerialQueue("calls", Infinity);
+  /** Each station's last answer to a search, as a pcap's record. A Connect does not have the device's name. */
+  readonly #named = new Recent<string, Buffer>(MAX_NAMED);
   #waitingConnects = 0;
   #last: Job | undefined;
   #reachedMs = 0;
@@ -69,6 +79,12 @@ export class IncidentRecorder {
     private readonly startTime: () => number,
   ) {
     this.ring = new FrameRing(aroundMs + LATE_MS, RING_BYTES);
+  }
+
+  add(frame: Buffer, timeMs: number, cut: number): void {
+    this.ring.add(frame, timeMs, cut);
+    if (cut === 0 && frame.length <= MAX_FRAME_BYTES && answersIdentify(frame))
+      this.#named.set(macTextAt(frame, SOURCE_AT), pcapRecord(frame, this.startTime() + timeMs));
   }
 
   /** The ring has all frames up to this time. */
@@ -107,7 +123,7 @@ export class IncidentRecorder {
     const ends = (frame: Buffer): string[] => [macTextAt(frame, SOURCE_AT), macTextAt(frame, DESTINATION_AT)];
     const wanted = (frame: Buffer): boolean => isIpv4(frame) && ends(frame).includes(device);
     const limits = { untilMs: Infinity, maxBytes: MAX_CONNECT_BYTES, startTime: this.startTime(), wanted };
-    const parts = [pcapHeader()];
+    const parts = [pcapHeader(), this.#named.get(device) ?? Buffer.alloc(0)];
     for (let position = this.ring.seek(askedMs - CONNECT_LEAD_MS); position < this.ring.end;) {
       const { bytes, next, full } = this.ring.read(position, limits);
       parts.push(bytes);

@@ -43,10 +43,16 @@ function dataLine({ device, direction, valid, reason, values, ...position }: Mon
   return line(direction, `${device} ${formatPosition(position)}  ${words}`);
 }
 
+function modelLine({ compared, count }: NonNullable<MonitorStatus["model"]>): string {
+  return compared || count > 0
+    ? `Departures from the model: ${count}.`
+    : "Nothing was compared with the model: that takes 8 s with the link up.";
+}
+
 function summaryLines({ frames, lost, findings, devices, model }: MonitorStatus): string[] {
   return [
     `${frames} frames; the monitor lost ${lost}. Errors: ${findings.error}, warnings: ${findings.warning}.`,
-    ...(model ? [`Departures from the model: ${model.count}.`] : []),
+    ...(model ? [modelLine(model)] : []),
     ...table(
       devices.map(({ name, worst, reason }) => [worst, name, reason]),
       "  ",
@@ -96,7 +102,8 @@ export class MonitorPrinter {
     this.#admitDropped();
     const { frames, lost, sentByHost, findings, devices, model } = this.monitor.status();
     const worst = devices.map(({ mac, name, worst, reason }) => ({ mac, name, worst, reason }));
-    this.#write("summary", { frames, lost, sentByHost, findings, departures: model?.count, devices: worst }, () =>
+    const { count: departures, compared } = model ?? {};
+    this.#write("summary", { frames, lost, sentByHost, findings, departures, compared, devices: worst }, () =>
       summaryLines(this.monitor.status()),
     );
   }

@@ -61,8 +61,8 @@ export interface MonitorStatus {
   /** In the last second. */
   load: LoadFigures;
   devices: MonitoredDevice[];
-  /** With `expect`: how many departures there have been, and those of the last minute. */
-  model?: { count: number; departures: MonitoredDeparture[] };
+  /** With `expect`: whether it has seen enough to compare, how many departures there have been, and those of the last minute. */
+  model?: { compared: boolean; count: number; departures: MonitoredDeparture[] };
 }
 
 export interface MonitorEvents {

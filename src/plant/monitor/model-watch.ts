@@ -12,6 +12,8 @@ export class ModelWatch {
   readonly changed = new Topic<[MonitoredDeparture]>();
   /** How many have begun. */
   count = 0;
+  /** Until then, no departure does not mean that the two agree. */
+  compared = false;
   readonly #present = new Map<string, MonitoredDeparture>();
   #blindUntilMs = -Infinity;
   #interrupted = false;
@@ -25,9 +27,7 @@ export class ModelWatch {
 
   add(frame: RecordedFrame): void {
     this.comparer.add(frame);
-    if (!this.#interrupted || frame.timeMs < this.#blindUntilMs) return;
-    this.#interrupted = false;
-    this.comparer.restart();
+    this.#resume(frame.timeMs);
   }
 
   blind(untilMs: number): void {
@@ -36,11 +36,14 @@ export class ModelWatch {
   }
 
   reached(timeMs: number, nameOf: (mac: string) => string | undefined): void {
+    // The plant may have fallen silent meanwhile, so it does not take a frame to go on.
+    this.#resume(timeMs);
     if (timeMs < this.#nextMs) return;
     this.#nextMs = timeMs + COMPARE_MS;
     // It is asked in any case, since that is when it forgets old flows.
     const found = this.comparer.departures(timeMs, nameOf);
     if (this.#interrupted) return;
+    this.compared ||= this.comparer.judging;
     const gone = new Map(timeMs - this.#blindUntilMs > WINDOW_MS ? this.#present : []);
     for (const { key, protocol, from, to, text } of found) {
       const departure = { protocol, from, to, text, present: true };
@@ -55,5 +58,11 @@ export class ModelWatch {
       this.#present.delete(key);
       this.changed.publish({ ...departure, present: false });
     }
+  }
+
+  #resume(timeMs: number): void {
+    if (!this.#interrupted || timeMs <= this.#blindUntilMs) return;
+    this.#interrupted = false;
+    this.comparer.restart(timeMs);
   }
 }

@@ -116,7 +116,11 @@ export class LiveMonitor extends Announcer<MonitorEvents> implements Monitor {
       findings: { ...this.findings.counts },
       load: this.survey.load.lastSecond,
       devices: this.#devicesIn(seeing),
-      model: this.#model && { count: this.#model.count, departures: this.#model.departures },
+      model: this.#model && {
+        compared: this.#model.compared,
+        count: this.#model.count,
+        departures: this.#model.departures,
+      },
     };
   }
 
@@ -169,7 +173,7 @@ export class LiveMonitor extends Announcer<MonitorEvents> implements Monitor {
     const inner = this.#tunnels.unwrap(cyclicIdOffset(plain) ? plain : Buffer.from(plain), cut, timeMs);
     if (!inner) return;
     const frame = { number, timeMs, tap: 0, data: inner.data, cut: inner.cut };
-    this.#recorder?.ring.add(frame.data, timeMs, frame.cut);
+    this.#recorder?.add(frame.data, timeMs, frame.cut);
     const stream = this.#analyzer.add(frame);
     if (stream) this.data.images.take(stream, frame);
     this.#model?.add(frame);

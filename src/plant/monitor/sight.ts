@@ -59,6 +59,10 @@ export class Sight {
         `no cyclic frames pass ${tap.name}. An ordinary port of a switch does not get them: use a mirror port or a tap`,
       );
     }
+    if (cyclicSeen && this.#toldOfNoFrames) {
+      this.#toldOfNoFrames = false;
+      log.info({}, `cyclic frames pass ${tap.name} now`);
+    }
     if (tap.now() >= this.#nextLossMs) this.reportLosses();
   }
 

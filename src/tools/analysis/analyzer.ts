@@ -25,7 +25,7 @@ export interface ConnectionReport {
   startup: "advanced" | "legacy";
   cycleMs?: number;
   watchdogMs?: number;
-  /** `afterMs` counts from the Connect. */
+  /** `afterMs` counts from the Connect. There are none if that is from another capture. */
   steps: { step: StartupStep; frame: number; afterMs: number }[];
   submodules: {
     slot: number;
@@ -134,7 +134,7 @@ function connectionReport(connection: SeenConnection, catalogues: readonly Catal
     device,
     startup: advanced ? "advanced" : "legacy",
     ...(iocrs[0] && timingOf(iocrs[0])),
-    steps: Object.entries(steps)
+    steps: Object.entries(connection.adopted ? {} : steps)
       .map(([step, { number, timeMs }]) => ({
         step: step as StartupStep,
         frame: number,
@@ -178,13 +178,22 @@ export class Analyzer {
     const { findings, stations, neighbours } = this.observer;
     this.#overload = new Overload(findings, neighbours);
     this.#coverage = new Coverage(findings);
-    this.#clockSteps = options.live ? undefined : new ClockSteps(findings);
+    this.#clockSteps = options.live ? undefined : new ClockSteps(findings, this.observer.streams);
     findings.arisen.subscribe((entry) => this.found.publish(published(entry, stations.nameOf, this.#endMs)));
   }
 
   /** Returns the stream of a cyclic frame. */
-  add(stamped: RecordedFrame): Stream | undefined {
-    const recorded = this.#clockSteps?.straighten(stamped, this.observer.streams.all.length > 0) ?? stamped;
+  add(frame: RecordedFrame): Stream | undefined {
+    return this.addTimed(this.timed(frame));
+  }
+
+  /** The next frame, with the time that the analysis gives it. */
+  timed(frame: RecordedFrame): RecordedFrame {
+    return this.#clockSteps?.straighten(frame) ?? frame;
+  }
+
+  /** For those that need the result of `timed` themselves. */
+  addTimed(recorded: RecordedFrame): Stream | undefined {
     const idOffset = cyclicIdOffset(recorded.data);
     let protocol = "cyclic";
     const stream = idOffset ? this.observer.streams.add(recorded, idOffset) : undefined;

@@ -6,6 +6,7 @@ import type { Stream } from "./stream.js";
 
 export const UNTAGGED = -1;
 const PRIORITY_SHIFT = 13;
+const CHECKSUM_BYTES = 4;
 
 export class FormWatch {
   /** Of the newest frame. */
@@ -76,9 +77,14 @@ export class FormWatch {
     this.#lengthFits = dataBytes === due;
     this.#wrongLength = this.stream.findings.end(this.#wrongLength, frame.timeMs);
     if (this.#lengthFits) return;
+    // A right checksum has been taken off by now.
+    const damaged =
+      dataBytes === due + CHECKSUM_BYTES
+        ? " If this capture keeps checksums, theirs is wrong: check the cables and plugs."
+        : "";
     this.#wrongLength = this.stream.raise({
       kind: "wrong-length",
-      text: `The ${subject} have ${dataBytes} bytes of data instead of ${due}. A receiver drops such frames.`,
+      text: `The ${subject} have ${dataBytes} bytes of data instead of ${due}. A receiver drops such frames.${damaged}`,
       at: [frame],
       lasting: true,
     });

@@ -35,6 +35,8 @@ export class ProcessImage {
   #frame = Buffer.alloc(0);
   #dataAt = 0;
   #counter = 0;
+  /** Its frames went on after the watchdog had run out, so the tap has missed some, and maybe a Connect. */
+  #interrupted = false;
   #layout: { fields: Field[]; statusOffsets: number[] } | undefined;
 
   constructor(
@@ -52,14 +54,19 @@ export class ProcessImage {
 
   /** Its Connect is from another capture, or a newer one may have passed unseen. */
   get assumed(): boolean {
-    return this.connection.adopted ?? this.connection.steps.connect!.timeMs < this.owner.doubtBeforeMs;
+    const { adopted, steps } = this.connection;
+    return adopted ?? (this.#interrupted || steps.connect!.timeMs < this.owner.doubtBeforeMs);
   }
 
   /** Returns false for what a receiver would pass over: a copy, a late frame, or one after the end. */
   take({ number, timeMs, data, cut }: RecordedFrame): boolean {
     if (cut > 0 || this.connection.end) return false;
     const counter = (data[data.length - TRAILER_BYTES]! << 8) | data[data.length - TRAILER_BYTES + 1]!;
-    if (!counterAdvances(this.#counter, counter) && timeMs - this.last.timeMs <= this.watchdogMs) return false;
+    const inTime = timeMs - this.last.timeMs <= this.watchdogMs;
+    // After a frame that does not fit, the last counter may be anything.
+    if (inTime && !counterAdvances(this.#counter, counter) && this.#hasDueLength) return false;
+    const ready = this.connection.steps.applicationReady;
+    if (!inTime && ready && ready.number < this.last.number) this.#interrupted = true;
     if (data.length !== this.#frame.length) {
       this.#frame = Buffer.alloc(data.length);
       this.#dataAt = cyclicIdOffset(data) + 2;
@@ -106,11 +113,15 @@ export class ProcessImage {
     return this.#frame[this.#dataAt + offset + length]! & Ioxs.good ? undefined : "bad";
   }
 
-  /** An assumed layout may be of an older project, which its status bytes mostly give away. */
-  #fits(): boolean {
+  get #hasDueLength(): boolean {
     const length = this.#frame.length - this.#dataAt - TRAILER_BYTES;
     const { dataLength } = this.iocr;
-    if (length !== dataLength && length !== Math.max(dataLength, MIN_DATA_BYTES)) return false;
+    return length === dataLength || length === Math.max(dataLength, MIN_DATA_BYTES);
+  }
+
+  /** An assumed layout may be of an older project, which its status bytes mostly give away. */
+  #fits(): boolean {
+    if (!this.#hasDueLength) return false;
     if (!this.assumed) return true;
     const { statusOffsets } = (this.#layout ??= this.#layOut());
     return statusOffsets.every((offset) => !(this.#frame[this.#dataAt + offset]! & RESERVED_STATUS_BITS));

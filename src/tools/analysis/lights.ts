@@ -70,6 +70,9 @@ function evidenceByDevice({ stations, connections, streams }: Observer): Map<str
   return devices;
 }
 
+const goBothWays = (mac: string, streams: readonly Stream[]): boolean =>
+  new Set(streams.map(({ ends }) => ends.from === mac)).size === 2;
+
 /** Why there can be no all-clear, if so. */
 function doubtAbout(mac: string, streams: readonly Stream[]): string | undefined {
   if (streams.length === 0) return "This tap sees none of its cyclic frames.";
@@ -78,9 +81,9 @@ function doubtAbout(mac: string, streams: readonly Stream[]): string | undefined
   if (!read.some(({ ends }) => ends.from === mac) || !read.some(({ ends }) => ends.to === mac))
     return "This tap sees its cyclic frames in one direction only.";
   const settled = read.filter(({ startUpEnd, unsettled }) => startUpEnd && !unsettled);
-  return new Set(settled.map(({ ends }) => ends.from === mac)).size < 2
-    ? "Its start-up has not been seen to finish."
-    : undefined;
+  if (!goBothWays(mac, settled)) return "Its start-up has not been seen to finish.";
+  const used = settled.filter(({ backup }) => !backup);
+  return goBothWays(mac, used) ? undefined : "This tap sees only a backup connection, whose data is not used.";
 }
 
 function stateOf(

@@ -20,9 +20,9 @@ interface Interval {
 const SETTLING = 8;
 /** A counter with smaller steps counts frames, not time. */
 const LEAST_TIMED_STEP = 4;
-const COUNTER_ROUND_MS = 0x10000 * TICK_MS;
+export const COUNTER_ROUND_MS = 0x10000 * TICK_MS;
 /** Of the clocks of a sender and of a capture. */
-const DISAGREEMENT_MS = 100;
+export const DISAGREEMENT_MS = 100;
 const CYCLE_TOLERANCE = 0.05;
 const [FEWEST_FOR_A_CYCLE, CYCLE_BLOCK, MOST_FOR_A_CYCLE] = [10, 16, 1024];
 const MAX_OVERTAKERS = 16;

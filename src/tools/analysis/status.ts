@@ -50,6 +50,10 @@ export class StatusWatch {
     return (this.#wrong & ((DataStatus.run | DataStatus.primary) << 8)) !== 0;
   }
 
+  get backup(): boolean {
+    return (this.#wrong & (DataStatus.primary << 8)) !== 0;
+  }
+
   add(word: number, frame: Moment): void {
     const wrong = word ^ SOUND;
     if (!this.#first) {

@@ -129,6 +129,18 @@ export class Stream {
     return this.#status.unsettled || (this.#statusBytes.unsettled && !this.#status.idle);
   }
 
+  /** By its newest frame. */
+  get backup(): boolean {
+    return this.#status.backup;
+  }
+
+  /** By how much this frame's time is ahead of its counter, if that follows the last one without a gap. */
+  aheadOfCounter({ data, cut, timeMs }: RecordedFrame): number {
+    if (cut > 0 || this.#counter < 0 || !this.partner || this.ended) return 0;
+    const stepMs = ((data.readUInt16BE(data.length - TRAILER_BYTES) - this.#counter) & 0xffff) * TICK_MS;
+    return stepMs > 0 && stepMs === this.rhythm().stepMs ? timeMs - this.last.timeMs - stepMs : 0;
+  }
+
   agree(agreement: Stream["agreement"]): void {
     if (!agreement) return;
     this.agreement = agreement;

@@ -58,14 +58,17 @@ export class Streams {
   }
 
   of(frame: RecordedFrame, idOffset: number): Stream | undefined {
-    const { data } = frame;
-    const hash = hashOf(data, idOffset);
+    const hash = hashOf(frame.data, idOffset);
+    return this.find(frame, idOffset, hash) ?? this.#begin(frame, idOffset, hash);
+  }
+
+  find({ data }: RecordedFrame, idOffset: number, hash = hashOf(data, idOffset)): Stream | undefined {
     const known = this.#byHash.get(hash);
     for (let at = 0; known && at < known.length; at++) {
       const { addresses, stream } = known[at]!;
       if (stream.frameId === data.readUInt16BE(idOffset) && startsWith(data, addresses)) return stream;
     }
-    return this.#begin(frame, idOffset, hash);
+    return undefined;
   }
 
   add(frame: RecordedFrame, idOffset: number): Stream | undefined {

@@ -46,6 +46,7 @@ function connectionTable(
   return {
     title: `Connection from ${name(controller)} to ${name(device)}: ${timing}`,
     notes: [
+      ...(steps.length === 0 ? ["Its Connect is from another capture."] : []),
       ...steps.map(
         ({ step, frame, afterMs }) =>
           `${STEP_WORDS[step]}: frame ${frame}${step === "connect" ? "" : `, after ${afterMs.toFixed(1)} ms`}`,

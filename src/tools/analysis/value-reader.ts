@@ -41,15 +41,17 @@ export class ValueReader {
     analyzer.observer.connections.ended.subscribe(({ moment: { timeMs } }) => changes.settle(timeMs));
   }
 
-  /** In place of the analyzer's own `add`. */
-  add(frame: RecordedFrame): void {
+  /** In place of the analyzer's own `add`. Returns the frame with the time that the analysis gives it. */
+  add(stamped: RecordedFrame): RecordedFrame {
+    const frame = this.analyzer.timed(stamped);
     this.#changes?.advance(frame.timeMs);
-    const stream = this.analyzer.add(frame);
-    if (!stream) return;
+    const stream = this.analyzer.addTimed(frame);
+    if (!stream) return frame;
     const image = this.#images.take(stream, frame);
     if (image) this.#changes?.update(image);
     if (image) this.drives.update(image);
     this.outputs.traces?.interval(stream);
+    return frame;
   }
 
   finish(endMs: number): { lastValues: LastValues[]; warnings: string[] } {

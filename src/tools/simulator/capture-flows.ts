@@ -21,7 +21,7 @@ export interface StationFlow {
 
 /** Not those whose Connect is known from another capture. */
 export function startUpsIn({ connections }: Pick<Analysis, "connections">): ConnectionReport[] {
-  return connections.filter(({ steps }) => steps.some(({ step, frame }) => step === "connect" && frame > 0));
+  return connections.filter(({ steps }) => steps.length > 0);
 }
 
 /** Longer than this without any frame, recordings were joined or a clock was set. What is left still shows as a gap. */

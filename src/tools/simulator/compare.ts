@@ -63,6 +63,7 @@ const MODEL_START_MS = 3000;
 const END_MARGIN_MS = 0.001;
 /** A frame or two that the model lacks are let pass, unless there are more of those than this in all. */
 const [STRAY_FRAMES, STRAY_SHARE] = [10, 0.001];
+const NOTHING_COMPARED = "The capture has none of the model's frames, so it cannot show that the two agree.";
 
 class Pairs {
   readonly all = new Map<string, Pair>();
@@ -182,14 +183,18 @@ export async function compareWithModel(
     };
   });
   const differing = flows.reduce((sum, { expected, seen }) => sum + Math.abs(seen - expected), 0);
+  const departs = flows.some(({ departure }) => departure);
+  const compared = judged.some(
+    ({ seen, expectation: { model, sporadic } }) => seen.frames > 0 && model.frames + sporadic.most > 0,
+  );
   return {
-    matches: flows.every(({ departure }) => !departure),
+    matches: compared && !departs,
     streams: flows.filter(({ protocol }) => protocol === "cyclic"),
     flows: flows.filter(({ protocol }) => protocol !== "cyclic"),
     protocols: protocolTotals([...pairs.all.values()], grid),
     binMs,
     differingPerMillion: rounded((1e6 * differing) / Math.max(frames, 1)),
-    notes: captured.notes,
+    notes: compared || departs ? captured.notes : [...captured.notes, NOTHING_COMPARED],
   };
 }
 

@@ -77,6 +77,7 @@ export class LiveComparer {
   /** Like all times here, it counts from the origin. */
   #nowMs = 0;
   #sinceMs = 0;
+  #judging = false;
 
   private constructor(
     private readonly naming: Naming,
@@ -96,8 +97,14 @@ export class LiveComparer {
     this.#sorter.of(frame)?.add(this.#nowMs);
   }
 
-  /** What has been seen so far is not judged. */
-  restart(): void {
+  /** Whether the last `departures` had enough time behind it to judge every flow. */
+  get judging(): boolean {
+    return this.#judging;
+  }
+
+  /** What has been seen so far is not judged, and neither is the silence up to `nowMs`. */
+  restart(nowMs?: number): void {
+    if (nowMs !== undefined) this.#moveTo(nowMs);
     this.#sinceMs = this.#nowMs;
   }
 
@@ -105,6 +112,7 @@ export class LiveComparer {
   departures(nowMs: number, nameOf?: (mac: string) => string | undefined): LiveDeparture[] {
     // Only frames move the time that frames are filed under, since some may still be on their way.
     const now = Math.max(nowMs - (this.#originMs ??= nowMs) - SLOT_MS / 2, this.#nowMs);
+    this.#judging = now >= NAMING_MS && now - this.#sinceMs > 2 * SLOT_MS;
     const { all, owners } = this.#sorter;
     const routes = new Map<string, { route: Route; flows: RecentFlow[] }>();
     for (const [key, route] of this.rates) routes.set(key, { route, flows: [] });

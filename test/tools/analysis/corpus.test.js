@@ -79,7 +79,7 @@ needing("shared", "tshark")("recordings of real equipment", () => {
       corpusGsdml("GSDML-V2.31-Siemens-ET200SP-20150812.xml"),
     );
     const { submodules } = lines.findLast(({ direction }) => direction === "input");
-    expect(stderr).toBe("");
+    expect(stderr.replace(/^.*"read \d+ MB.*\n/gm, "")).toBe("");
     expect(submodules).toContainEqual(
       expect.objectContaining({ module: expect.stringContaining("DI"), iops: "good", values: expect.any(Object) }),
     );

@@ -183,3 +183,27 @@ test.each([600, 2048, 3_600_000])("a capture whose clock is set back by %i ms st
   expect(analysis.findings).toMatchObject([{ kind: "clock-step", severity: "note", frames: [stepAt + 1] }]);
   expect(lights(analysis)).toEqual({ dev: "green" });
 });
+
+test("a clock that is set ahead loses no frames, unless the counter may have come round meanwhile", async () => {
+  const { world, inputs } = await running();
+  const stepAt = world.frames.indexOf(inputs[60]);
+  const stepped = (stepMs) =>
+    analyze(world.frames.map((one, at) => (at < stepAt ? one : { ...one, timeMs: one.timeMs + stepMs })));
+  const analysis = stepped(3_600_000);
+  expect(analysis.findings).toMatchObject([{ kind: "clock-step", text: expect.stringMatching(/ahead by 3600 s/) }]);
+  expect([lights(analysis), analysis.durationMs]).toEqual([{ dev: "green" }, stepped(0).durationMs]);
+  expect(kinds(stepped(2 * 2048))).toContain("frames-lost");
+  expect(kinds(stepped(500))).toContain("near-miss");
+});
+
+test("a device that is seen only on a backup connection gets no all-clear", async () => {
+  const { world, inputs } = await running();
+  await world.advance(1000);
+  const sameStream = ({ data }) => data.subarray(0, 20).equals(inputs[0].data.subarray(0, 20));
+  for (const { data } of world.frames.filter(sameStream)) data[data.length - 2] &= ~1;
+  const analysis = analyze(world.frames);
+  expect(kinds(analysis)).toEqual([]);
+  expect(analysis.devices).toMatchObject([
+    { light: "unknown", present: "unknown", reason: expect.stringMatching(/backup/) },
+  ]);
+});

@@ -47,7 +47,8 @@ async function run(flags: MonitorFlags, stopped: AbortSignal): Promise<void> {
   await runUntil(stopped, flags.seconds);
   await monitor.close();
   printer.close();
-  if (monitor.status().model?.count) throw new Failed();
+  const { model } = monitor.status();
+  if (model && (model.count > 0 || !model.compared)) throw new Failed();
 }
 
 export function addMonitorCommand(program: Command): void {
