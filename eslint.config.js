@@ -15,7 +15,7 @@ const layers = [
   ["tools/analysis"],
   ["profiles/drive"],
   ["roles/device", "roles/controller"],
-  ["dcp", "lldp", "rpc", "alarm", "cyclic", "snmp"].map((name) => `protocols/${name}`),
+  ["dcp", "lldp", "mrp", "rpc", "alarm", "cyclic", "snmp"].map((name) => `protocols/${name}`),
   ["formats/iodd"],
   ["formats/gsdml", "formats/capture"],
   ["base/model", "base/platform"],

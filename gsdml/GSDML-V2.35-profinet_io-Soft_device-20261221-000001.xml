@@ -238,14 +238,15 @@
               <ApplicationRelations StartupMode="Legacy;Advanced" NumberOfAR="4">
                 <TimingProperties SendClock="32 64 128" ReductionRatio="1 2 4 8 16 32 64 128 256 512"/>
               </ApplicationRelations>
+              <MediaRedundancy SupportedRole="Client;Manager"/>
             </InterfaceSubmoduleItem>
-            <PortSubmoduleItem ID="standard two-port port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T5" LinkStateDiagnosisCapability="Up+Down" PortDeactivationSupported="true">
+            <PortSubmoduleItem ID="standard two-port port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T5" LinkStateDiagnosisCapability="Up+Down" PortDeactivationSupported="true" IsDefaultRingport="true">
               <MAUTypeList>
                 <MAUTypeItem Value="16"/>
                 <MAUTypeItem Value="30"/>
               </MAUTypeList>
             </PortSubmoduleItem>
-            <PortSubmoduleItem ID="standard two-port port-2" SubmoduleIdentNumber="0x00008002" SubslotNumber="32770" TextId="T9" LinkStateDiagnosisCapability="Up+Down" PortDeactivationSupported="true">
+            <PortSubmoduleItem ID="standard two-port port-2" SubmoduleIdentNumber="0x00008002" SubslotNumber="32770" TextId="T9" LinkStateDiagnosisCapability="Up+Down" PortDeactivationSupported="true" IsDefaultRingport="true">
               <MAUTypeList>
                 <MAUTypeItem Value="16"/>
                 <MAUTypeItem Value="30"/>
@@ -319,14 +320,15 @@
               <ApplicationRelations StartupMode="Legacy;Advanced" NumberOfAR="4">
                 <TimingProperties SendClock="8 16 32 64 128" ReductionRatio="1 2 4 8 16 32 64 128 256 512"/>
               </ApplicationRelations>
+              <MediaRedundancy SupportedRole="Client;Manager"/>
             </InterfaceSubmoduleItem>
-            <PortSubmoduleItem ID="fast two-port port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T5" LinkStateDiagnosisCapability="Up+Down" PortDeactivationSupported="true">
+            <PortSubmoduleItem ID="fast two-port port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T5" LinkStateDiagnosisCapability="Up+Down" PortDeactivationSupported="true" IsDefaultRingport="true">
               <MAUTypeList>
                 <MAUTypeItem Value="16"/>
                 <MAUTypeItem Value="30"/>
               </MAUTypeList>
             </PortSubmoduleItem>
-            <PortSubmoduleItem ID="fast two-port port-2" SubmoduleIdentNumber="0x00008002" SubslotNumber="32770" TextId="T9" LinkStateDiagnosisCapability="Up+Down" PortDeactivationSupported="true">
+            <PortSubmoduleItem ID="fast two-port port-2" SubmoduleIdentNumber="0x00008002" SubslotNumber="32770" TextId="T9" LinkStateDiagnosisCapability="Up+Down" PortDeactivationSupported="true" IsDefaultRingport="true">
               <MAUTypeList>
                 <MAUTypeItem Value="16"/>
                 <MAUTypeItem Value="30"/>

@@ -144,6 +144,8 @@ export type { TimingOption } from "./protocols/cyclic/service.js";
 export type { DcpClient, ResetKind, ScanOptions, SetOptions } from "./protocols/dcp/client.js";
 export type { Station, StationRole } from "./protocols/dcp/station.js";
 export type { Neighbour } from "./protocols/lldp/neighbour.js";
+export type { RingStatus } from "./protocols/mrp/node.js";
+export type { RingOptions, RingRole } from "./protocols/mrp/settings.js";
 export type {
   AutoAdding,
   AutoOptions,
@@ -158,6 +160,7 @@ export type {
   RemoteSubmodule,
 } from "./roles/controller/api.js";
 export type { Maintenance, PluggedSubmodule, PortState } from "./roles/controller/inspector.js";
+export type { StationRing } from "./roles/controller/ring-survey.js";
 export type { LinkEnd, Topology, TopologyStation } from "./roles/controller/topology.js";
 export type {
   Connection,

@@ -14,6 +14,7 @@ import {
   timingShape,
 } from "../roles/controller/options.js";
 import { type Plan, SettingError } from "../roles/controller/plan.js";
+import { inRingOf } from "../roles/controller/ring-plan.js";
 import type { LiveView } from "./live-view.js";
 import { servicesIn, type ServicesInFile, servicesShape } from "./service-options.js";
 
@@ -78,7 +79,8 @@ async function sensorsIn(
 /** Every device is checked against its GSDML before the network is touched. */
 export async function readPlantConfig(path: string): Promise<Plant> {
   const file = await readYamlFile(path);
-  const { devices, cycle, watchdog, mqtt, http, ...controller } = file.check(plantFile);
+  const { devices: entries, cycle, watchdog, mqtt, http, ...controller } = file.check(plantFile);
+  const devices = entries.map((device) => inRingOf(controller.mrp, device));
   const planner = new Planner();
   const plans: Plan[] = [];
   const unread: AutoSettings[] = [];

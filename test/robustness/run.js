@@ -1,4 +1,4 @@
-// Long runs: `run.js faults [--seeds N]` or `run.js fuzz [--minutes N]`, each from `--first SEED`.
+// Long runs: `run.js faults|rings [--seeds N]` or `run.js fuzz [--minutes N]`, each from `--first SEED`.
 // The work is done on a second thread, so that a case that hangs is reported with its seed too.
 import { parseArgs } from "node:util";
 import { isMainThread, Worker, workerData } from "node:worker_threads";
@@ -10,7 +10,7 @@ if (isMainThread) {
   const { values, positionals } = parseArgs({ options, allowPositionals: true });
   const [kind] = positionals;
   const limits = {
-    seeds: Number(values.seeds ?? (kind === "faults" ? 20_000 : Infinity)),
+    seeds: Number(values.seeds ?? { faults: 20_000, rings: 2000 }[kind] ?? Infinity),
     minutes: Number(values.minutes ?? (kind === "fuzz" ? 20 : Infinity)),
   };
   const progress = new Int32Array(new SharedArrayBuffer(4));
@@ -27,7 +27,7 @@ if (isMainThread) {
     });
 } else {
   const { kind, first, seeds, minutes, progress } = workerData;
-  const run = kind === "faults" ? (await import("./faults.js")).runFaults : (await import("./fuzz.js")).runFuzz;
+  const run = (await import(`./${kind}.js`))[{ faults: "runFaults", rings: "runRings", fuzz: "runFuzz" }[kind]];
   const totals = { seeds: 0, failures: 0 };
   for (
     let seed = first;
@@ -36,7 +36,8 @@ if (isMainThread) {
   ) {
     progress[0] = seed;
     try {
-      for (const [name, count] of Object.entries(await run(seed))) totals[name] = (totals[name] ?? 0) + count;
+      for (const [name, count] of Object.entries(await run(seed)))
+        totals[name] = name.startsWith("longest") ? Math.max(totals[name] ?? 0, count) : (totals[name] ?? 0) + count;
     } catch (error) {
       totals.failures++;
       console.error(`seed ${seed} failed: ${error.name === "AssertionError" ? error.message : error.stack}`);

@@ -22,3 +22,8 @@ test.each([
 ])("%s seed %i: %s", async (kind, seed) => {
   expect(await run(kind, "--first", String(seed), "--seeds", "1")).toMatchObject({ status: 0, stderr: "" });
 });
+
+test("10 seeds of faults in rings leave no loop and no partition", { timeout: 240_000 }, async () => {
+  const { status, stdout, stderr } = await run("rings", "--seeds", "10");
+  expect([stderr, status, stdout]).toEqual(["", 0, expect.stringMatching(/"seeds":10,"failures":0,"faults":\d{3,}/)]);
+});

@@ -60,6 +60,8 @@ export interface AccessPoint extends ModuleType {
   multipleWrite: boolean;
   /** Whether it can send LLDP in the V2.3 form. */
   standardLldpNames: boolean;
+  /** Where it can be in a ring: its roles in the file's words, and the numbers of the ring's ports. */
+  ring?: { roles: readonly string[]; ports: readonly number[] } | undefined;
   maxRecordBytes: number;
   maxInputBytes: number;
   maxOutputBytes: number;

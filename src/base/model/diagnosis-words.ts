@@ -4,7 +4,8 @@ import { readItem } from "./data-items.js";
 
 export const PortError = {
   transmission: { errorType: 0x8000, linkState: 0x8000, mauType: 0x8001 },
-  neighbour: { errorType: 0x8001, station: 0x8000, port: 0x8001, none: 0x8005 },
+  neighbour: { errorType: 0x8001, station: 0x8000, port: 0x8001, domain: 0x8004, none: 0x8005 },
+  ring: { errorType: 0x8002, roleFailed: 0x8000, open: 0x8001, severalManagers: 0x8003 },
 } as const;
 
 const ERROR_WORDS: Record<number, string> = {
@@ -50,7 +51,13 @@ const EXTENDED_WORDS: Record<number, Record<number, string>> = {
   0x8001: {
     0x8000: "another station than expected",
     0x8001: "another port than expected",
+    0x8004: "not in the same ring domain",
     0x8005: "no neighbour detected",
+  },
+  0x8002: {
+    0x8000: "the role in the ring could not be taken up",
+    0x8001: "the ring is open",
+    0x8003: "the ring has several managers",
   },
 };
 

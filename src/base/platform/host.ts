@@ -3,6 +3,7 @@ import type { Topic } from "../support/events.js";
 import type { PortMode } from "../wire/port-modes.js";
 import type { Clock } from "./clock.js";
 import type { CyclicEngine, EngineOptions } from "./engine.js";
+import type { RingSupport } from "./ring.js";
 
 export interface LinkState {
   up: boolean;
@@ -112,6 +113,8 @@ export interface Host {
   ports(): readonly Link[];
   /** Keeps a multicast address from being forwarded out of these ports. */
   confineMulticast(mac: string, blocked: readonly Link[]): Promise<void>;
+  /** Absent where the ports cannot be blocked. */
+  readonly ring?: RingSupport | undefined;
   random(length: number): Buffer;
   addresses(): InterfaceAddress[];
   /** Throws a "conflict" error if the computer needs the address elsewhere. It does not ask the network. */

@@ -1,6 +1,6 @@
 // IEEE 802.1AB, with the TLVs that PROFINET adds.
 import { MalformedError } from "./cursor.js";
-import { type Codec, mac, rest, sized, struct, text, u16, u32, u8, type Variant, variants } from "./schema.js";
+import { type Codec, mac, rest, sized, struct, text, u16, u32, u8, uuid, type Variant, variants } from "./schema.js";
 
 export const LLDP_MAC = "01:80:c2:00:00:0e";
 
@@ -30,6 +30,7 @@ const table = {
   ],
   delay: [0x000ecf01, struct({ rxLocal: u32, rxRemote: u32, txLocal: u32, txRemote: u32, cable: u32 })],
   portStatus: [0x000ecf02, struct({ rtClass2: u16, rtClass3: u16 })],
+  mrpStatus: [0x000ecf04, struct({ domain: uuid, status: u16 })],
   chassisMac: [0x000ecf05, mac],
   macPhy: [0x00120f01, struct({ autoNegotiation: u8, advertised: u16, mauType: u16 })],
 } as const;

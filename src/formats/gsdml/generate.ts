@@ -55,6 +55,7 @@ function port(id: string, number: number, ports: number, { portSpeeds = [] }: De
       LinkStateDiagnosisCapability: "Up+Down",
       MAUTypes: fixed.join(" ") || undefined,
       PortDeactivationSupported: ports > 1 || undefined,
+      IsDefaultRingport: ports > 1 || undefined,
     },
     listNode(
       "MAUTypeList",
@@ -65,7 +66,13 @@ function port(id: string, number: number, ports: number, { portSpeeds = [] }: De
   );
 }
 
-function networkInterface(id: string, minIntervalTicks: number, device: Description, writer: ModuleWriter): Node {
+function networkInterface(
+  id: string,
+  minIntervalTicks: number,
+  ports: number,
+  device: Description,
+  writer: ModuleWriter,
+): Node {
   const sendClocks = [8, 16, 32, 64, 128].filter((clock) => clock >= Math.min(minIntervalTicks, 32));
   return node(
     "InterfaceSubmoduleItem",
@@ -86,6 +93,8 @@ function networkInterface(id: string, minIntervalTicks: number, device: Descript
       { StartupMode: "Legacy;Advanced", NumberOfAR: MAX_CONNECTIONS },
       node("TimingProperties", { SendClock: sendClocks.join(" "), ReductionRatio: POWERS_OF_TWO }),
     ),
+    // A tool refuses the whole file for a word that it does not know, and we have seen none for the automatic manager.
+    ...(ports > 1 ? [node("MediaRedundancy", { SupportedRole: "Client;Manager" })] : []),
   );
 }
 
@@ -156,7 +165,7 @@ function accessPoint(
     node(
       "SystemDefinedSubmoduleList",
       {},
-      networkInterface(id, minIntervalTicks, device, writer),
+      networkInterface(id, minIntervalTicks, ports, device, writer),
       ...Array.from({ length: ports }, (_, index) => port(id, index + 1, ports, device, writer)),
     ),
   );

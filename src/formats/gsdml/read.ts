@@ -67,6 +67,15 @@ function rtClassesOf(item: Element | undefined): RtClass[] {
   return ([1, 2] as const).filter((rtClass) => item.tokens("SupportedRT_Classes").includes(`RT_CLASS_${rtClass}`));
 }
 
+function ringOf(accessPoint: Element, networkInterface: Element | undefined): AccessPoint["ring"] {
+  const roles = networkInterface?.first("MediaRedundancy")?.tokens("SupportedRole", "Client");
+  const marked = accessPoint
+    .all("SystemDefinedSubmoduleList", "PortSubmoduleItem")
+    .filter((port) => port.flag("IsDefaultRingport"))
+    .map((port) => port.number("SubslotNumber", 0xffff) & 0xff);
+  return roles && { roles, ports: marked.length === 2 ? marked : [1, 2] };
+}
+
 class CatalogueReader {
   readonly texts: Texts;
   readonly modules: Map<string, ModuleType>;
@@ -111,6 +120,7 @@ class CatalogueReader {
       ),
       multipleWrite: item.flag("MultipleWriteSupported"),
       standardLldpNames: item.flag("LLDP_NoD_Supported"),
+      ring: ringOf(item, port),
       maxRecordBytes: item.number("MaxSupportedRecordSize", MAX_IDENT, DEFAULT_RECORD_BYTES),
       maxInputBytes: Math.min(limits.number("MaxInputLength", MAX_IDENT), MAX_DATA_BYTES),
       maxOutputBytes: Math.min(limits.number("MaxOutputLength", MAX_IDENT), MAX_DATA_BYTES),

@@ -2,7 +2,7 @@
 import { hex, nameIn } from "../../base/support/text.js";
 import { EtherType } from "../../base/wire/ethernet.js";
 import { IpProtocol } from "../../base/wire/ip.js";
-import type { MrpMessage } from "../../base/wire/observed/mrp.js";
+import type { MrpMessage } from "../../base/wire/mrp.js";
 import type { PtcpMessage } from "../../base/wire/observed/ptcp.js";
 import { valueOf } from "../../base/wire/schema.js";
 import type { Decoded } from "../../tools/analysis/decoder.js";

@@ -18,6 +18,8 @@ export interface LldpStation {
   /** Type, order number, serial number and revisions: the chassis ID of the V2.3 form. */
   systemId: string;
   legacyForm: boolean;
+  /** The UUID of the ring that the ports belong to. */
+  ringDomain?: string | undefined;
 }
 
 /** In SNMP's table of interfaces each port has its own number, and the interface that has the address comes after all. */
@@ -91,7 +93,7 @@ export class LldpAgent {
   }
 
   message(timeToLive = TIME_TO_LIVE_S): LldpTlv[] {
-    const { name, ip, mac: stationMac, systemId, legacyForm } = this.station();
+    const { name, ip, mac: stationMac, systemId, legacyForm, ringDomain } = this.station();
     const { state } = this.port.link;
     const latin1 = (text: string): Buffer => Buffer.from(text, "latin1");
     const chassis =
@@ -116,6 +118,7 @@ export class LldpAgent {
         value: { address, interfaceSubtype: 2, interfaceNumber: INTERFACE_INDEX, oid: Buffer.alloc(0) },
       },
       { kind: "portStatus", value: { rtClass2: 0, rtClass3: 0 } },
+      ...(ringDomain ? [{ kind: "mrpStatus" as const, value: { domain: ringDomain, status: 0 } }] : []),
       { kind: "chassisMac", value: stationMac },
       {
         kind: "macPhy",
@@ -146,7 +149,7 @@ export class LldpAgent {
     const before = this.neighbour;
     this.neighbour = next;
     if (!next) this.#ageTimer.stop();
-    const keys = ["station", "port", "mac", "ip"] as const;
+    const keys = ["station", "port", "mac", "ip", "ringDomain"] as const;
     if (keys.some((key) => before?.[key] !== next?.[key])) this.neighbourChanged.publish();
   }
 }

@@ -13,6 +13,8 @@ export interface Neighbour {
 
 export interface NeighbourDetails extends Neighbour {
   tlvs: readonly LldpTlv[];
+  /** The UUID of the ring that its port belongs to. */
+  ringDomain: string | undefined;
 }
 
 export function portName(number: number): string {
@@ -49,5 +51,6 @@ export function neighbourFrom(source: string, tlvs: readonly LldpTlv[]): Neighbo
     mac: source,
     ip: management[0] && decodeExactly(ipv4, management[0].address.bytes)?.value,
     tlvs,
+    ringDomain: valueOf(tlvs, "mrpStatus")?.domain,
   };
 }

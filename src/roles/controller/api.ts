@@ -28,6 +28,8 @@ import type { Logger } from "../../base/support/logger.js";
 import type { Duration } from "../../base/support/quantities.js";
 import type { Alarm } from "../../protocols/alarm/notification.js";
 import type { TimingOption } from "../../protocols/cyclic/service.js";
+import type { RingStatus } from "../../protocols/mrp/node.js";
+import type { RingOptions, RingRole } from "../../protocols/mrp/settings.js";
 
 export interface ControllerOptions {
   interface: string | Loopback;
@@ -35,6 +37,8 @@ export interface ControllerOptions {
   name?: string | undefined;
   /** An address (`192.168.0.1/24`) to add to the interface while the controller runs, if that has none that suits. */
   ip?: string | undefined;
+  /** Its own role in a ring. `interface` must be a bridge of two ports. */
+  mrp?: RingRole | RingOptions | undefined;
   /** Outputs turn bad when the event loop is blocked for this long. 2 s by default. */
   applicationTimeout?: Duration | undefined;
   /** How much CPU is spent on sending punctually. "balanced" by default. */
@@ -60,7 +64,7 @@ export interface RemoteOptions {
   slots?: Record<number, SlotChoice> | undefined;
   /** 8 ms by default, or the device's shortest above that. */
   cycle?: Duration | undefined;
-  /** How many cycles may pass without a frame. 3 by default. */
+  /** How many cycles may pass without a frame. 3 by default, and in a ring as many as outlast its recovery. */
   watchdog?: number | undefined;
   /** Advanced by default, where the device has it. */
   startup?: "advanced" | "legacy" | undefined;
@@ -74,6 +78,8 @@ export interface RemoteOptions {
   fastStartUp?: boolean | undefined;
   /** Turn ports off, or fix their speed in Mbit/s with full duplex, such as `{ 1: 100, 2: "off" }`. */
   ports?: Record<number, "off" | 10 | 100 | 1000> | undefined;
+  /** The role in a ring that the device is given. Its domain and its timers are the controller's by default. */
+  mrp?: RingRole | RingOptions | undefined;
   /** If no device has the name, give it to the unnamed one with this MAC address. */
   mac?: string | undefined;
   /**
@@ -189,6 +195,8 @@ export interface Controller extends AsyncDisposable {
   readonly mac: string;
   readonly name: string;
   readonly devices: readonly RemoteDevice[];
+  /** Undefined without a role in a ring. */
+  readonly ring?: RingStatus | undefined;
   /** True at first. False is STOP: connections stay, but all outputs are zero and marked bad. */
   running: boolean;
   /** Resolves once data flows. It rejects if the device refuses, or is not found within `timeout` (10 s). */

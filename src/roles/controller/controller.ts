@@ -19,6 +19,8 @@ import { sameName } from "../../protocols/dcp/names.js";
 import { OwnAddress, requireFree } from "../../protocols/dcp/own-address.js";
 import { DcpResponder } from "../../protocols/dcp/responder.js";
 import { startLldp } from "../../protocols/lldp/agent.js";
+import { RingMember } from "../../protocols/mrp/member.js";
+import { type RingChoice, ringSettingsOf } from "../../protocols/mrp/settings.js";
 import type { AutoOptions, Controller, RemoteOptions } from "./api.js";
 import { type AutoExtras, AutoPlanner } from "./auto/planner.js";
 import { blindSpotsOf } from "./blind-spots.js";
@@ -28,6 +30,7 @@ import { Network } from "./network.js";
 import { type AutoSettings, type ControllerSettings, deviceEntry, type RemoteSettings } from "./options.js";
 import { type Plan, planConnection, SettingError } from "./plan.js";
 import { Remote } from "./remote-device.js";
+import { hasSecondManager, inRingOf } from "./ring-plan.js";
 
 const STATION_TYPE = "profinet-io controller";
 
@@ -50,9 +53,14 @@ export class Planner {
   }
 }
 
-type Entry = Pick<AutoSettings, "name" | "ip">;
+type Entry = Pick<AutoSettings, "name" | "ip" | "mrp" | "controllerRing">;
 
-export function requireDistinct({ name, ip }: Entry, others: readonly Entry[]): void {
+export function requireDistinct({ name, ip, mrp, controllerRing }: Entry, others: readonly Entry[]): void {
+  if (hasSecondManager({ mrp }, [controllerRing, ...others.map((other) => other.mrp)]))
+    throw new SettingError(
+      "mrp",
+      `the ring has a manager already. Make ${quoted(name)} a client, or make them all "auto"`,
+    );
   if (others.some((other) => sameName(other.name, name)))
     throw new SettingError("name", `two devices are named ${quoted(name)}`);
   const rival = others.find((other) => other.ip?.ip === ip?.ip);
@@ -63,6 +71,7 @@ export function requireDistinct({ name, ip }: Entry, others: readonly Entry[]): 
 export class SoftController implements Controller {
   readonly name: string;
   readonly #network: Network;
+  readonly #ringChoice: RingChoice | undefined;
   readonly #devices = new Set<Remote>();
   /** Ends what runs beside it. */
   afterClose: (() => Promise<void>) | undefined;
@@ -73,14 +82,16 @@ export class SoftController implements Controller {
 
   /** It takes over the context, and ends it if it fails to start. */
   static async start(context: Context, settings: ControllerSettings): Promise<SoftController> {
+    let ring: RingMember;
     try {
       context.host.moveIn("controller");
+      ring = await RingMember.start(context, settings.mrp && ringSettingsOf(settings.mrp), true);
       if (settings.ip) await requireFree(context, settings.ip.ip);
     } catch (error) {
       context.lifetime.end();
       throw error;
     }
-    return new SoftController(context, settings);
+    return new SoftController(context, settings, undefined, ring);
   }
 
   /** For a host in memory. A real one needs `start`, which asks the network first. */
@@ -88,7 +99,9 @@ export class SoftController implements Controller {
     readonly context: Context,
     settings: ControllerSettings,
     private readonly planner = new Planner(),
+    readonly ringMember?: RingMember,
   ) {
+    this.#ringChoice = settings.mrp;
     const { host, port, lifetime, log } = context;
     this.name = settings.name ?? defaultName(port.mac);
     try {
@@ -116,6 +129,7 @@ export class SoftController implements Controller {
         ip: ipSettings().ip,
         systemId: STATION_TYPE,
         legacyForm: false,
+        ringDomain: ringMember?.settings?.domain.uuid,
       })))
         agent.announce();
       onHello(context, (greeter) => this.devices.find((device) => sameName(device.name, greeter))?.greeted());
@@ -146,6 +160,10 @@ export class SoftController implements Controller {
     return [...this.#devices];
   }
 
+  get ring(): Controller["ring"] {
+    return this.ringMember?.status;
+  }
+
   get running(): boolean {
     return this.#running;
   }
@@ -157,7 +175,7 @@ export class SoftController implements Controller {
 
   async add(options: RemoteOptions | AutoOptions): Promise<Remote> {
     const { description, ...rest } = checked(z.looseObject({ description: descriptionOption.optional() }), options);
-    const settings = checked(deviceEntry, rest);
+    const settings = inRingOf(this.#ringChoice, checked(deviceEntry, rest));
     if (description && (settings.gsdml ?? settings.language) !== undefined)
       throw invalidArgument("description says what the device is, so it does not go with gsdml or language");
     if ("auto" in settings)

@@ -8,7 +8,7 @@ import { NO_ADDRESS } from "../../base/support/address.js";
 import { hasCode, messageOf, ProfinetError } from "../../base/support/errors.js";
 import { hex } from "../../base/support/text.js";
 import { type Block, blocksOf, decodeBlocks } from "../../base/wire/blocks.js";
-import { PortLink } from "../../base/wire/blocks/ports.js";
+import { PortLink, PortPassage } from "../../base/wire/blocks/ports.js";
 import { MalformedError } from "../../base/wire/cursor.js";
 import { Index } from "../../base/wire/records.js";
 import { Interface, objectUuid } from "../../base/wire/rpc.js";
@@ -23,6 +23,7 @@ import { arRequest, callConnect } from "./connect.js";
 import { defaultName } from "./controller.js";
 import { examineForCalls, requireLocalAddress } from "./local-address.js";
 import { RecordClient, type RecordLocation, type RecordWrite } from "./records.js";
+import { ringIn, type StationRing } from "./ring-survey.js";
 
 export interface PluggedSubmodule extends SubmoduleAddress {
   moduleIdent: number;
@@ -34,6 +35,8 @@ export interface PortState {
   name: string;
   up: boolean;
   mauType: number;
+  /** Present where it has a link but passes no data, as one port of a closed ring does. */
+  blocked?: true;
   neighbour: Omit<Neighbour, "ip"> | undefined;
 }
 
@@ -47,6 +50,7 @@ export interface Maintenance {
 }
 
 const ACCESS_POINT = { api: 0, slot: 0, subslot: 1 };
+const SHUT: number[] = [PortPassage.discarding, PortPassage.blocking];
 const MAX_APIS = 64;
 
 export class Inspector {
@@ -158,17 +162,24 @@ export class Inspector {
   }
 
   async ports(): Promise<PortState[]> {
+    return (await this.cabling()).ports;
+  }
+
+  async cabling(): Promise<{ ports: PortState[]; ring?: StationRing }> {
     const outer = await this.#blocks(Index.allPortsReal);
     const inner = this.#decoding(Index.allPortsReal, () =>
       blocksOf(outer, "multiple").flatMap(({ blocks }) => decodeBlocks(blocks)),
     );
-    return blocksOf(inner, "portReal").map(({ subslot, name, linkState, mauType, peers: [peer] }) => ({
+    const ports = blocksOf(inner, "portReal").map(({ subslot, name, linkState, mauType, peers: [peer] }) => ({
       number: portNumberOf(subslot) ?? 0,
       name: splitIds("", name).port,
       up: linkState.link === PortLink.up,
       mauType,
+      ...(linkState.link === PortLink.up && SHUT.includes(linkState.port ?? 0) && { blocked: true as const }),
       neighbour: peer && { ...splitIds(peer.station, peer.port), mac: peer.mac },
     }));
+    const ring = ringIn(inner);
+    return { ports, ...(ring && { ring }) };
   }
 
   async diagnoses(catalogue?: Catalogue): Promise<ReportedDiagnosis[]> {

@@ -18,6 +18,8 @@ import {
 import { FIXED_SPEEDS } from "../../base/wire/port-modes.js";
 import { engineShape } from "../../protocols/cyclic/service.js";
 import { splitIds } from "../../protocols/lldp/neighbour.js";
+import { ringOption } from "../../protocols/mrp/settings.js";
+import type { RingWishes } from "./ring-plan.js";
 
 const name = stationName.refine((text) => text !== "", "must not be empty");
 /** A device's name is only searched for, so it may be one that an older tool has given. */
@@ -27,7 +29,12 @@ const deviceName = scalarText.refine(
 );
 const address = ipSettings.refine(({ ip }) => ip !== NO_ADDRESS, "must not be 0.0.0.0");
 
-export const controllerShape = { name: name.optional(), ip: address.optional(), ...engineShape };
+export const controllerShape = {
+  name: name.optional(),
+  ip: address.optional(),
+  mrp: ringOption.optional(),
+  ...engineShape,
+};
 export const controllerSettings = settings(controllerShape);
 export type ControllerSettings = z.output<typeof controllerSettings>;
 
@@ -65,6 +72,7 @@ const remoteShape = {
   fastStartUp: z.boolean().optional(),
   ports: z.record(portNumber, portSetting).optional(),
   mac: macAddress.optional(),
+  mrp: ringOption.optional(),
   neighbours: z.record(portNumber, neighbour).default({}),
 };
 
@@ -72,7 +80,7 @@ export const remoteSettings = settings(remoteShape).transform(
   checkedBy(({ gateway, ip, ...rest }) => ({ ...rest, ip: parseIpSettings(`${ip.ip}/${ip.netmask}`, gateway) })),
 );
 
-export type RemoteSettings = z.output<typeof remoteSettings>;
+export type RemoteSettings = z.output<typeof remoteSettings> & RingWishes;
 
 export const gsdmlSources = z.union([z.string(), z.array(z.string())], "must be a path, or a list of paths");
 
@@ -91,7 +99,7 @@ const autoSettings = settings({
   }),
 );
 
-export type AutoSettings = z.output<typeof autoSettings>;
+export type AutoSettings = z.output<typeof autoSettings> & RingWishes;
 
 /** Either kind. A union would not say which key is at fault. */
 export const deviceEntry = z.unknown().transform((given, context): RemoteSettings | AutoSettings => {

@@ -23,6 +23,7 @@ import type { ExpectedSubmodule } from "../../protocols/cyclic/layout.js";
 import { sizeFault } from "./limits.js";
 import { optionRecords, unofferedOption } from "./offered-options.js";
 import type { RemoteSettings } from "./options.js";
+import { fittingWatchdog, offersRole, ringFault, ringRecords, watchdogNotes } from "./ring-plan.js";
 
 export interface PlannedSubmodule extends ExpectedSubmodule {
   module: ConfiguredModule["type"];
@@ -59,6 +60,7 @@ export class SettingError extends ProfinetError {
 }
 
 const DEFAULT_CYCLE_MS = 8;
+const DEFAULT_WATCHDOG = 3;
 /** The usual one first. The engine goes no faster than 250 µs. */
 const SEND_CLOCKS = [32, 64, 128, 16, 8];
 
@@ -79,10 +81,12 @@ function timingFor(accessPoint: AccessPoint, cycle: number | undefined): Timing 
   return timingsOf(accessPoint).find(({ ms }) => (cycle === undefined ? ms >= DEFAULT_CYCLE_MS : ms === cycle));
 }
 
-function accessPointFor(catalogue: Catalogue, { dap, cycle }: RemoteSettings): AccessPoint {
+function accessPointFor(catalogue: Catalogue, settings: RemoteSettings): AccessPoint {
+  const { dap, cycle } = settings;
   try {
     const able = (one: AccessPoint): boolean => one.rtClasses.length > 0 && timingFor(one, cycle) !== undefined;
-    return (dap === undefined ? catalogue.accessPoints.find(able) : undefined) ?? findAccessPoint(catalogue, dap);
+    const candidates = dap === undefined ? catalogue.accessPoints.filter(able) : [];
+    return candidates.find((one) => offersRole(one, settings)) ?? candidates[0] ?? findAccessPoint(catalogue, dap);
   } catch (error) {
     throw error instanceof ProfinetError ? new SettingError("dap", error.message) : error;
   }
@@ -162,6 +166,7 @@ function planSubmodules(
         records: [
           ...systemRecords(slot, subslot, settings, advanced && accessPoint.standardLldpNames),
           ...optionRecords(slot, subslot, settings),
+          ...ringRecords(accessPoint, subslot, settings),
           ...parameters,
         ],
       };
@@ -170,12 +175,15 @@ function planSubmodules(
 }
 
 export function planConnection(catalogue: Catalogue, settings: RemoteSettings): Plan {
-  const { cycle, watchdog = 3, startup, neighbours } = settings;
+  const { cycle, startup, neighbours } = settings;
   const accessPoint = accessPointFor(catalogue, settings);
   const { name, rtClasses, startupModes } = accessPoint;
   if (rtClasses.length === 0)
     throw new SettingError("dap", `the access point ${quoted(name)} speaks only IRT, which this stack does not`);
+  const noRing = ringFault(accessPoint, catalogue.accessPoints, settings);
+  if (noRing) throw new SettingError("mrp", noRing);
   const timing = timingFor(accessPoint, cycle);
+  const watchdog = settings.watchdog ?? Math.max(DEFAULT_WATCHDOG, timing ? fittingWatchdog(settings, timing.ms) : 0);
   if (!timing) {
     const cyclesOf = (one: AccessPoint): number[] =>
       timingsOf(one).flatMap(({ ms }) => (one.rtClasses.length > 0 && watchdog * ms <= MAX_HOLD_MS ? ms : []));
@@ -201,6 +209,7 @@ export function planConnection(catalogue: Catalogue, settings: RemoteSettings): 
   const advanced = startup ? startup === "advanced" : startupModes.includes("advanced");
   const modules = planModules(accessPoint, settings);
   const notes = applyStationRules(catalogue, accessPoint, modules, isPartial(settings));
+  notes.push(...watchdogNotes(settings, watchdog, timing.ms));
   const submodules = planSubmodules(accessPoint, modules, settings, advanced);
   const tooBig = sizeFault(accessPoint, submodules);
   if (tooBig) throw new SettingError("slots", tooBig);

@@ -6,11 +6,14 @@ import { Commissioner } from "../../protocols/dcp/client.js";
 import type { Station } from "../../protocols/dcp/station.js";
 import { macAsName } from "../../protocols/lldp/neighbour.js";
 import { Inspector, type PortState } from "./inspector.js";
+import { overhearBlockedPort, type StationRing } from "./ring-survey.js";
 
 export interface TopologyStation extends Station {
   /** Its name, or its MAC address where that alone tells it apart. */
   id: string;
   ports: PortState[];
+  /** Present where it has a role in a ring. */
+  ring?: StationRing;
   /** Why its ports could not be read. */
   error?: string;
 }
@@ -18,6 +21,8 @@ export interface TopologyStation extends Station {
 export interface LinkEnd {
   station: string;
   port: string;
+  /** Present where this end passes no data, as one end in a closed ring does. */
+  blocked?: true;
 }
 
 export interface Topology {
@@ -45,7 +50,7 @@ async function survey(
   let [inspector, failure]: [Inspector?, ProfinetError?] = [];
   try {
     inspector = await Inspector.open(context, station, look);
-    return { ...station, id, ports: await inspector.ports() };
+    return { ...station, id, ...(await inspector.cabling()) };
   } catch (error) {
     if (!(error instanceof ProfinetError) || error.code === "closed") throw error;
     failure = error;
@@ -57,7 +62,7 @@ async function survey(
 }
 
 export async function readTopology(context: Context, visit?: Visit): Promise<Topology> {
-  const found = await new Commissioner(context).scan();
+  const [found, blockedMac] = await Promise.all([new Commissioner(context).scan(), overhearBlockedPort(context)]);
   const stations: TopologyStation[] = [];
   for (let at = 0; at < found.length; at += PARALLEL_READS) {
     stations.push(
@@ -66,11 +71,19 @@ export async function readTopology(context: Context, visit?: Visit): Promise<Top
       )),
     );
   }
+  const blocked = new Set(
+    stations.flatMap(({ id, ports }) => ports.flatMap((port) => (port.blocked ? JSON.stringify([id, port.name]) : []))),
+  );
+  // A manager that answers no reads, such as a controller on this computer, is known by its neighbours' word.
+  for (const { neighbour } of stations.flatMap(({ ports }) => ports))
+    if (neighbour && neighbour.mac === blockedMac) blocked.add(JSON.stringify([neighbour.station, neighbour.port]));
+  const endAt = (station: string, port: string): LinkEnd =>
+    blocked.has(JSON.stringify([station, port])) ? { station, port, blocked: true } : { station, port };
   const links = new Map<string, Topology["links"][number]>();
   for (const { id, ports } of stations) {
     for (const { name, neighbour } of ports) {
       if (!neighbour) continue;
-      const link = { from: { station: id, port: name }, to: { station: neighbour.station, port: neighbour.port } };
+      const link = { from: endAt(id, name), to: endAt(neighbour.station, neighbour.port) };
       // Both ends report each cable.
       const key = [link.from, link.to]
         .map((end) => JSON.stringify(end))

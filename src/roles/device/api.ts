@@ -12,6 +12,8 @@ import type { Logger } from "../../base/support/logger.js";
 import type { Duration } from "../../base/support/quantities.js";
 import type { TimingOption } from "../../protocols/cyclic/service.js";
 import type { Neighbour } from "../../protocols/lldp/neighbour.js";
+import type { RingStatus } from "../../protocols/mrp/node.js";
+import type { RingOptions, RingRole } from "../../protocols/mrp/settings.js";
 
 export interface DeviceOptions {
   /** A network interface, or a Linux bridge whose members are the device's ports; or a port of a test network. */
@@ -37,6 +39,8 @@ export interface DeviceOptions {
   serialNumber?: string | undefined;
   /** Announce the device with DCP Hello when it starts and when its link comes up, even if no controller asks for it. */
   hello?: boolean | undefined;
+  /** Its role in a ring, until a controller stores another. `interface` must be a bridge of two ports. */
+  mrp?: RingRole | RingOptions | undefined;
   /** Refuse every DCP Set that would change the name or the address, and every reset. */
   readOnlyDcp?: boolean | undefined;
   /** MAC and IP addresses. Nobody else may connect, or write records. */
@@ -111,6 +115,8 @@ export interface DeviceEvents {
   reset: [{ mode: "application" | "communication" | "engineering" | "all" | "factory" }];
   neighbour: [{ port: number; neighbour: Neighbour | undefined }];
   link: [{ port: number; up: boolean }];
+  /** Without a status, the device has left the ring. */
+  ring: [{ status: RingStatus | undefined }];
 }
 
 export interface Device<Rack = Record<number, SlotTypes>> extends EventEmitter<DeviceEvents>, AsyncDisposable {
@@ -122,6 +128,8 @@ export interface Device<Rack = Record<number, SlotTypes>> extends EventEmitter<D
   /** Those that have finished their start-up. */
   readonly connections: readonly Connection[];
   readonly ports: readonly { number: number; mac: string; up: boolean; neighbour: Neighbour | undefined }[];
+  /** Undefined while it has no role in a ring. */
+  readonly ring?: RingStatus | undefined;
   readonly submodules: readonly DeviceSubmodule[];
   /** Without a subslot: the slot's first submodule that has data. Throws if there is none. */
   slot<Slot extends number, Subslot extends number | undefined = undefined>(

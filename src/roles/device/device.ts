@@ -30,6 +30,7 @@ import { Rack } from "./rack.js";
 import type { DeviceParts } from "./records/access.js";
 import { RecordService } from "./records/service.js";
 import { VendorRecords } from "./records/vendor.js";
+import { DeviceRing } from "./ring.js";
 import { serveSnmp } from "./snmp.js";
 import { StoredState } from "./state.js";
 import { rivalAtStart, Station } from "./station.js";
@@ -55,7 +56,8 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
     try {
       context.host.moveIn("device");
       state = await StoredState.open(store);
-      return new SoftDevice(context, state, settings, catalogue, await rivalAtStart(context, state, settings));
+      const ring = await DeviceRing.start(context, state.current.ports, settings.mrp);
+      return new SoftDevice(context, state, settings, catalogue, ring, await rivalAtStart(context, state, settings));
     } catch (error) {
       context.lifetime.end();
       await state?.close();
@@ -68,6 +70,7 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
     state: StoredState,
     private readonly settings: DeviceSettings,
     readonly catalogue: Catalogue | undefined,
+    ring: DeviceRing,
     rival: string | undefined,
   ) {
     super();
@@ -85,7 +88,7 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
       inOperation: () => connections.relations.size > 0,
       serve: (ip, lifetime) => this.#serve(ip, lifetime),
     }));
-    const ports = new Ports(context, rack, state, this, !settings.adopt, () => ({
+    const ports = new Ports(context, rack, state, ring, this, !settings.adopt, () => ({
       name: this.name,
       ip: this.ip,
       mac: this.mac,
@@ -158,6 +161,10 @@ export class SoftDevice extends Announcer<DeviceEvents> implements Device {
 
   get ports(): Device["ports"] {
     return this.#parts.ports.summary;
+  }
+
+  get ring(): Device["ring"] {
+    return this.#parts.ports.ring.member.status;
   }
 
   get submodules(): readonly Submodule[] {

@@ -8,6 +8,7 @@ import { quoted } from "../../base/support/text.js";
 import { hexBytes, integer, ipSettings, parsedBy, scalarText, settings } from "../../base/support/validation.js";
 import { MAX_DATA_BYTES } from "../../base/wire/cyclic.js";
 import { engineShape } from "../../protocols/cyclic/service.js";
+import { ringOption } from "../../protocols/mrp/settings.js";
 
 const community = scalarText.refine((text) => /^[!-~]{1,64}$/.test(text), "must be 1 to 64 visible ASCII characters");
 
@@ -62,6 +63,7 @@ export const deviceShape = {
   deviceId: integer(0, 0xffff).optional(),
   serialNumber: scalarText.refine((text) => /^[ -~]{1,16}$/.test(text), "must be 1 to 16 ASCII characters").optional(),
   hello: z.boolean().default(false),
+  mrp: ringOption.optional(),
   readOnlyDcp: z.boolean().default(false),
   allowedControllers: z.array(macOrIp).min(1, "must not be empty").optional(),
   safeOutputs: z.enum(["zero", "hold"]).default("zero"),

@@ -16,6 +16,7 @@ import { helloScheduleIn } from "./fast-start-up.js";
 import { PortAdjuster, portSettingIn } from "./port-adjuster.js";
 import { PORT_DIAGNOSES, portFaults } from "./port-checks.js";
 import type { Rack } from "./rack.js";
+import type { DeviceRing } from "./ring.js";
 import type { StoredState } from "./state.js";
 import type { Submodule } from "./submodule.js";
 
@@ -41,12 +42,26 @@ export class Ports {
     private readonly context: Context,
     private readonly rack: Rack,
     private readonly state: StoredState,
+    readonly ring: DeviceRing,
     events: Announcer<DeviceEvents>,
     /** False for a stand-in, whose ports are not those that the controller means. */
     readonly adjustable: boolean,
     station: () => Omit<LldpStation, "legacyForm">,
   ) {
-    this.agents = startLldp(context, () => ({ ...station(), legacyForm: this.#legacyForm }));
+    const { member } = ring;
+    this.agents = startLldp(context, () => ({
+      ...station(),
+      legacyForm: this.#legacyForm,
+      ringDomain: member.settings?.domain.uuid,
+    }));
+    member.configured.subscribe(() => {
+      this.announce();
+      this.#check();
+    });
+    member.changed.subscribe(() => {
+      events.announce("ring", { status: member.status });
+      this.#check();
+    });
     this.#adjuster = new PortAdjuster(
       context,
       this.agents.map(({ port }) => port.link),
@@ -194,6 +209,7 @@ export class Ports {
     for (const agent of this.agents) {
       agent.sending = !blocksOf(this.#blocks(agent.number, Index.portAdjust), "peerBoundary")[0]?.boundary.lldp;
     }
+    this.ring.follow(this.#records);
     this.announce();
     this.#check();
     this.#adjuster.update();
@@ -224,6 +240,7 @@ export class Ports {
 
   #check(): void {
     for (const submodule of this.rack.all) {
+      this.ring.diagnose(submodule, this.agentOf(submodule));
       const port = portNumberOf(submodule.subslot);
       if (!port) continue;
       const faults = portFaults(this.#blocks(port, Index.portCheck), this.agentOf(submodule));

@@ -92,6 +92,8 @@ function addUnknown(target: Explained, { type, version, data }: Extract<Block, {
 /** A fault inside a block costs only that block's depth. */
 export function explain(one: Block & { data?: Buffer }, known: Known = {}, depth = 0): Explained {
   const target: Explained = { type: one.kind === "unknown" ? one.type : blockType(one.kind), ...one };
+  // The two versions differ only in the order of their fields.
+  if (one.kind === "mrpFirstReal") target.kind = "mrpReal";
   return noting(target, () => {
     if (isRecordHeader(one)) return addRecord(target, one, target.data as Buffer | undefined, known, depth);
     if (one.kind === "contained") return addRecord(target, one, one.record, known, depth);

@@ -3,7 +3,7 @@ import { Reader } from "../../base/wire/cursor.js";
 import { EtherType } from "../../base/wire/ethernet.js";
 import type { Frame } from "../../base/wire/frame.js";
 import { decodeIp, type IpPacket } from "../../base/wire/ip.js";
-import { MRP_ETHER_TYPE, type MrpMessage, mrpMessage } from "../../base/wire/observed/mrp.js";
+import { MRP_ETHER_TYPE, type MrpMessage, mrpMessage } from "../../base/wire/mrp.js";
 import { readDcpExtra, readLldpExtra } from "../../base/wire/observed/options.js";
 import { isPtcpFrameId, type PtcpMessage, ptcpMessage } from "../../base/wire/observed/ptcp.js";
 import { bits, decode, type Infer, struct, u16, u8 } from "../../base/wire/schema.js";

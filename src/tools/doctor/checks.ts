@@ -143,6 +143,17 @@ const CHECKS: Record<string, (facts: Facts) => Judgement | undefined> = {
         )
       : ok("off, or not supported");
   },
+  ring({ ring }) {
+    if (ring?.leftover)
+      return warning(
+        "a ring's rules keep the ports apart, and no station has a role. If this is no ring",
+        ring.leftover,
+      );
+    // Most bridges are in a line, and need none of this.
+    if (ring?.obstacle)
+      return { status: "unknown", ...ring.obstacle, text: `if it is to be in a ring (MRP): ${ring.obstacle.text}` };
+    return ring && ok("nft is there, and the bridge can be in a ring (MRP)");
+  },
   coalescing,
   governor({ governors }) {
     const saving = governors.find((governor) => governor !== "performance");

@@ -16,6 +16,7 @@ import {
 } from "../../base/platform/linux/interfaces.js";
 import { LinuxLink } from "../../base/platform/linux/link.js";
 import { deviceLockName, holderOf } from "../../base/platform/linux/locks.js";
+import { type RingFacts, ringFactsOf } from "../../base/platform/linux/ring/support.js";
 import { Port } from "../../base/platform/port.js";
 import { NO_ADDRESS } from "../../base/support/address.js";
 import { hasCode, ProfinetError } from "../../base/support/errors.js";
@@ -34,6 +35,8 @@ export interface Facts extends NetworkFacts {
   /** Undefined for a tool that is not there. */
   eee?: string;
   coalescing?: string;
+  /** Only for a bridge of two ports. */
+  ring?: RingFacts;
   governors: string[];
   realTimeKernel: boolean;
 }
@@ -88,6 +91,7 @@ export async function gatherFacts(given: string, planned?: InterfaceAddress): Pr
     probe: ip && (probed ?? hostUse) ? { ip, owner: hostUse ?? probed?.owner } : undefined,
     eee: (await tool("ethtool", "--show-eee", name))?.output,
     coalescing: (await tool("ethtool", "--show-coalesce", name))?.output,
+    ring: ringFactsOf(port),
     governors: (attempt(() => readdirSync(policies)) ?? []).flatMap(
       (policy) => file(`${policies}/${policy}/scaling_governor`) ?? [],
     ),

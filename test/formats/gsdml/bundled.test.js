@@ -64,9 +64,8 @@ test("it claims class B's features, and nothing that we lack", () => {
     'DeviceAccessSupported="true"',
     'Writeable_IM_Records="1 2 3 4"',
     'DCP_BoundarySupported="true"',
+    '<MediaRedundancy SupportedRole="Client;Manager"/>',
   ])
     expect(xml).toContain(claim);
-  expect(xml).not.toMatch(
-    /MediaRedundancy|PROFIsafe|RT_CLASS_3|Isochrone|MAUTypes=|AdjustSupported|CheckMAUTypeSupported/,
-  );
+  expect(xml).not.toMatch(/MRPD|PROFIsafe|RT_CLASS_3|Isochrone|MAUTypes=|AdjustSupported|CheckMAUTypeSupported/);
 });

@@ -195,7 +195,7 @@ needing("tshark")("beside Wireshark", () => {
     const [theirs, ours] = [tsharkFields(frames, /^pn(_io)?\./), decoded(frames)];
     for (const [at, name] of Object.keys(SAMPLES).entries()) {
       const { kind, error, data, ...fields } = blocksIn(ours[at])[1];
-      expect.soft([kind === "unknown", error, data.length > 0], name).toEqual([false, undefined, true]);
+      expect.soft([kind === "unknown", error, data?.length === 0], name).toEqual([false, undefined, false]);
       expect
         .soft(lacking(theirs[at], [fields, { ...blocksIn(ours[at])[0], contents: [], data: "" }]), name)
         .toEqual([]);

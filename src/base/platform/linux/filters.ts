@@ -2,6 +2,7 @@
 import { endianness } from "node:os";
 import { ipToNumber } from "../../support/address.js";
 import { EtherType, FrameId } from "../../wire/ethernet.js";
+import { MRP_ETHER_TYPE } from "../../wire/mrp.js";
 
 type Instruction = readonly [code: number, ifTrue: number, ifFalse: number, operand: number];
 
@@ -62,12 +63,12 @@ export function alarmFilter(): Buffer {
   return assemble([...NOT_FOR_OTHERS, load16(ETHER_TYPE), ...acceptFrameIds(FrameId.alarmHigh, FrameId.alarmLow)]);
 }
 
-/** For a recording: PROFINET, LLDP, ARP and UDP, in both directions. A frame on its way out still has its tag. */
+/** For a recording: PROFINET, LLDP, MRP, ARP and UDP, in both directions. A frame on its way out still has its tag. */
 export function recordingFilter(): Buffer {
   const { profinet, vlan, lldp, arp, ipv4 } = EtherType;
   return assemble([
     load16(ETHER_TYPE),
-    ...[profinet, vlan, lldp, arp].flatMap(acceptIf),
+    ...[profinet, vlan, lldp, MRP_ETHER_TYPE, arp].flatMap(acceptIf),
     ...dropUnless(ipv4),
     load8(IP_PROTOCOL),
     ...acceptIf(UDP),
@@ -76,9 +77,12 @@ export function recordingFilter(): Buffer {
 }
 
 /** For a bridge's member: everything else arrives through the bridge. */
-export function lldpFilter(): Buffer {
-  return assemble([...NOT_FOR_OTHERS, load16(ETHER_TYPE), ...acceptIf(EtherType.lldp), DROP]);
+export function memberFilter(etherType: number): Buffer {
+  return assemble([...NOT_FOR_OTHERS, load16(ETHER_TYPE), ...acceptIf(etherType), DROP]);
 }
+
+/** For a socket that only sends. */
+export const deafFilter = (): Buffer => assemble([DROP]);
 
 /** A jump reaches no further than the tests of this many. */
 const MAX_RUNS = 120;

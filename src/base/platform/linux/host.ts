@@ -19,16 +19,18 @@ import type {
   UdpSocket,
   Verdict,
 } from "../host.js";
+import type { RingSupport } from "../ring.js";
 import { addon, systemCall } from "./addon.js";
 import { AddressKeeper, hostUseOf } from "./addresses.js";
 import { confineOnBridge } from "./bridge.js";
 import { judgeNetwork, secondDevice } from "./checks/checks.js";
 import { gatherNetworkFacts } from "./checks/facts.js";
 import { LinuxEngine } from "./engine.js";
-import { lldpFilter } from "./filters.js";
+import { memberFilter } from "./filters.js";
 import { addressesOf, allInterfaces } from "./interfaces.js";
 import { LinuxLink } from "./link.js";
 import { deviceLockName, holderOf, Lock } from "./locks.js";
+import { linuxRing } from "./ring/support.js";
 
 const MAX_ARP_SENDERS = 64;
 const MAX_QUEUED_DATAGRAMS = 256;
@@ -39,6 +41,7 @@ export class LinuxHost implements Host {
   readonly inMemory = false;
   readonly notices = new Topic<[string]>();
   readonly addressRestored: Topic<[InterfaceAddress]>;
+  readonly ring: RingSupport;
   readonly #addresses: AddressKeeper;
   readonly #locks: Lock[] = [];
   /** Another of this computer's interfaces among these is on the same network as ours. */
@@ -47,6 +50,7 @@ export class LinuxHost implements Host {
 
   constructor(interfaceName: string) {
     this.link = new LinuxLink(interfaceName);
+    this.ring = linuxRing(this.link, (text) => this.notices.publish(text));
     this.#addresses = new AddressKeeper(this.link);
     this.addressRestored = this.#addresses.restored;
     this.link.renamed.subscribe((before) => this.notices.publish(`${before} has been renamed to ${this.link.name}`));
@@ -58,7 +62,8 @@ export class LinuxHost implements Host {
   ports(): readonly LinuxLink[] {
     if (!this.#members) {
       this.#members = [];
-      for (const name of addon().bridgeMembers(this.link.name)) this.#members.push(new LinuxLink(name, [lldpFilter()]));
+      for (const name of addon().bridgeMembers(this.link.name))
+        this.#members.push(new LinuxLink(name, [memberFilter(EtherType.lldp)]));
     }
     return this.#members.length > 0 ? this.#members : [this.link];
   }

@@ -31,7 +31,7 @@ const LinkAttribute = {
   carrierChanges: 35,
   lowerNamespace: 37,
 };
-const [INFO_KIND, IPV4_SETTINGS] = [1, 1];
+const [INFO_KIND, INFO_DATA, BRIDGE_STP, IPV4_SETTINGS] = [1, 2, 5, 1];
 const Flag = { enabled: 0x1, running: 0x40, noArp: 0x80, carrier: 0x10000 };
 /** Among the counters: rx_over_errors, rx_fifo_errors and rx_missed_errors. Drivers differ in which they use. */
 const OVERRUN_COUNTERS = [11, 14, 15];
@@ -59,6 +59,8 @@ export interface InterfaceDescription {
   mtu: number;
   /** Such as "bridge" or "macvlan"; empty for a network card. */
   kind: string;
+  /** Whether it is a bridge that runs the spanning tree protocol. */
+  spanningTree: boolean;
   /** The indices, or 0, of what it is a member of, and of its parent or its other end in this namespace. */
   master: number;
   lower: number;
@@ -68,6 +70,8 @@ export interface InterfaceDescription {
 function described({ header, attributes }: Message): InterfaceDescription {
   const flags = wordIn(header, 8);
   const values = unpacked(unpacked(attributes[LinkAttribute.families])[AF_INET])[IPV4_SETTINGS];
+  const info = unpacked(attributes[LinkAttribute.info]);
+  const kind = textIn(info[INFO_KIND]);
   const settings = Object.entries(SETTINGS).map(([name, number]) => [name, wordIn(values, 4 * (number - 1))]);
   return {
     index: wordIn(header, 4),
@@ -81,7 +85,8 @@ function described({ header, attributes }: Message): InterfaceDescription {
     carrierChanges: wordIn(attributes[LinkAttribute.carrierChanges]),
     overruns: Math.max(...OVERRUN_COUNTERS.map((at) => wordIn(attributes[LinkAttribute.counters], 4 * at))),
     mtu: wordIn(attributes[LinkAttribute.mtu]),
-    kind: textIn(unpacked(attributes[LinkAttribute.info])[INFO_KIND]),
+    kind,
+    spanningTree: kind === "bridge" && wordIn(unpacked(info[INFO_DATA])[BRIDGE_STP]) !== 0,
     master: wordIn(attributes[LinkAttribute.master]),
     lower: attributes[LinkAttribute.lowerNamespace] ? 0 : wordIn(attributes[LinkAttribute.lower]),
     settings: Object.fromEntries(settings) as Record<Setting, number>,

@@ -5,6 +5,7 @@ import { addon } from "./addon.js";
 const fullName = (name: string): string => `profinet-io/${name}`;
 
 export const deviceLockName = (interfaceIndex: number): string => `device/${interfaceIndex}`;
+export const ringLockName = (bridgeIndex: number): string => `ring/${bridgeIndex}`;
 
 /** The process ID, or 0 where that is hidden from us; undefined if the lock is free. */
 export function holderOf(name: string): number | undefined {

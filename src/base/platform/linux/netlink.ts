@@ -110,7 +110,8 @@ export function askFamily(family: string, command: number, attributes: Attribute
 }
 
 /** Asks nftables about every family. Each reply is its attributes. */
-export function askNftables(command: number, all: boolean): Attributes[] {
+export function askNftables(command: number, all: boolean, only: Attributes = {}): Attributes[] {
   const NFTABLES = 10 << 8;
-  return exchange(NETFILTER, NFTABLES | command, all ? DUMP : 0, words(0)).map((reply) => unpacked(reply.subarray(4)));
+  const body = Buffer.concat([words(0), packed(only)]);
+  return exchange(NETFILTER, NFTABLES | command, all ? DUMP : 0, body).map((reply) => unpacked(reply.subarray(4)));
 }

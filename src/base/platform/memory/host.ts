@@ -11,6 +11,7 @@ import type { CyclicEngine, EngineOptions } from "../engine.js";
 import type { AddressClaim, Host, InterfaceAddress, UdpListener, UdpSocket, Verdict } from "../host.js";
 import { Port } from "../port.js";
 import { type Pace, PortableEngine } from "../portable-engine.js";
+import type { RingSupport } from "../ring.js";
 import type { MemoryLink } from "./link.js";
 
 const MAX_AWAITING_ARP = 8;
@@ -33,7 +34,7 @@ export class MemoryHost implements Host {
     readonly link: MemoryLink,
     private readonly seed: string,
     /** A simulated node has ports for LLDP, and may send unsteadily. */
-    private readonly extras: { ports?: MemoryLink[]; pace?: Pace } = {},
+    private readonly extras: { ports?: MemoryLink[]; pace?: Pace; ring?: RingSupport } = {},
   ) {
     this.#port = new Port(link, silentLogger);
     this.#port.on("arp", ({ arp }) => this.#receiveArp(arp));
@@ -42,6 +43,10 @@ export class MemoryHost implements Host {
 
   get openSockets(): string[] {
     return [...this.#sockets.keys()];
+  }
+
+  get ring(): RingSupport | undefined {
+    return this.extras.ring;
   }
 
   ports(): MemoryLink[] {

@@ -13,6 +13,7 @@ const domainName = sized(u8, text);
 const ring = { reserved: padding(1), instance: u8, domain: uuid };
 const ringAdjust = struct({ ...ring, role: u16, afterRole: align4, name: domainName, gap: align4, blocks: rest });
 const ringCheck = struct({ ...ring, checks: u32 });
+const ringReal = { role: u16, mrpVersion: u16, name: domainName, gap: align4, blocks: rest };
 const rings = struct({ reserved: padding(1), count: u8, blocks: rest });
 
 /** Maintenance required, maintenance demanded, and error. */
@@ -25,11 +26,27 @@ export const optionLayouts = {
   mrpCheck: layout(0x0213, ringCheck),
   mrpCheckInstances: layout(0x0213, rings, 0x0101),
   mrpInstanceCheck: layout(0x0233, ringCheck),
-  mrpReal: layout(
+  mrpFirstReal: layout(
     0x0212,
-    struct({ reserved, domain: uuid, role: u16, mrpVersion: u16, name: domainName, gap: align4, blocks: rest }),
-    0x0101,
+    struct({ reserved, domain: uuid, role: u16, name: domainName, mrpVersion: u16, gap: align4, blocks: rest }),
   ),
+  mrpReal: layout(0x0212, struct({ reserved, domain: uuid, ...ringReal }), 0x0101),
+  mrpRealInstances: layout(0x0212, rings, 0x0102),
+  mrpInstanceReal: layout(0x0232, struct({ ...ring, ...ringReal })),
+  mrpManager: layout(
+    0x0216,
+    struct({
+      priority: u16,
+      topologyChange10Ms: u16,
+      topologyRepeats: u16,
+      shortTestMs: u16,
+      testMs: u16,
+      testMisses: u16,
+      end: align4,
+    }),
+  ),
+  mrpClient: layout(0x0217, struct({ linkDownMs: u16, linkUpMs: u16, linkRepeats: u16 })),
+  mrpRingState: layout(0x0219, struct({ closed: u16 })),
   mrpPortAdjust: layout(0x0214, struct(ring)),
   mrpPortInstanceAdjust: layout(0x0214, struct(ring), 0x0101),
   mrpPortReal: layout(0x0215, struct(ring)),

@@ -19,6 +19,7 @@ import {
 import { addressFields, layout } from "./layout.js";
 
 export const PortLink = { up: 1, down: 2 } as const;
+export const PortPassage = { discarding: 1, blocking: 2, forwarding: 5 } as const;
 export const COPPER = 1;
 
 const name = sized(u8, text);

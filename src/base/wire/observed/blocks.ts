@@ -86,37 +86,9 @@ const identifying = [
   ["firmwareAsset", layout(0x0038, struct({ reserved, ...asset, ...software, ...assetEnd }))],
 ] as const;
 
-const ringReal = { domain: uuid, role: u16 };
-
 const rings = [
-  ["mrpReal", layout(0x0212, struct({ reserved, ...ringReal, name, mrpVersion: u16, gap: align4, blocks: rest }))],
-  ["mrpRealInstances", layout(0x0212, struct({ reserved: padding(1), count: u8, blocks: rest }), 0x0102)],
-  [
-    "mrpInstanceReal",
-    layout(
-      0x0232,
-      struct({ reserved: padding(1), instance: u8, ...ringReal, mrpVersion: u16, name, gap: align4, blocks: rest }),
-    ),
-  ],
   ["mrpPortInstanceReal", layout(0x0215, struct({ reserved: padding(1), instance: u8, domain: uuid }), 0x0101)],
-  [
-    "mrpManager",
-    layout(
-      0x0216,
-      struct({
-        priority: u16,
-        topologyChange10Ms: u16,
-        topologyRepeats: u16,
-        shortTestMs: u16,
-        testMs: u16,
-        testMisses: u16,
-        end: align4,
-      }),
-    ),
-  ],
-  ["mrpClient", layout(0x0217, struct({ linkDownMs: u16, linkUpMs: u16, linkRepeats: u16 }))],
   ["mrpRtManager", layout(0x0218, struct({ testMisses: u16, testMs: u16, reserved, mode: u32 }))],
-  ["mrpRingState", layout(0x0219, struct({ closed: u16 }))],
   ["mrpRtState", layout(0x021a, struct({ state: u16 }))],
   ["mrpRtClient", layout(0x021d, struct({ reserved, mode: u32 }))],
 ] as const;

@@ -7,7 +7,6 @@ const period = bits(u32, { valueNs: 0x7fffffff, valid: 0x80000000 });
 
 export const readLldpExtra = leniently({
   alias: [0x000ecf03, text],
-  mrpStatus: [0x000ecf04, struct({ domain: uuid, status: u16 })],
   ptcpStatus: [
     0x000ecf06,
     struct({ master: mac, subdomain: uuid, irData: uuid, period, red: period, orange: period, green: period }),

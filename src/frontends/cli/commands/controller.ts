@@ -17,6 +17,7 @@ import type { RemoteDevice } from "../../../roles/controller/api.js";
 import { Planner, type SoftController } from "../../../roles/controller/controller.js";
 import { controllerSettings, deviceEntry } from "../../../roles/controller/options.js";
 import type { Plan } from "../../../roles/controller/plan.js";
+import { inRingOf } from "../../../roles/controller/ring-plan.js";
 import { askerFor, listingAnswers } from "../asking.js";
 import { collect, networkCommand } from "../command.js";
 import { EventPrinter } from "../event-printer.js";
@@ -34,12 +35,13 @@ import { createLogger } from "../logging.js";
 import { interfaceOf, openHost, toolOptions } from "../network.js";
 import { print, printLines } from "../output.js";
 import { deviceTable, LiveTable } from "../plant-table.js";
+import { addRingFlags, type RingFlags, ringFrom } from "../ring-flags.js";
 import { parseSeconds, runUntil, stopSignal, withStopSignal } from "../running.js";
 import { addServiceFlags, type ServiceFlags, withServices } from "../service-flags.js";
 import { describeDiagnosis } from "../stations.js";
 import { readJsonLines } from "../stdin-lines.js";
 
-interface ControllerFlags extends ServiceFlags, Omit<ModuleFlags, "gsdml">, TimingFlags {
+interface ControllerFlags extends ServiceFlags, Omit<ModuleFlags, "gsdml">, TimingFlags, RingFlags {
   gsdml?: string[];
   config?: string;
   name?: string;
@@ -68,7 +70,7 @@ async function plantFrom(flags: ControllerFlags): Promise<Plant> {
     throw invalidArgument("--gsdml is given twice. Only --auto and --discover choose among several");
   const gsdml = auto ? files : files?.[0];
   const own = (timing?: object): Plant["controller"] =>
-    checked(controllerSettings, { ip: flags.controllerIp, timing: timingFrom(flags, timing) });
+    checked(controllerSettings, { ip: flags.controllerIp, mrp: ringFrom(flags), timing: timingFrom(flags, timing) });
   if (config !== undefined) {
     const { controller, ...rest } = await readPlantConfig(config);
     const { ip: ownIp = controller.ip, timing } = own(controller.timing);
@@ -78,7 +80,7 @@ async function plantFrom(flags: ControllerFlags): Promise<Plant> {
     throw invalidArgument(
       "say which device to run, with --name and --auto, with --name and --ip, or with --config. `profinet scan` lists the names",
     );
-  const device = checked(
+  const entry = checked(
     deviceEntry,
     withoutUndefined({
       auto,
@@ -98,6 +100,7 @@ async function plantFrom(flags: ControllerFlags): Promise<Plant> {
       slots: slotsFrom(flags.slot),
     }),
   );
+  const device = inRingOf(own().mrp, entry);
   const parameters = parameterFlagsFrom(flags.parameter);
   const amend = (plan: Plan): Plan => withParameters(plan, parameters);
   if ("auto" in device)
@@ -164,6 +167,9 @@ async function run(flags: ControllerFlags, stopped: AbortSignal): Promise<void> 
     try {
       const view = viewOfPlant(controller, plant);
       for (const remote of controller.devices) report(remote, printer, controller.context.log, live ? undefined : view);
+      const printRing = (): void => printer.event("ring", { status: controller.ring });
+      if (controller.ring) printRing();
+      controller.ringMember?.changed.subscribe(printRing);
       await serve(view);
       const stopReading = flags.json
         ? readJsonLines(controller.context.log, (json) => applyLine(controller, view, printer, json))
@@ -257,5 +263,5 @@ export function addControllerCommand(program: Command): void {
       interfaceOf(flags);
       return flags.discover ? runDiscovery(flags) : withStopSignal((stopped) => run(flags, stopped));
     });
-  addServiceFlags(addTimingFlags(command));
+  addServiceFlags(addTimingFlags(addRingFlags(command, ["config", "discover"])));
 }

@@ -16,11 +16,13 @@ import { addModuleFlags, addTimingFlags, type ModuleFlags, slotsFrom, type Timin
 import { imitationOfFlags, ioddOption } from "../iodd-flag.js";
 import { createLogger } from "../logging.js";
 import { interfaceOf, openHost } from "../network.js";
+import { addRingFlags, type RingFlags, ringFrom } from "../ring-flags.js";
 import { parseSeconds, runUntil, withStopSignal } from "../running.js";
 import { addServiceFlags, type ServiceFlags, withServices } from "../service-flags.js";
 import { readJsonLines } from "../stdin-lines.js";
 
-export interface DeviceFlags extends Omit<ServiceFlags, "gsdml">, ModuleFlags, TimingFlags, VirtualDriveFlags {
+export interface DeviceFlags
+  extends Omit<ServiceFlags, "gsdml">, ModuleFlags, TimingFlags, RingFlags, VirtualDriveFlags {
   config?: string;
   adopt?: boolean;
   vendorId?: string;
@@ -42,6 +44,7 @@ export interface DeviceFlags extends Omit<ServiceFlags, "gsdml">, ModuleFlags, T
 
 function printEvents(device: Device, view: LiveView, printer: EventPrinter): void {
   printer.event("start", { mac: device.mac, name: device.name, ip: device.ip });
+  if (device.ring) printer.event("ring", { status: device.ring });
   device.on("output", ({ submodule }) => {
     const reading = view.interpretation({ slot: submodule.slot, subslot: submodule.subslot });
     printer.data("output", submodule, submodule.output, undefined, reading?.output);
@@ -63,7 +66,7 @@ function printEvents(device: Device, view: LiveView, printer: EventPrinter): voi
   device.on("record", ({ submodule: { slot, subslot }, index, data }) =>
     printer.event("record", { slot, subslot, index, data }),
   );
-  for (const event of ["name", "address", "addressRestored", "flash", "reset", "neighbour", "link"] as const) {
+  for (const event of ["name", "address", "addressRestored", "flash", "reset", "neighbour", "link", "ring"] as const) {
     device.on(event, (details: object = {}) => printer.event(event, details));
   }
 }
@@ -82,6 +85,7 @@ export function overridesOf(flags: DeviceFlags, config: DeviceConfig | undefined
     ...given,
     gsdml: gsdml ?? profileGsdml(flags, config),
     timing: timingFrom(flags, config?.options.timing),
+    mrp: ringFrom(flags, config?.options.mrp),
     readOnlyDcp: flags.readOnlyDcp,
     allowedControllers: flags.allow,
     slots: slotsFrom(flags.slot),
@@ -150,5 +154,5 @@ export function addDeviceCommand(program: Command): void {
     .option("--no-snmp", "turn the SNMP agent off")
     .option("--seconds <n>", "stop after this long", parseSeconds)
     .action((flags: DeviceFlags) => withStopSignal((stopped) => run(flags, stopped)));
-  addServiceFlags(addTimingFlags(command));
+  addServiceFlags(addTimingFlags(addRingFlags(command)));
 }

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { NO_ADDRESS } from "../../../base/support/address.js";
 import { printable } from "../../../base/support/text.js";
 import { readTopology } from "../../../plant/inspection.js";
-import { type Topology } from "../../../roles/controller/topology.js";
+import type { LinkEnd, Topology, TopologyStation } from "../../../roles/controller/topology.js";
 import { networkCommand } from "../command.js";
 import { type NetworkOptions, toolOptions, withBorrowing } from "../network.js";
 import { print } from "../output.js";
@@ -10,6 +10,16 @@ import { print } from "../output.js";
 function idsOf({ stations, links }: Topology): string[] {
   return [...new Set([...stations.map(({ id }) => id), ...links.map(({ to }) => to.station)])];
 }
+
+function ringWords({ ring }: Partial<TopologyStation> = {}): string {
+  if (!ring) return "";
+  const role = { client: "client", manager: "manager", auto: ring.state ? "automatic manager" : "automatic" }[
+    ring.role
+  ];
+  return `MRP ${role}${ring.state ? `, ring ${ring.state}` : ""}`;
+}
+
+const portWords = ({ port, blocked }: LinkEnd): string => (blocked ? `${port} (blocked)` : port);
 
 export function topologyTree(topology: Topology): string[] {
   const { stations, links } = topology;
@@ -23,7 +33,14 @@ export function topologyTree(topology: Topology): string[] {
       .sort((a, b) => a.from.port.localeCompare(b.from.port));
   const label = (id: string): string => {
     const { ip = NO_ADDRESS, stationType = "", error = "" } = stationOf(id) ?? {};
-    return [id, ip === NO_ADDRESS ? "" : ip, stationType, error && cablesOf(id).length === 0 ? `(${error})` : ""]
+    const ring = ringWords(stationOf(id));
+    return [
+      id,
+      ip === NO_ADDRESS ? "" : ip,
+      stationType,
+      ring && `[${ring}]`,
+      error && cablesOf(id).length === 0 ? `(${error})` : "",
+    ]
       .filter(Boolean)
       .join("  ");
   };
@@ -32,10 +49,13 @@ export function topologyTree(topology: Topology): string[] {
   const branches = (id: string, indent: string): string[] => {
     shown.add(id);
     const cables = cablesOf(id).filter(({ from }) => !drawn.has(JSON.stringify(from)));
+    // The way that data takes comes first.
+    const isBlocked = ({ from, to }: (typeof cables)[number]): number => Number(Boolean(from.blocked ?? to.blocked));
+    cables.sort((a, b) => isBlocked(a) - isBlocked(b));
     for (const { from, to } of cables) drawn.add(JSON.stringify(from)).add(JSON.stringify(to));
     return cables.flatMap(({ from, to }, index) => {
       const last = index === cables.length - 1;
-      const line = `${indent}${last ? "└─" : "├─"} ${from.port} ── ${to.port}  `;
+      const line = `${indent}${last ? "└─" : "├─"} ${portWords(from)} ── ${portWords(to)}  `;
       return shown.has(to.station)
         ? [`${line}${to.station} (closes a ring)`]
         : [line + label(to.station), ...branches(to.station, indent + (last ? "   " : "│  "))];
@@ -53,12 +73,14 @@ export function topologyGraphviz(topology: Topology): string[] {
   const quote = (...lines: string[]): string =>
     `"${lines.map((line) => printable(line).replace(/["\\]/g, "\\$&").replaceAll("&", "&amp;")).join("\\n")}"`;
   const nodes = idsOf(topology).map((id) => {
-    const ip = topology.stations.find((station) => station.id === id)?.ip ?? NO_ADDRESS;
-    return `  ${quote(id)} [label=${quote(id, ...(ip === NO_ADDRESS ? [] : [ip]))}];`;
+    const station = topology.stations.find((one) => one.id === id);
+    const ip = station?.ip ?? NO_ADDRESS;
+    return `  ${quote(id)} [label=${quote(id, ...[ip === NO_ADDRESS ? "" : ip, ringWords(station)].filter(Boolean))}];`;
   });
   const edges = topology.links.map(
     ({ from, to }) =>
-      `  ${quote(from.station)} -- ${quote(to.station)} [taillabel=${quote(from.port)}, headlabel=${quote(to.port)}];`,
+      `  ${quote(from.station)} -- ${quote(to.station)} [taillabel=${quote(portWords(from))}, headlabel=${quote(portWords(to))}` +
+      `${(from.blocked ?? to.blocked) ? ", style=dashed" : ""}];`,
   );
   return ["graph profinet {", "  node [shape=box];", "  edge [fontsize=9, minlen=2];", ...nodes, ...edges, "}"];
 }

@@ -2,18 +2,21 @@
 import { addressOf, isSystemSubslot, portNumberOf } from "../../../base/model/address.js";
 import type { Link } from "../../../base/platform/host.js";
 import { type Block, encodeBlocks } from "../../../base/wire/blocks.js";
-import { COPPER, PortLink } from "../../../base/wire/blocks/ports.js";
+import { COPPER, PortLink, PortPassage } from "../../../base/wire/blocks/ports.js";
 import { Index } from "../../../base/wire/records.js";
 import { mauTypeOf } from "../../../protocols/lldp/agent.js";
 import { portName } from "../../../protocols/lldp/neighbour.js";
 import type { Submodule } from "../submodule.js";
 import type { DeviceParts, RecordDefinition, RecordTable } from "./access.js";
+import { ringPortReal, ringReal } from "./ring.js";
 import { allSettingsOf, isInterface, isPort, only } from "./settings.js";
 
 function portReal({ ports }: DeviceParts, submodule: Submodule): Block {
   const agent = ports.agentOf(submodule);
   const state = agent?.port.link.state;
   const peers = agent?.neighbour ? [{ ...agent.neighbour, lineDelay: 0 }] : [];
+  const ring = state?.up ? ports.ring.member.status : undefined;
+  const passage = ring && PortPassage[ring.blockedPort === agent?.number ? "blocking" : "forwarding"];
   return {
     kind: "portReal",
     slot: submodule.slot,
@@ -24,7 +27,7 @@ function portReal({ ports }: DeviceParts, submodule: Submodule): Block {
     mauType: state ? mauTypeOf(state) : 0,
     domainBoundary: 0,
     multicastBoundary: 0,
-    linkState: { link: state?.up ? PortLink.up : PortLink.down },
+    linkState: { link: state?.up ? PortLink.up : PortLink.down, port: passage },
     mediaType: COPPER,
   };
 }
@@ -80,6 +83,7 @@ export const portRecords: RecordTable = [
         isPort(submodule) ? portReal(device, submodule) : interfaceReal(device),
         statistics(device, submodule),
       ),
+      ...(device.ports.ring.member.status ? [isPort(submodule) ? ringPortReal(device) : ringReal(device)] : []),
     ]),
   ],
   [Index.allPortsExpected, forAll(allSettingsOf)],

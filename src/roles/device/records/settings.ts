@@ -2,14 +2,7 @@
 // is judged by what it asks for, and kept as it was written.
 import { formatPosition, isSystemSubslot, portNumberOf } from "../../../base/model/address.js";
 import { hex } from "../../../base/support/text.js";
-import {
-  type Block,
-  type BlockKind,
-  blocksOf,
-  blockType,
-  decodeBlocks,
-  encodeBlocks,
-} from "../../../base/wire/blocks.js";
+import { type Block, type BlockKind, blocksOf, blockType, decodeBlocks } from "../../../base/wire/blocks.js";
 import { PortLink } from "../../../base/wire/blocks/ports.js";
 import { Index } from "../../../base/wire/records.js";
 import { NIL_UUID } from "../../../base/wire/rpc.js";
@@ -25,9 +18,9 @@ import {
   type RecordTable,
 } from "./access.js";
 import { lackedLinkState, lackedSpeed } from "./port-adjustment.js";
+import { lackedRing, lackedRole, ringPortReal, ringReal } from "./ring.js";
 
 const MAX_RECORD_BYTES = 1024;
-const MRP_VERSION = 1;
 
 export const isPort = ({ subslot }: Submodule): boolean => portNumberOf(subslot) !== undefined;
 export const isInterface = (submodule: Submodule): boolean => isSystemSubslot(submodule.subslot) && !isPort(submodule);
@@ -123,14 +116,14 @@ function lackedBy(device: DeviceParts, submodule: Submodule, block: Block): stri
   switch (block.kind) {
     case "mrpAdjust":
     case "mrpInstanceAdjust":
-      return block.role !== 0 && "media redundancy (MRP)";
+      return lackedRole(device, block);
     case "mrpCheck":
     case "mrpInstanceCheck":
-      return block.checks !== 0 && "the diagnosis of media redundancy (MRP)";
+      return block.checks !== 0 && lackedRing(device, "the diagnosis of media redundancy");
     case "mrpPortAdjust":
     case "mrpPortInstanceAdjust":
       // Where the interface has been told to stay out of the ring, a port's domain means nothing.
-      return block.domain !== NIL_UUID && !ringOf(device) && "a ring port (MRP)";
+      return block.domain !== NIL_UUID && !ringOf(device) && lackedRing(device, "a ring port");
     case "sync":
       return Boolean(block.properties.role) && "clock synchronisation (PTCP)";
     case "droppedFramesCheck":
@@ -209,20 +202,10 @@ function settingRecord(setting: Setting): RecordDefinition {
   };
 }
 
-/** The truth, even after an adopting device has stored a role: it is in no ring. */
-function mrpReal(access: RecordAccess): Buffer {
-  only(isInterface, access);
-  const { domain = NIL_UUID, name = "" } = ringOf(access.device) ?? {};
-  return encodeBlocks({ kind: "mrpReal", domain, name, role: 0, mrpVersion: MRP_VERSION, blocks: Buffer.alloc(0) });
-}
-
 export const settingRecords: RecordTable = [
   ...[...SETTINGS].map(([index, setting]): RecordTable[number] => [index, settingRecord(setting)]),
-  [Index.mrpReal, { read: mrpReal }],
-  [
-    Index.mrpPortReal,
-    { read: (access) => (only(isPort, access), encodeBlocks({ kind: "mrpPortReal", instance: 0, domain: NIL_UUID })) },
-  ],
+  [Index.mrpReal, { read: (access) => (only(isInterface, access), ringReal(access.device, ringOf(access.device))) }],
+  [Index.mrpPortReal, { read: (access) => (only(isPort, access), ringPortReal(access.device)) }],
   [
     Index.connectionFastStartUp,
     {

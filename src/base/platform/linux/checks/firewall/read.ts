@@ -2,6 +2,7 @@
 import { existsSync } from "node:fs";
 import { errnoOf } from "../../addon.js";
 import { askNftables, textIn, wordIn } from "../../netlink.js";
+import { TABLE_PREFIX } from "../../ring/rules.js";
 import { file, tool } from "../system.js";
 import { iptablesChains } from "./iptables.js";
 import type { Chain } from "./model.js";
@@ -19,6 +20,9 @@ const IPTABLES_TABLES = ["filter", "mangle", "raw", "nat", "security"];
 const LEGACY_TABLES = "/proc/self/net/ip_tables_names";
 /** The older iptables does not say when its rules change. */
 const LEGACY_FRESH_MS = 10_000;
+
+/** Our own rules block a port on purpose. */
+const isRingTable = (name: string): boolean => name.startsWith(TABLE_PREFIX);
 
 async function readNftables(tables: string[]): Promise<Firewall> {
   const [json, listing, saved] = await Promise.all([
@@ -62,7 +66,7 @@ function unlessKnown(kind: string, version: number, read: () => Promise<Firewall
 async function currentNftables(): Promise<Firewall> {
   try {
     const tables = askNftables(GET_TABLES, true).map((table) => textIn(table[TABLE_NAME]));
-    if (tables.length === 0) return { chains: [] };
+    if (tables.every(isRingTable)) return { chains: [] };
     const generation = wordIn(askNftables(GET_GENERATION, false)[0]?.[GENERATION]);
     return await unlessKnown("nftables", generation, () => readNftables(tables));
   } catch (error) {
@@ -81,5 +85,6 @@ export async function readFirewall(): Promise<Firewall> {
   ]);
   if (legacyTables === undefined && existsSync(LEGACY_TABLES))
     parts.push({ chains: [], unread: { text: "only root can see whether there are rules of iptables-legacy" } });
-  return { chains: parts.flatMap(({ chains }) => chains), unread: parts.find(({ unread }) => unread)?.unread };
+  const chains = parts.flatMap((part) => part.chains).filter(({ table }) => !isRingTable(table));
+  return { chains, unread: parts.find(({ unread }) => unread)?.unread };
 }

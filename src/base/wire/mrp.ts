@@ -1,8 +1,11 @@
 // The media redundancy protocol (MRP), which keeps a ring open in one place.
+import { ethernetFrame } from "./ethernet.js";
+import { leniently } from "./observed/reading.js";
 import {
+  type Codec,
   decode,
+  encode,
   followedBy,
-  unlessMalformed,
   mac,
   padding,
   rest,
@@ -11,12 +14,16 @@ import {
   u24,
   u32,
   u8,
+  unlessMalformed,
   uuid,
   type Variant,
-} from "../schema.js";
-import { leniently, type Reads } from "./reading.js";
+  variants,
+} from "./schema.js";
 
 export const MRP_ETHER_TYPE = 0x88e3;
+export const MRP_VERSION = 1;
+/** Tests and elections go to the first, and all else to the second. */
+export const MRP_MACS = { test: "01:15:4e:00:00:01", control: "01:15:4e:00:00:02" } as const;
 const [END, OPTION] = [0, 0x7f];
 const SIEMENS_OUI = 0x080006;
 
@@ -46,14 +53,16 @@ const election = followedBy(struct({ variant: u8 }), ({ variant }) =>
 );
 const [readTlv, readElection] = [leniently(table), leniently(elections)];
 
-type Tlv = Variant<typeof table> | Variant<typeof elections>;
+const [tlvValues, electionValues] = [variants(table), variants(elections)];
+
+export type MrpTlv = Variant<typeof table> | Variant<typeof elections>;
 
 export interface MrpMessage {
   version: number;
-  tlvs: Tlv[];
+  tlvs: MrpTlv[];
 }
 
-function refined(tlv: Tlv): Tlv {
+function refined(tlv: MrpTlv): MrpTlv {
   if (tlv.kind !== "option" || tlv.value.oui !== SIEMENS_OUI) return tlv;
   const { data } = tlv.value;
   const inner = unlessMalformed(() => decode(election, data));
@@ -61,11 +70,18 @@ function refined(tlv: Tlv): Tlv {
   return known && known.kind !== "unknown" ? known : tlv;
 }
 
-export const mrpMessage: Reads<MrpMessage> = {
+function unrefined(tlv: MrpTlv): Variant<typeof table> {
+  if (tlv.kind !== "testNack" && tlv.kind !== "testPropagate" && tlv.kind !== "autoManager") return tlv;
+  const content = electionValues.encode(tlv);
+  const data = encode(election, { variant: 0, type: electionValues.selectorOf(tlv), length: content.length, content });
+  return { kind: "option", value: { oui: SIEMENS_OUI, data } };
+}
+
+export const mrpMessage: Codec<MrpMessage> = {
   read(reader) {
     const version = u16.read(reader);
     const start = reader.offset;
-    const tlvs: Tlv[] = [];
+    const tlvs: MrpTlv[] = [];
     for (let type = u8.read(reader); type !== END; type = u8.read(reader)) {
       tlvs.push(refined(readTlv(type, reader.take(u8.read(reader)))));
       // Each begins at a multiple of four, but some stacks leave the padding out.
@@ -74,4 +90,26 @@ export const mrpMessage: Reads<MrpMessage> = {
     }
     return { version, tlvs };
   },
+  write(writer, { version, tlvs }) {
+    u16.write(writer, version);
+    const start = writer.offset;
+    for (const tlv of tlvs.map(unrefined)) {
+      const content = tlvValues.encode(tlv);
+      for (const byte of [tlvValues.selectorOf(tlv), content.length]) u8.write(writer, byte);
+      writer.put(content);
+      writer.grow((start - writer.offset) & 3);
+    }
+    u16.write(writer, END);
+  },
 };
+
+/** What a frame says, if it is one of MRP's. */
+export function mainTlvOf(frame: Buffer): MrpTlv | undefined {
+  return unlessMalformed(() => {
+    const { etherType, payload } = decode(ethernetFrame, frame);
+    const message = etherType === MRP_ETHER_TYPE ? decode(mrpMessage, payload) : undefined;
+    return message?.version === MRP_VERSION ? message.tlvs[0] : undefined;
+  });
+}
+
+export const isMrpMac = (address: string): boolean => address === MRP_MACS.test || address === MRP_MACS.control;
