@@ -71,6 +71,10 @@ const EFFECTS: Partial<Record<FindingKind, Effects>> = {
   "duplicate-name": { same: ["duplicate-address", "connect-refused", "no-answer"] },
   "duplicate-address": { same: OUTAGE },
   "neighbour-changed": { together: ["neighbour-lost", "link-changed"] },
+  // A ring may stay open for days, but holds data up only while it changes.
+  "ring-open": { same: ["ring-closed"], together: [...DELAYS, "stream-stopped", "abort", ...CABLING] },
+  "ring-closed": { together: [...DELAYS, "stream-stopped", "abort"] },
+  "ring-managers": { anywhere: ["storm", "ring-open"] },
   "link-changed": { same: ["link-unfit"], together: ["link-changed"] },
 };
 

@@ -43,6 +43,9 @@ export type FindingKind =
   | "neighbour-lost"
   | "link-changed"
   | "link-unfit"
+  | "ring-open"
+  | "ring-closed"
+  | "ring-managers"
   | "no-profinet"
   | "partial-view"
   | "clock-step"
@@ -99,6 +102,9 @@ export const SEVERITIES: Record<FindingKind, FindingSeverity> = {
   "neighbour-lost": "warning",
   "link-changed": "warning",
   "link-unfit": "warning",
+  "ring-open": "warning",
+  "ring-closed": "note",
+  "ring-managers": "error",
   "no-profinet": "warning",
   "partial-view": "note",
   "clock-step": "note",

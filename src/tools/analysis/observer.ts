@@ -13,6 +13,7 @@ import { DriveCalls } from "./drive-calls.js";
 import { Findings, type Moment } from "./findings.js";
 import { Neighbours } from "./neighbours.js";
 import { Paths } from "./paths.js";
+import { Rings } from "./rings.js";
 import { Searches } from "./searches.js";
 import { Stations } from "./stations.js";
 import { Streams } from "./streams.js";
@@ -35,6 +36,7 @@ export class Observer {
   readonly #paths = new Paths();
   readonly #searches: Searches;
   readonly #alarms: Alarms;
+  readonly #rings: Rings;
   readonly #calls = new CallReader();
   readonly #fragments = new FragmentJoiner();
 
@@ -46,6 +48,7 @@ export class Observer {
     this.neighbours = new Neighbours(findings, stations.nameOf);
     this.#searches = new Searches(findings, stations, this.#paths);
     this.#alarms = new Alarms(connections, findings, catalogues);
+    this.#rings = new Rings(findings);
     connections.opening.subscribe((connection, moment) => {
       stations.connecting(connection, moment);
       if (connection.steps.accepted) this.#searches.answered(stations.nameOf(connection.device), moment);
@@ -63,7 +66,7 @@ export class Observer {
   }
 
   /** For all but cyclic frames, which go to `streams`. */
-  observe({ number, timeMs, data, cut }: RecordedFrame): Observation {
+  observe({ number, timeMs, tap, data, cut }: RecordedFrame): Observation {
     const moment = { number, timeMs };
     const seen: Observation = {};
     try {
@@ -72,6 +75,7 @@ export class Observer {
       else if (frame.protocol === "lldp") this.#lldp(moment, frame);
       else if (frame.protocol === "arp") this.stations.arp(moment, frame);
       else if (frame.protocol === "alarm") this.#alarms.add(moment, frame);
+      else if (frame.protocol === "other") this.#rings.add(moment, frame, tap);
       else if (frame.protocol === "udp" && isProfinetRpc(frame.udp.data)) {
         this.stations.note(moment, { mac: frame.source, ip: frame.udp.sourceIp });
         this.#paths.note(frame.source, frame.destination);
