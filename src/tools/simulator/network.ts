@@ -5,6 +5,7 @@ import { invalidArgument } from "../../base/support/errors.js";
 import { Topic } from "../../base/support/events.js";
 import { Random } from "../../base/support/random.js";
 import { listed } from "../../base/support/text.js";
+import { ringLinksOf } from "./loops.js";
 import { Node } from "./node.js";
 import type { Cable, Packet } from "./port.js";
 import { joins, MAX_NODES, type Scenario } from "./scenario.js";
@@ -63,6 +64,7 @@ export class Network {
       [one!.peer, other!.peer] = [other!, one!];
       this.cables.push(cable);
     }
+    for (const [name, ends] of ringLinksOf(scenario)) this.node(name).joinRing(ends.map((at) => this.cables[at]!));
     this.trafficUsed = traffic.map((one) =>
       startTraffic(one, [this.node(one.from), this.nodes.get(one.to ?? "")], warmup, this.newRandom()),
     );

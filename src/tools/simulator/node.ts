@@ -11,10 +11,13 @@ import { LLDP_MAC } from "../../base/wire/lldp.js";
 import { cyclicIdOffset, DESTINATION_AT, macAt, priorityOf, SOURCE_AT } from "../../base/wire/peek.js";
 import { NodeClock } from "./clocks.js";
 import { type Cable, type Packet, Port } from "./port.js";
+import { NodeRing, steersRing } from "./ring.js";
 import type { NodeSettings, TrafficSettings } from "./scenario.js";
 import { soughtBy } from "./sought.js";
 
 const LLDP = macToNumber(LLDP_MAC);
+/** Switches serve a ring's frames first, tagged or not. */
+const RING_PRIORITY = 7;
 
 export class Node {
   readonly name: string;
@@ -29,6 +32,9 @@ export class Node {
   readonly sent = new Topic<[Packet]>();
   /** False where a program may give its station another name or address. */
   keepsIdentity = true;
+  ring: NodeRing | undefined;
+  /** False where the node keeps its ring going by itself, as a switch does. */
+  stationRunsRing = false;
   #link: MemoryLink | undefined;
   #hosts = 0;
   readonly #portLinks = new Map<Port, MemoryLink>();
@@ -58,6 +64,20 @@ export class Node {
     return port;
   }
 
+  joinRing(cables: readonly Cable[]): void {
+    const ports = this.ports.flatMap((port, at) =>
+      cables.includes(port.cable) ? { port, mac: this.#portMac(at) } : [],
+    );
+    this.ring = new NodeRing(this.clock, ports, {
+      send: (port, frame) => this.#sendFrom(port, { ...this.#packet(frame, undefined), priority: RING_PRIORITY }),
+      flush: () => this.#learnt.clear(),
+    });
+  }
+
+  #portMac(at: number): string {
+    return numberToMac(this.address + at + 1);
+  }
+
   /** For a real device or controller to run on, one at a time. */
   host(seed: number, pace: Pace | undefined): MemoryHost {
     if (this.#link?.closed === false)
@@ -65,13 +85,14 @@ export class Node {
     const link = (this.#link = new MemoryLink(this.name, this.mac));
     link.sent.subscribe((frame) => this.#send(this.#packet(frame, cyclicIdOffset(frame) ? "cyclic" : undefined)));
     this.ports.forEach((port, at) => {
-      const portLink = new MemoryLink(`${this.name}/${at + 1}`, numberToMac(this.address + at + 1));
+      const portLink = new MemoryLink(`${this.name}/${at + 1}`, this.#portMac(at));
       if (port.carriesOwnLldp) portLink.sent.subscribe((frame) => this.#sendFrom(port, this.#packet(frame, undefined)));
       this.#portLinks.set(port, portLink);
     });
     this.cablesChanged();
     const ports = [...this.#portLinks.values()];
-    return new MemoryHost(this.clock, link, `${seed}/${this.name}${"/".repeat(this.#hosts++)}`, { ports, pace });
+    const ring = this.stationRunsRing ? this.ring : undefined;
+    return new MemoryHost(this.clock, link, `${seed}/${this.name}${"/".repeat(this.#hosts++)}`, { ports, pace, ring });
   }
 
   get #cabled(): boolean {
@@ -81,6 +102,7 @@ export class Node {
   cablesChanged(): void {
     for (const [address, port] of this.#learnt) if (!port.cable.up) this.#learnt.delete(address);
     for (const [port, link] of this.#portLinks) link.setUp(port.cable.up);
+    this.ring?.cablesChanged();
     this.#link?.setUp(this.#cabled);
   }
 
@@ -144,7 +166,9 @@ export class Node {
       this.#at(from.lastArrival, () => this.#arrived(packet, from, mine, (port) => !sameRate(port)), synchronous);
   }
 
-  #concernsStation({ traffic, sought }: Packet): boolean {
+  #concernsStation(packet: Packet): boolean {
+    const { traffic, sought } = packet;
+    if (this.ring && steersRing(packet)) return false;
     if (sought === undefined || !this.keepsIdentity) return !traffic;
     return sought === this.name || sought === this.ip || this.settings.type === "controller";
   }
@@ -156,6 +180,14 @@ export class Node {
       if (deliver) this.#portLinks.get(from)?.deliver(data, this.clock.now());
       return;
     }
+    const { ring } = this;
+    if (ring && steersRing(packet)) {
+      const onward = ring.onwardFrom(from, packet);
+      if (onward && (takes?.(onward) ?? true)) onward.send(packet);
+      if (deliver) ring.deliver(from, packet);
+      return;
+    }
+    if (ring && !ring.passesData(from)) return;
     this.#learnt.set(source, from);
     if (deliver) {
       this.received.publish(packet);
@@ -166,6 +198,7 @@ export class Node {
 
   #forward(packet: Packet, from: Port | undefined, takes?: (port: Port) => boolean): void {
     const known = packet.forAll ? undefined : this.#learnt.get(packet.destination);
-    for (const port of known ? [known] : this.ports) if (port !== from && (takes?.(port) ?? true)) port.send(packet);
+    for (const port of known ? [known] : this.ports)
+      if (port !== from && (takes?.(port) ?? true) && (this.ring?.passesData(port) ?? true)) port.send(packet);
   }
 }

@@ -3,6 +3,7 @@ import { isAlarmFrameId } from "../../base/wire/alarm.js";
 import { isCyclicFrameId } from "../../base/wire/cyclic.js";
 import { isDcpFrameId } from "../../base/wire/dcp.js";
 import { EtherType } from "../../base/wire/ethernet.js";
+import { MRP_ETHER_TYPE } from "../../base/wire/mrp.js";
 import { isProfinetRpc } from "../../base/wire/rpc.js";
 
 export type FlowProtocol =
@@ -23,7 +24,6 @@ export const PROTOCOL_WORDS: Record<FlowProtocol, string> = {
 };
 export const PROTOCOLS = Object.keys(PROTOCOL_WORDS) as FlowProtocol[];
 
-export const MRP_ETHER_TYPE = 0x88e3;
 export const STP_SAP = 0x42;
 const IPV6_ETHER_TYPE = 0x86dd;
 /** Up to this, the field after the addresses is a length. */

@@ -1,5 +1,6 @@
 // A scenario as a program writes it. The keys are the YAML file's, and so are the spellings that a number may have.
 import type { Duration } from "../../base/support/quantities.js";
+import type { RingOptions, RingRole } from "../../protocols/mrp/settings.js";
 import type { FlowProtocol } from "./protocols.js";
 
 export type ScenarioJitter =
@@ -33,6 +34,7 @@ export interface ScenarioNode {
   queueFrames?: number | string | undefined;
   drift?: number | string | undefined;
   lldp?: boolean | undefined;
+  mrp?: RingRole | RingOptions | undefined;
   jitter?: ScenarioJitter | undefined;
   outputJitter?: ScenarioJitter | undefined;
   controller?: string | number | undefined;

@@ -18,8 +18,10 @@ import {
 } from "../../base/support/validation.js";
 import { readYamlFile } from "../../base/support/yaml-file.js";
 import { isCyclicFrameId } from "../../base/wire/cyclic.js";
+import { ringOption } from "../../protocols/mrp/settings.js";
 import { timingShape } from "../../roles/controller/options.js";
 import { driveOption } from "./drives.js";
+import { checkLoops } from "./loops.js";
 import { type FlowProtocol, PROTOCOLS } from "./protocols.js";
 import type { ScenarioInput } from "./scenario-input.js";
 
@@ -79,6 +81,7 @@ const node = settings({
   queueFrames: integer(1, 65_536).optional(),
   drift: drift.default(0),
   lldp: z.boolean().default(true),
+  mrp: ringOption.optional(),
   jitter: jitter.optional(),
   outputJitter: jitter.optional(),
   controller: scalarText.optional(),
@@ -234,14 +237,8 @@ function checkReferences(scenario: Scenario): void {
     if (name !== undefined && !names.includes(name))
       fail(path, `there is no ${what} ${quoted(name)}; ${suggestion(name, names)}`);
   };
-  const islands = new Map(Object.keys(nodes).map((name) => [name, [name]]));
-  links.forEach(({ between }, at) => {
-    for (const name of between) known(["links", at], name);
-    const [one, other] = between.map((name) => islands.get(name)!) as [string[], string[]];
-    if (one === other) fail(["links", at], "this link closes a loop, and ring protocols are not simulated");
-    for (const name of other) islands.set(name, one);
-    one.push(...other);
-  });
+  links.forEach(({ between }, at) => between.forEach((name) => known(["links", at], name)));
+  checkLoops(scenario, fail);
   const controllers = Object.keys(nodes).filter((name) => nodes[name]!.type === "controller");
   for (const [name, settings] of Object.entries(nodes)) {
     const path = ["nodes", name];

@@ -11,10 +11,14 @@ import { Topic } from "../../base/support/events.js";
 import { checked } from "../../base/support/validation.js";
 import { loadGsdml } from "../../formats/gsdml/load.js";
 import { virtualDriveGsdml } from "../../profiles/drive/vendors.js";
+import { RingMember } from "../../protocols/mrp/member.js";
+import { RingNode } from "../../protocols/mrp/node.js";
+import { ringSettingsOf } from "../../protocols/mrp/settings.js";
 import { SoftController } from "../../roles/controller/controller.js";
 import { controllerSettings, remoteSettings } from "../../roles/controller/options.js";
 import { type Plan, planConnection, SettingError } from "../../roles/controller/plan.js";
 import type { Remote } from "../../roles/controller/remote-device.js";
+import { inRingOf } from "../../roles/controller/ring-plan.js";
 import type { SoftDevice } from "../../roles/device/device.js";
 import { deviceSettings } from "../../roles/device/options.js";
 import { startDeviceOn } from "../../roles/device/start.js";
@@ -66,8 +70,16 @@ export class Stations {
       ),
     );
     const ours = ({ name }: Node): boolean => !programmed.includes(name);
+    const isPlanned = ({ name, settings }: Node): boolean =>
+      isIoDevice(settings) && !scripted.has(`${name} ${settings.controller}`);
+    for (const node of nodes.values()) {
+      const { type, mrp } = node.settings;
+      if (!mrp) continue;
+      node.stationRunsRing = ours(node) && (type === "controller" || (type === "device" && isPlanned(node)));
+      if (!node.stationRunsRing) new RingNode(node.clock, node.ring!.gate, node.mac, ringSettingsOf(mrp));
+    }
     for (const node of [...controllers, ...devices]) {
-      const planned = isIoDevice(node.settings) && !scripted.has(`${node.name} ${node.settings.controller}`);
+      const planned = isPlanned(node);
       await this.#blaming(node, async () => {
         await this.#prepareJitter(node);
         if (planned) this.#plans.set(node, await this.#plan(node));
@@ -86,7 +98,8 @@ export class Stations {
   async startDevice(node: Node): Promise<SoftDevice> {
     const plan = this.#plans.get(node);
     if (!plan) throw invalidArgument(`the scenario does not describe a device for ${node.name}`);
-    const settings = checked(deviceSettings, { name: node.name, ip: addressOf(node), snmp: false });
+    const identity = checked(deviceSettings, { name: node.name, ip: addressOf(node), snmp: false });
+    const settings = { ...identity, mrp: plan.settings.mrp };
     const device = await startDeviceOn(() => this.hostOf(node), settings, { catalogue: plan.catalogue });
     if (node.settings.drive) becomeDrive(device, node.settings.drive);
     return device;
@@ -95,7 +108,10 @@ export class Stations {
   async startController(node: Node): Promise<SoftController> {
     if (node.settings.type !== "controller") throw invalidArgument(`${node.name} is not a controller in the scenario`);
     const settings = checked(controllerSettings, { name: node.name, ip: addressOf(node) });
-    const controller = new SoftController(createContext(this.hostOf(node)), settings);
+    const context = createContext(this.hostOf(node));
+    const mrp = node.stationRunsRing ? node.settings.mrp : undefined;
+    const ring = mrp && (await RingMember.start(context, ringSettingsOf(mrp), true));
+    const controller = new SoftController(context, { ...settings, mrp }, undefined, ring);
     for (const [device, plan] of this.#plans) {
       if (device.settings.controller !== node.name) continue;
       const remote = await this.#blaming(device, () => controller.addPlanned(plan));
@@ -126,8 +142,11 @@ export class Stations {
     this.#catalogues.set(gsdml, file);
     const sized = (settings.inputBytes ?? settings.outputBytes) !== undefined;
     const identity = checked(remoteSettings, { name, ip: addressOf(node) });
+    // A role that the station does not have itself still calls for a longer watchdog.
+    const [mrp, boxRing] = node.stationRunsRing ? [settings.mrp] : [undefined, settings.mrp];
     const plan = planConnection(sized ? withLengths(file, settings) : file, {
       ...identity,
+      ...inRingOf(this.network.node(settings.controller!).settings.mrp ?? boxRing, { mrp }),
       dap,
       slots,
       cycle,

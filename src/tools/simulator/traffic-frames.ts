@@ -7,9 +7,10 @@ import { EtherType, FrameId } from "../../base/wire/ethernet.js";
 import { encodeFrame, type Payload } from "../../base/wire/frame.js";
 import { ArpOperation } from "../../base/wire/ip.js";
 import { ChassisSubtype, LLDP_MAC, PortSubtype } from "../../base/wire/lldp.js";
+import { MRP_ETHER_TYPE } from "../../base/wire/mrp.js";
 import { decodeRpc, encodeRpc, Interface, PacketType, RPC_HEADER_BYTES, RPC_PORT } from "../../base/wire/rpc.js";
 import { encode, mac, u16 } from "../../base/wire/schema.js";
-import { type FlowProtocol, MRP_ETHER_TYPE, STP_SAP } from "./protocols.js";
+import { type FlowProtocol, STP_SAP } from "./protocols.js";
 import type { TrafficSettings } from "./scenario.js";
 
 interface End {
