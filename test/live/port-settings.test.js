@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { tempFile, tempFolder } from "../support/files.js";
 import { cabledPair, eventually, ROOT } from "../support/namespace.js";
-import { needing } from "../support/needs.js";
+import { longTest, needing } from "../support/needs.js";
 
 const DESCRIPTION =
   "vendor: a\nproduct: b\ndeviceId: 1\ndate: 2026-01-01\nportSpeeds: [100, 1000]\nmodules: [{ id: m }]\n";
@@ -46,7 +46,7 @@ needing("namespaces")("a port of a Linux bridge", () => {
     expect(port()).toEqual(AS_FOUND);
   });
 
-  test("goes from each setting to each other, and back when the process exits", async () => {
+  longTest("goes from each setting to each other, and back when the process exits", async () => {
     const { dev, port } = await rig();
     const program = dev.script(`
       import { createInterface } from "node:readline";
