@@ -1,11 +1,11 @@
 // The page's files, and the libraries that its scripts import.
 import { readdirSync, readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { extname, join, posix, sep } from "node:path";
+import { fileURLToPath } from "node:url";
 import { inPackage } from "../../base/support/package.js";
 
 /** Each is one ES module, which imports only others of this list. */
-const LIBRARIES = ["preact", "preact/hooks", "preact/jsx-runtime"];
+const LIBRARIES = ["preact", "preact/hooks", "preact/jsx-runtime", "@dagrejs/dagre"];
 const TYPES: Record<string, string> = {
   ".html": "text/html",
   ".css": "text/css",
@@ -31,8 +31,10 @@ function findAssets(): Map<string, string> {
       .filter((name) => extname(name) in TYPES)
       .map((name) => [`/${name.replaceAll(sep, "/").replace(/^index\.html$/, "")}`, join(folder, name)] as const);
   });
-  const require = createRequire(import.meta.url);
-  return new Map([...own, ...LIBRARIES.map((name) => [pathOf(name), require.resolve(name)] as const)]);
+  return new Map([
+    ...own,
+    ...LIBRARIES.map((name) => [pathOf(name), fileURLToPath(import.meta.resolve(name))] as const),
+  ]);
 }
 
 export function readAssets(): Map<string, { type: string; content: string }> {

@@ -136,14 +136,17 @@ export class Inspector {
     return known.connections.filter(({ iocrs }) => iocrs.length > 0).map(({ stationName }) => stationName);
   }
 
-  /** From the submodule that stands for the device. */
-  async identity(): Promise<(Identity & Maintenance) | undefined> {
+  /** The submodule whose I&M data stands for the device. */
+  async identityCarrier(): Promise<SubmoduleAddress> {
     const [api] = blocksOf(await this.#blocks(Index.imFilter), "imDevice")[0]?.apis ?? [];
     const [module] = api?.modules ?? [];
-    const carrier =
-      api && module?.submodules[0]
-        ? { api: api.api, slot: module.slot, subslot: module.submodules[0].subslot }
-        : ACCESS_POINT;
+    return api && module?.submodules[0]
+      ? { api: api.api, slot: module.slot, subslot: module.submodules[0].subslot }
+      : ACCESS_POINT;
+  }
+
+  async identity(): Promise<(Identity & Maintenance) | undefined> {
+    const carrier = await this.identityCarrier();
     const [im0] = blocksOf(await this.#blocks(Index.im0, carrier), "im0");
     if (!im0) return undefined;
     const blocks: Block[] = [];

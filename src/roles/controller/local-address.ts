@@ -87,6 +87,7 @@ const borrowers = new WeakMap<Context, Borrower>();
 
 /** From now on, a tool borrows where it would have given advice. */
 export function allowBorrowing(context: Context): void {
+  if (borrowers.has(context)) return;
   context.host.moveIn("controller");
   borrowers.set(context, new Borrower(context));
 }

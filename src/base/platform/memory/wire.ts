@@ -7,6 +7,8 @@ import { MemoryLink } from "./link.js";
 
 const LATENCY_MS = 0.01;
 
+type Extras = ConstructorParameters<typeof MemoryHost>[3];
+
 /** An unmanaged switch in memory. */
 export class MemoryWire {
   /** Every frame that is sent, before `disturb` has its say. */
@@ -19,14 +21,14 @@ export class MemoryWire {
   constructor(readonly clock: Clock) {}
 
   /** Plugs a station in. It takes the place of one with the same MAC. */
-  attach(options: { mac?: string; ip?: string } = {}): MemoryHost {
+  attach(options: { mac?: string; ip?: string; extras?: (mac: string) => Extras } = {}): MemoryHost {
     const number = ++this.#attached;
     // Spaced out, since a device's ports take the addresses after its own.
     const address = options.mac ?? decode(mac, Buffer.concat([Buffer.of(2, 0, 0), encode(u24, number << 8)]));
     const link = new MemoryLink(`mem${number}`, address);
     link.sent.subscribe((frame) => this.send(frame, link));
     this.#links.set(address, link);
-    const host = new MemoryHost(this.clock, link, `${address}/${number}`);
+    const host = new MemoryHost(this.clock, link, `${address}/${number}`, options.extras?.(address));
     if (options.ip) host.claimAddress(parseIpSettings(options.ip));
     return host;
   }

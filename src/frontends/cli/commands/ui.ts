@@ -3,7 +3,7 @@ import { LiveView } from "../../../plant/live-view.js";
 import { withTool } from "../../../plant/tool.js";
 import { servePage, webFrom } from "../../services/services.js";
 import { networkCommand } from "../command.js";
-import { type NetworkOptions, toolOptions } from "../network.js";
+import { type NetworkOptions, toolOptions, withBorrowing } from "../network.js";
 import { print } from "../output.js";
 import { parseSeconds, runUntil, withStopSignal } from "../running.js";
 import { addHttpFlags, type HttpFlags, httpFrom } from "../service-flags.js";
@@ -21,7 +21,7 @@ async function run(flags: UiFlags, stopped: AbortSignal): Promise<void> {
 }
 
 export function addUiCommand(program: Command): void {
-  addHttpFlags(networkCommand(program, "ui", "serve a page for scanning, naming and addressing"), "8080")
+  addHttpFlags(withBorrowing(networkCommand(program, "ui", "commission and test a plant from the browser")), "8080")
     .option("--seconds <n>", "stop after this long", parseSeconds)
     .action((flags: UiFlags) => withStopSignal((stopped) => run(flags, stopped)));
 }

@@ -46,11 +46,13 @@ interface Job {
   /** Why the last run failed, until the next one starts. */
   error?: string;
   run: (work: () => Promise<unknown>) => void;
+  /** Takes the error away. */
+  forget: () => void;
 }
 
 /** For work whose failure is shown where it was asked for. */
 export function useJob(): Job {
-  const [state, setState] = useState<Omit<Job, "run">>({ busy: false });
+  const [state, setState] = useState<Pick<Job, "busy" | "error">>({ busy: false });
   function run(work: () => Promise<unknown>): void {
     hush();
     setState({ busy: true });
@@ -59,7 +61,7 @@ export function useJob(): Job {
       (error: Error) => setState({ busy: false, error: error.message }),
     );
   }
-  return { ...state, run };
+  return { ...state, run, forget: () => setState(({ busy }) => ({ busy })) };
 }
 
 export const Failure: FunctionComponent<{ of: Job }> = ({ of: { error } }) =>
