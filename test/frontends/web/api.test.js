@@ -4,6 +4,7 @@ import { connect } from "node:net";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { webFrom } from "../../../src/frontends/services/services.js";
 import { webSettings } from "../../../src/frontends/web/access.js";
+import { routesFor } from "../../../src/frontends/web/actions.js";
 import { metricsOf } from "../../../src/frontends/web/metrics.js";
 import { serveWeb } from "../../../src/frontends/web/server.js";
 import { tempFile } from "../../support/files.js";
@@ -31,6 +32,12 @@ function ask(url, path, { body, ...headers } = {}) {
 async function demo(...args) {
   const program = new Program([...PROFINET, "demo", "--http", ...args]);
   return (await urlOf(program)).replace("0.0.0.0", "127.0.0.1");
+}
+
+/** Of a station that has them all. */
+function routesOf() {
+  const world = newWorld();
+  return routesFor({ context: world.context(), openTestHost: () => world.host() }, onTestFinished);
 }
 
 const oven = async (url) => JSON.parse((await ask(url, "/api/state")).text).devices[0];
@@ -71,6 +78,10 @@ needing("namespaces")("the HTTP API", () => {
       ["/api/values", { body: { slot: 1, value: {} } }, 400, "did you mean"],
       ["/api/set-name", { body: { target: "oven", name: "other" } }, 502, "in operation"],
       ["/api/flash", { body: { target: "nobody" } }, 404, "nobody"],
+      ["/api/reset", { body: { target: "oven" } }, 502, "in operation"],
+      ["/api/survey", { body: { borrowIp: true } }, 400, "only profinet ui"],
+      ["/api/set-im", { body: { target: "oven", location: "x".repeat(23) } }, 400, "room for 22"],
+      ["/api/set-im", { body: { target: "oven", installationDate: "2026-02-30 10:00" } }, 400, "a date and a time"],
       ["/api/scan", {}, 405, "POST"],
       ["/../package.json", {}, 404, "no such route"],
     ]) {
@@ -91,7 +102,7 @@ needing("namespaces")("the HTTP API", () => {
       stderr: expect.stringContaining("needs a token"),
     });
     const url = await demo("0.0.0.0:0", "--http-token", "a-long-enough-token");
-    for (const path of ["/api/state", "/api/events", "/metrics", "/api/scan"])
+    for (const path of ["/api/state", "/api/events", "/metrics", ...routesOf().keys()])
       expect((await ask(url, path, { authorization: "Bearer wrong" })).status).toBe(401);
     expect((await ask(url, "/metrics", { authorization: "Bearer a-long-enough-token" })).status).toBe(200);
   });
@@ -105,13 +116,15 @@ needing("namespaces")("the HTTP API", () => {
       urlOf(start("device", "--no-snmp", "--config", file)),
     ]);
     const body = { slot: 1, values: { Level: 1 } };
+    const posts = [...routesOf()].flatMap(([path, { kind }]) => (["action", "upload"].includes(kind) ? path : []));
+    expect(posts).toEqual(expect.arrayContaining(["/api/values", "/api/set-name", "/api/scan", "/api/reset"]));
     for (const [url, sent, words] of [
       [open, readToken, "this token can only read"],
       [locked, token, "this server is read-only"],
     ]) {
       const authorization = `Bearer ${sent}`;
-      for (const route of ["values", "set-name", "set-ip", "flash", "scan", "topology"])
-        expect(await ask(url, `/api/${route}`, { authorization, body })).toEqual({
+      for (const route of posts)
+        expect(await ask(url, route, { authorization, body })).toEqual({
           status: 403,
           text: expect.stringContaining(words),
         });

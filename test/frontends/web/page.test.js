@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { bundledGsdml } from "../../../src/formats/gsdml/load.js";
@@ -152,7 +153,7 @@ needing("namespaces", "chromium")("the page in Chromium", () => {
     await shows("#connection", /Last abort.*the watchdog expired/);
   });
 
-  test("commissioning, with markup in a station's strings", async () => {
+  test("commissioning in another subnet, with markup in a station's strings", async () => {
     const markup = "<img src=x onerror=alert(1)>";
     const gsdml = tempFile(
       "GSDML-V2.35-x-y-20260101.xml",
@@ -161,33 +162,34 @@ needing("namespaces", "chromium")("the page in Chromium", () => {
         markup.replaceAll("<", "&lt;"),
       ),
     );
-    const { far, there, net, start } = await site();
+    const { far, here, there, net, start } = await site();
     const device = await far.device(there, "--gsdml", gsdml);
     const ui = start("ui");
     const { page, shows } = await open(ui);
-    await shows("#stations", /<img src=x.*unnamed/);
+    await shows("#stations", /no name.*<img src=x/);
+    await page.getByRole("button", { name: "no name" }).click();
     for (const [label, text, event] of [
-      ["name", "pump-1", "name"],
-      ["address", `${net}.5/24`, "address"],
+      ["Name", "pump-1", "name"],
+      ["Address", "172.31.7.5/24", "address"],
     ]) {
-      await page.locator("#scan:enabled").waitFor();
       await page.getByLabel(label, { exact: true }).fill(text);
       await page.keyboard.press("Enter");
       await device.event(event);
-      await shows("#topology", label === "name" ? /pump-1/ : `${net}.5`);
     }
+    await shows("#gaps", /in another subnet.*pump-1/);
+    await page.getByRole("button", { name: "Borrow a free address" }).click();
+    await shows("#stations", /pump-1.*172\.31\.7\.5\/24.*PNIO-STANDARD/);
+    await shows("#topology", /This computer.*pump-1172\.31\.7\.5/);
     await page.getByRole("button", { name: "Flash" }).click();
     await device.event("flash");
     expect(await page.locator("main img").count()).toBe(0);
     await ui.stop();
+    expect(execFileSync("ip", ["address", "show", here], { encoding: "utf8" })).not.toContain("172.31.7.");
 
     const rack = await open(
       start("controller", "--name", "pump-1", "--ip", `${net}.5/24`, "--gsdml", gsdml, "--watchdog", "100"),
     );
     await rack.shows('[data-slot="1"]', /Slot 1<img src=x.*Inputsvalid<img src=x/);
-    await rack.tab("Network");
-    await rack.page.click("#scan");
-    await rack.shows("#topology", /P1/);
     expect(await rack.page.locator("main img").count()).toBe(0);
   });
 });

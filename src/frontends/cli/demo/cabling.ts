@@ -28,7 +28,9 @@ export class Cabling {
     const { clock } = this.wire;
     const ends = [one.ports()[onePort - 1]!, other.ports()[otherPort - 1]!];
     ends.forEach((end, at) =>
-      end.sent.subscribe((frame) => clock.after(HOP_MS, "frame in flight", () => ends[1 - at]!.deliver(frame, clock.now()))),
+      end.sent.subscribe((frame) =>
+        clock.after(HOP_MS, "frame in flight", () => ends[1 - at]!.deliver(frame, clock.now())),
+      ),
     );
     for (const end of ends) end.setUp(true);
   }

@@ -3,6 +3,7 @@ import { every, systemClock } from "../../../base/platform/clock.js";
 import { createContext } from "../../../base/platform/context.js";
 import { MemoryWire } from "../../../base/platform/memory/wire.js";
 import { checked } from "../../../base/support/validation.js";
+import { listenForNeighbours } from "../../../plant/inventory/computer.js";
 import { LiveView } from "../../../plant/live-view.js";
 import { SoftController } from "../../../roles/controller/controller.js";
 import { controllerSettings } from "../../../roles/controller/options.js";
@@ -11,6 +12,8 @@ import { servePage } from "../../services/services.js";
 import type { WebSettings } from "../../web/access.js";
 import { print } from "../output.js";
 import { runUntil } from "../running.js";
+import { Cabling } from "./cabling.js";
+import { startSurroundings } from "./plant.js";
 import { CONTROLLER_IP, DEVICE_IP, startOven, WATCHDOG_CYCLES } from "./story.js";
 
 const SLOTS = { 1: "process", 2: "dio-8", 3: "ai-4", 4: "ao-4", 5: "di-8" };
@@ -39,13 +42,20 @@ export async function showPage(
   stopped: AbortSignal,
 ): Promise<void> {
   const wire = new MemoryWire(systemClock);
+  const cabling = new Cabling(wire);
+  const hosts = { computer: cabling.station(1), oven: cabling.station(1), cabinet: cabling.station(2) };
+  const context = createContext(hosts.computer);
+  listenForNeighbours(context);
   const controller = new SoftController(
-    createContext(wire.attach()),
+    context,
     checked(controllerSettings, { name: "demo-controller", ip: CONTROLLER_IP }),
   );
-  const device = await startOven(wire.attach(), { name: "oven", slots: SLOTS });
+  const device = await startOven(hosts.oven, { name: "oven", slots: SLOTS, snmp: true });
   const stop = enliven(device);
+  const others: { close(): unknown }[] = [];
   try {
+    others.push(await startOven(hosts.cabinet, { name: "cabinet", ip: "192.168.0.60/24" }));
+    await startSurroundings(cabling, hosts, others);
     const { output } = (
       await controller.add({ name: "oven", ip: DEVICE_IP, slots: SLOTS, cycle: "8ms", watchdog: WATCHDOG_CYCLES })
     ).slot(1);
@@ -53,7 +63,7 @@ export async function showPage(
     output.set("Setpoint", 120);
     const server = await servePage(LiveView.ofController(controller), web);
     print(json, { step: "page", url: server.url }, () => [
-      "A PROFINET controller runs an oven, on the in-memory wire.",
+      "A PROFINET controller runs an oven in a small plant, on the in-memory wire.",
       `Open ${server.url} and try a setpoint above ${HOT}. Ctrl-C ends the demo.`,
     ]);
     await runUntil(stopped, seconds);
@@ -61,6 +71,6 @@ export async function showPage(
   } finally {
     stop();
     await controller.close();
-    await device.close();
+    for (const one of [device, ...others]) await one.close();
   }
 }

@@ -1,27 +1,30 @@
 // What stands around the demo's oven, for the page's tabs to find: a switch, a line, and a device fresh from its box.
 import type { Catalogue } from "../../../base/model/catalogue.js";
 import type { MemoryHost } from "../../../base/platform/memory/host.js";
+import { memoryStore } from "../../../base/platform/store.js";
 import { checked } from "../../../base/support/validation.js";
-import { defineDevice } from "../../../formats/gsdml/described.js";
+import { defineDevice, descriptionOption } from "../../../formats/gsdml/described.js";
 import { loadGsdml } from "../../../formats/gsdml/load.js";
 import type { SoftDevice } from "../../../roles/device/device.js";
 import { deviceSettings } from "../../../roles/device/options.js";
-import { withMaintenance } from "../../../roles/device/records/identification.js";
 import { startDeviceOn } from "../../../roles/device/start.js";
 import type { Cabling } from "./cabling.js";
 
-const LINE_BREAK = { errorType: 6, channel: 3 };
+const WIRE_BREAK = { errorType: 6, channel: 3 };
 const DAMAGED_FRAMES = 17;
 const CONVEYORS = [1, 2, 3, 4];
 
 const switchCatalogue = (): Catalogue =>
-  defineDevice({
-    vendor: "profinet-io",
-    product: "Demo switch",
-    deviceId: 0xde,
-    accessPoints: [{ id: "switch", ident: 1, name: "Demo switch", orderNumber: "DEMO-SWITCH-6" }],
-    modules: [{ id: "status", ident: 1, inputs: { Status: "Unsigned8" } }],
-  });
+  checked(
+    descriptionOption,
+    defineDevice({
+      vendor: "profinet-io",
+      product: "Demo switch",
+      deviceId: 0xde,
+      accessPoints: [{ id: "switch", ident: 1, name: "Demo switch", orderNumber: "DEMO-SWITCH-6" }],
+      modules: [{ id: "status", ident: 1, inputs: { Status: "Unsigned8" } }],
+    }),
+  );
 
 /** Cables the given stations to it. `closers` gets each device that it starts. */
 export async function startSurroundings(
@@ -31,9 +34,12 @@ export async function startSurroundings(
 ): Promise<void> {
   const bundled = await loadGsdml();
   async function start(host: MemoryHost, options: object, location = "", catalogue = bundled): Promise<SoftDevice> {
-    const device = await startDeviceOn(() => host, checked(deviceSettings, options), { catalogue });
+    const stored = JSON.stringify({ version: 1, im: { revisionCounter: 0, location } });
+    const device = await startDeviceOn(() => host, checked(deviceSettings, options), {
+      catalogue,
+      store: () => memoryStore(stored),
+    });
     closers.push(device);
-    await device.state.update((state) => withMaintenance(state, { location }));
     return device;
   }
   const [hub, spare] = [cabling.station(6), cabling.station(2)];
@@ -52,6 +58,6 @@ export async function startSurroundings(
   for (const number of CONVEYORS) {
     const options = { name: `conveyor-${number}`, ip: `192.168.0.${10 + number}/24`, slots: { 1: "dio-8" } };
     const device = await start(conveyors[number - 1]!, options, `Belt ${number}`);
-    if (number === 3) device.slot(1).addDiagnosis(LINE_BREAK);
+    if (number === 3) device.slot(1).addDiagnosis(WIRE_BREAK);
   }
 }

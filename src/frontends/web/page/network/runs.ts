@@ -44,7 +44,7 @@ export function islandsOf({ things, cables }: Graph): Island[] {
           cable;
           cable = run.to === undefined ? nextFrom(cable[1].thing) : undefined
         ) {
-          const { thing } = cable[1];
+          const thing: string = cable[1].thing;
           run.cables.push(cable);
           if (thing === root || isHub(thing)) hubs.add((run.to = thing));
           else run.between.push(thing);
