@@ -28,19 +28,20 @@ export const maintenanceShape = {
   descriptor: text(54).optional(),
 };
 
-const KEYS = Object.keys(maintenanceShape) as (keyof Maintenance)[];
+type Key = keyof typeof maintenanceShape;
+const KEYS = Object.keys(maintenanceShape) as Key[];
 
 /** What is left out stays as it is. It fails unless the station then shows the new texts. */
-export async function writeMaintenance(inspector: Inspector, changes: Maintenance): Promise<void> {
+export async function writeMaintenance(inspector: Inspector, changes: Pick<Maintenance, Key>): Promise<void> {
   const before = await inspector.identity();
-  const differing = (now: Maintenance | undefined): (keyof Maintenance)[] =>
+  const differing = (now: Maintenance | undefined): Key[] =>
     KEYS.filter((key) => changes[key] !== undefined && changes[key] !== now?.[key]);
   const keys = differing(before);
   if (keys.length === 0) return;
   const lacking = keys.filter((key) => before?.[key] === undefined);
   if (lacking.length > 0) throw new ProfinetError("refused", `the station keeps no ${lacking.join(", ")}`);
-  const next = (key: keyof Maintenance): string => changes[key] ?? before![key]!;
-  const records: [number, (keyof Maintenance)[], Block][] = [
+  const next = (key: Key): string => changes[key] ?? before![key]!;
+  const records: [number, Key[], Block][] = [
     [1, ["function", "location"], { kind: "im1", function: next("function"), location: next("location") }],
     [2, ["installationDate"], { kind: "im2", installationDate: next("installationDate") }],
     [3, ["descriptor"], { kind: "im3", descriptor: next("descriptor") }],

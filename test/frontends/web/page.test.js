@@ -179,7 +179,7 @@ needing("namespaces", "chromium")("the page in Chromium", () => {
     await shows("#gaps", /in another subnet.*pump-1/);
     await page.getByRole("button", { name: "Borrow a free address" }).click();
     await shows("#stations", /pump-1.*172\.31\.7\.5\/24.*PNIO-STANDARD/);
-    await shows("#topology", /This computer.*pump-1172\.31\.7\.5/);
+    await shows("#topology", /This computer P1 to pump-1 P1/);
     await page.getByRole("button", { name: "Flash" }).click();
     await device.event("flash");
     expect(await page.locator("main img").count()).toBe(0);

@@ -55,7 +55,7 @@ export const Details: FunctionComponent<EditorProps & { network: NetworkView | u
   const { id, vendorId, deviceId, roles, identity, diagnoses, ports, ring } = editor.row;
   const facts = [
     `Vendor ${hex(vendorId)}, device ${hex(deviceId)}`,
-    ...roles,
+    roles.length > 0 && `IO ${roles.join(" and ")}`,
     identity?.value && `hardware ${identity.value.hardwareRevision}`,
     ring && `${ringWords(ring)} (${ring.domain})`,
   ];

@@ -33,7 +33,7 @@ interface Piece extends Point {
 
 export const [WIDTH, HEIGHT] = [144, 56];
 const [GAP, ROW_GAP, STUB, PORT_PITCH, ISLAND_GAP] = [84, 38, 30, 28, 36];
-const [SHORTEST_FOLD, LOOSE_PER_ROW] = [3, 7];
+const [SHORTEST_FOLD, LOOSE_PER_ROW, MAX_FAN_ROOM] = [3, 7, 260];
 
 const mean = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 const isLoop = ({ from, to }: Run): boolean => from === to;
@@ -97,13 +97,14 @@ interface Span {
 function arrange(pieces: Piece[], spans: Span[]): void {
   const graph = new Dagre({ multigraph: true }).setGraph({ rankdir: "LR", nodesep: 22, edgesep: PORT_PITCH });
   const names = new Map(pieces.map((piece, at) => [piece, `piece ${at}`]));
-  for (const [{ height }, name] of names) graph.setNode(name, { width: WIDTH, height });
+  // Dagre puts the last one on top, and the first port belongs there.
+  for (const [{ height }, name] of [...names].reverse()) graph.setNode(name, { width: WIDTH, height });
   const edges = spans.map(({ left, right }, at) => ({
     v: names.get(left.piece)!,
     w: names.get(right.piece)!,
     name: String(at),
   }));
-  for (const edge of edges) graph.setEdge(edge, {});
+  for (const edge of edges.toReversed()) graph.setEdge(edge, {});
   layout(graph);
   const centreOf = (piece: Piece): Point => graph.node(names.get(piece)!) as Point;
   const columns = [...new Set(pieces.map((piece) => centreOf(piece).x))].sort((a, b) => a - b);
@@ -188,8 +189,10 @@ function drawIsland(island: Island, top: number): Drawing {
     const here = inColumn(columns.length);
     for (const piece of here) piece.x = left;
     const right = left + Math.max(...here.map(({ width }) => width));
-    // A wide fan needs more room, or its cables would run together.
-    const room = GAP + Math.min(14 * (crossing(columns.length).length - 1), 260);
+    // A wide or steep fan needs more room, or its cables would run together.
+    const fan = crossing(columns.length);
+    const steepest = Math.max(0, ...fan.map(({ left, right }) => Math.abs(heightOf(left) - heightOf(right))));
+    const room = GAP + Math.min(Math.max(14 * (fan.length - 1), steepest / 8), MAX_FAN_ROOM);
     columns.push({ left, right });
     left = right + room;
   }

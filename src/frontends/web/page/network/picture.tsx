@@ -78,7 +78,8 @@ const Plug: FunctionComponent<{ end: CableEnd; at: Point; next: Point; speed: st
 
 const CableLine: FunctionComponent<Wire & { nameOf: (id: string) => string }> = ({ cable, points, nameOf }) => {
   const speeds = [...new Set(cable.flatMap(({ state }) => state?.speed ?? []))];
-  const faulty = speeds.length > 1 || cable.some(({ state }) => state && errorsOf(state) > 0);
+  const faulty =
+    speeds.some((speed) => speed.includes("half")) || cable.some(({ state }) => state && errorsOf(state) > 0);
   const kinds = [faulty && "faulty", cable.some(({ blocked }) => blocked) && "blocked"];
   // Each end shows its own speed where they differ. Otherwise one does, if it has room.
   const teller = troubleAt(cable[1]) ? 0 : 1;

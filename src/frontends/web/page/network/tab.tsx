@@ -1,7 +1,7 @@
 // The Network tab: who is there, how they are cabled, and their names and addresses.
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { hush } from "../api.js";
-import { clockTime } from "../dom.js";
+import { byId, clockTime } from "../dom.js";
 import type { TabView } from "../tabs.js";
 import { Details } from "./details.js";
 import { Picture } from "./picture.js";
@@ -48,6 +48,11 @@ export const Tab: TabView = ({ role, active }) => {
             {rows && `${filter && `${shown.length} of `}${counted(rows.length, "station")}`}
             {network && `, as of ${clockTime(time)}`}
           </span>
+          {network && (
+            <button class="jump" onClick={() => byId("cabling").scrollIntoView({ behavior: "smooth" })}>
+              Cabling ↓
+            </button>
+          )}
           <label class="community quiet">
             SNMP community{" "}
             <input
