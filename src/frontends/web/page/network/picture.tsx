@@ -154,6 +154,7 @@ export const Picture: FunctionComponent<PictureProps> = (props) => {
   }, []);
   const fitting = Math.min(1, (room - 1) / width);
   const scale = zoom ?? Math.max(fitting, LEAST_READABLE);
+  const whole = (): number => Math.min(fitting, (parseFloat(getComputedStyle(frame.current!).maxHeight) - 1) / height);
   const sought = chosen ?? [...(matching ?? [])][0];
   useEffect(() => {
     const { x, y, height } =
@@ -167,13 +168,13 @@ export const Picture: FunctionComponent<PictureProps> = (props) => {
       <h2>
         Cabling
         <span class="toolbar">
-          <button aria-label="Zoom out" onClick={() => setZoom(Math.max(scale / ZOOM_STEP, fitting / 4))}>
+          <button aria-label="Zoom out" onClick={() => setZoom(Math.max(scale / ZOOM_STEP, whole()))}>
             −
           </button>
           <button aria-label="Zoom in" onClick={() => setZoom(Math.min(scale * ZOOM_STEP, 2))}>
             +
           </button>
-          <button onClick={() => setZoom(fitting)}>Fit</button>
+          <button onClick={() => setZoom(whole())}>Fit</button>
         </span>
       </h2>
       <div id="topology" ref={frame} tabIndex={0}>
