@@ -9,6 +9,7 @@ export { analyzeCapture } from "./plant/capture-analysis.js";
 export { discoverDevices } from "./plant/discovery.js";
 export { withDriveParameters } from "./plant/drive-tool.js";
 export { readDiagnosis, readInfo, readTopology } from "./plant/inspection.js";
+export { assignStations, readInventory } from "./plant/inventory/tool.js";
 export { listIoLinkPorts, readIoLinkParameter, writeIoLinkParameter } from "./plant/iolink-tool.js";
 export { findDriveAxes, openDriveAxis, openEncoder } from "./profiles/drive/remote/open.js";
 export { virtualDriveGsdml } from "./profiles/drive/vendors.js";
@@ -95,6 +96,11 @@ export type { DiscoveredDevice, DiscoveredPlant, DiscoveryOptions } from "./plan
 export type { DriveToolOptions } from "./plant/drive-tool.js";
 export type { AnalyzeOptions, CaptureAnalysis } from "./plant/explain-capture.js";
 export type { DeviceInfo, InspectOptions } from "./plant/inspection.js";
+export type { PortCounters, Reading, Survey, SurveyedDiagnosis, SurveyedPort, SurveyedStation, SurveyingComputer, Unknown } from "./plant/inventory/api.js";
+export type { Assignment } from "./plant/inventory/assign.js";
+export type { PlanComparison, PlanDifference } from "./plant/inventory/compare.js";
+export type { AssignedRow, StationSettings } from "./plant/inventory/preview.js";
+export type { AssignOptions, Inventory, InventoryOptions } from "./plant/inventory/tool.js";
 export type { IoLinkMasterOptions, IoLinkParameterOptions, IoLinkPortInfo } from "./plant/iolink-tool.js";
 export type {
   Monitor,

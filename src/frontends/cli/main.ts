@@ -28,6 +28,8 @@ const COMMANDS: Record<string, () => Promise<(program: Command) => void>> = {
   drive: async () => (await import("./commands/drive.js")).addDriveCommand,
   ping: async () => (await import("./commands/ping.js")).addPingCommand,
   topology: async () => (await import("./commands/topology.js")).addTopologyCommand,
+  inventory: async () => (await import("./commands/inventory.js")).addInventoryCommand,
+  assign: async () => (await import("./commands/assign.js")).addAssignCommand,
   gsdml: async () => (await import("./commands/gsdml.js")).addGsdmlCommand,
   decode: async () => (await import("./commands/decode.js")).addDecodeCommand,
   analyze: async () => (await import("./commands/analyze.js")).addAnalyzeCommand,

@@ -1,6 +1,8 @@
 // From a failed read to the reason that is shown in its place.
+import type { Context } from "../../base/platform/context.js";
 import { NO_ADDRESS } from "../../base/support/address.js";
 import { ProfinetError } from "../../base/support/errors.js";
+import { linkHint } from "../../protocols/dcp/requester.js";
 import type { Station } from "../../protocols/dcp/station.js";
 import type { Reading, Unknown } from "./api.js";
 
@@ -26,4 +28,10 @@ export function unknownAfter(error: unknown, { ip }: Station): { unknown: Unknow
 
 export function reading<T>(station: Station, read: Promise<Reading<NoInfer<T>>>): Promise<Reading<T>> {
   return read.catch((error: unknown) => unknownAfter(error, station));
+}
+
+/** Without a link, every station would seem to be missing. */
+export function requireLink(context: Context): void {
+  const { link } = context.port;
+  if (!link.state.up) throw new ProfinetError("interface", `nothing can answer on ${link.name}${linkHint(context)}`);
 }

@@ -1,5 +1,6 @@
 // Everything that the stations say about themselves. It only reads, and works beside a running controller.
 import type { Catalogue } from "../../base/model/catalogue.js";
+import { report, type ReportedDiagnosis } from "../../base/model/diagnosis.js";
 import { speedWords } from "../../base/model/port-speed.js";
 import type { Context } from "../../base/platform/context.js";
 import { hasCode, type ProfinetError } from "../../base/support/errors.js";
@@ -18,7 +19,7 @@ export interface SurveySettings {
   /** For reading by SNMP; `public` by default. With false, no SNMP is sent. */
   community?: string | false | undefined;
   /** A station's GSDML has the words for its vendor's own diagnoses. */
-  catalogueFor?: ((station: Station) => Catalogue | undefined) | undefined;
+  catalogueFor?: ((station: Station) => Promise<Catalogue> | Catalogue | undefined) | undefined;
 }
 
 interface Details extends Pick<SurveyedStation, "identity" | "diagnoses"> {
@@ -28,6 +29,13 @@ interface Details extends Pick<SurveyedStation, "identity" | "diagnoses"> {
 
 function allUnknown(why: { unknown: Unknown }): Details {
   return { identity: why, diagnoses: why, portsUnknown: why, countersOf: () => why };
+}
+
+/** A GSDML is loaded only for a station that has something to report. */
+async function readDiagnoses(inspector: Inspector, load: () => Promise<Catalogue> | Catalogue | undefined): Promise<ReportedDiagnosis[]> {
+  const plain = await inspector.diagnoses();
+  const catalogue = plain.length > 0 ? await load() : undefined;
+  return catalogue ? plain.map((diagnosis) => report(diagnosis, diagnosis, catalogue)) : plain;
 }
 
 async function readDetails(
@@ -47,7 +55,7 @@ async function readDetails(
   );
   const diagnoses: Details["diagnoses"] = await reading(
     station,
-    inspector.diagnoses(catalogueFor?.(station)).then((all) => ({
+    readDiagnoses(inspector, () => catalogueFor?.(station)).then((all) => ({
       value: all.map(({ slot, subslot, channel, severity, text }) => ({ slot, subslot, channel, severity, text })),
     })),
   );

@@ -12,6 +12,8 @@ const MONTHS =
   "(?:jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])(?:uary?|ruary?|ch|z|il|[eiy]|ust|t|t?ember|ober)?";
 /** Formulas, numbers and most dates begin with something other than a letter. */
 const NOT_PLAIN = new RegExp(`^(?:\\P{L}|(?:true|false|wahr|falsch)\\s*$|${MONTHS}\\W*\\d)`, "iu");
+/** Order numbers such as 6ES7 are no number, date or time in any language. */
+const ORDER_NUMBER = /^\d[A-Z]{2}\d/;
 /** Where the semicolon is the separator, it begins a cell whatever the quotes say. */
 const FORMULA_AFTER_SEMICOLON = /;(?=[\s"]*[=+\-@])/g;
 /** A spreadsheet rounds what is longer. */
@@ -19,7 +21,7 @@ const MAX_DIGITS = 15;
 
 export function textCell(text: string): string {
   const shown = printable(text).replace(FORMULA_AFTER_SEMICOLON, ";'");
-  const marked = NOT_PLAIN.test(shown) ? `'${shown}` : shown;
+  const marked = NOT_PLAIN.test(shown) && !ORDER_NUMBER.test(shown) ? `'${shown}` : shown;
   return /[",;]/.test(marked) ? `"${marked.replaceAll('"', '""')}"` : marked;
 }
 
