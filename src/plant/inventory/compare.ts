@@ -1,10 +1,9 @@
 // A plan against what is there. What could not be read is reported as unchecked, and never passes.
 import { formatIpSettings, NO_ADDRESS } from "../../base/support/address.js";
-import { hex, listed, tidied } from "../../base/support/text.js";
-import { foldedName, sameName } from "../../protocols/dcp/names.js";
+import { hex, listed, printable, tidied } from "../../base/support/text.js";
+import { foldedName } from "../../protocols/dcp/names.js";
 import { aliasOf } from "../../protocols/lldp/neighbour.js";
 import type { LinkEnd } from "../../roles/controller/topology.js";
-import { textCell } from "../../tools/analysis/values-csv.js";
 import type { Survey, SurveyedStation } from "./api.js";
 import { isUnknown, neighboursIn, routerOf, SEVERAL, THIS_COMPUTER, withoutSeparators } from "./cells.js";
 import type { Plan, PlannedStation } from "./plan.js";
@@ -37,12 +36,14 @@ const ORDER = ["missing", "swapped", "recabled", "firmware", "name", "address", 
 const READ_FIELDS = { orderId: "order number", serialNumber: "serial number", firmware: "firmware" } as const;
 
 /** As the inventory would have written them, whatever a spreadsheet has done to the spaces. */
-const sameText = (a: string, b: string): boolean => textCell(tidied(a)) === textCell(tidied(b));
+const asWritten = (text: string): string => tidied(printable(text));
+const sameText = (a: string, b: string): boolean => asWritten(a) === asWritten(b);
+const sameName = (a: string, b: string): boolean => foldedName(asWritten(a)) === foldedName(asWritten(b));
 
 /** People write V4.2.0 as 4.2, too. */
 function sameFirmware(planned: string, found: string): boolean {
   const plain = (text: string): string =>
-    tidied(text).toUpperCase().replace(/^V ?/, "").replaceAll(",", ".").replace(/\b0+(?=\d)/g, "").replace(/(\.0)+$/, "");
+    asWritten(text).toUpperCase().replace(/^V ?/, "").replaceAll(",", ".").replace(/\b0+(?=\d)/g, "").replace(/(\.0)+$/, "");
   return plain(planned) === plain(found);
 }
 

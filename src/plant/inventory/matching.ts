@@ -3,7 +3,7 @@
 import type { Context } from "../../base/platform/context.js";
 import { listed } from "../../base/support/text.js";
 import type { DcpClient } from "../../protocols/dcp/client.js";
-import { sameName, stationsNamed } from "../../protocols/dcp/names.js";
+import { foldedName, stationsNamed } from "../../protocols/dcp/names.js";
 import { macAsName } from "../../protocols/lldp/neighbour.js";
 import type { Station } from "../../protocols/dcp/station.js";
 import { idOf } from "./cabling.js";
@@ -17,13 +17,20 @@ export type Match = { station: Station; by: string; problem?: undefined } | { st
 export class Matcher {
   readonly #matches = new Map<Wish, Match>();
   readonly #answers = new Map<string, Promise<Station[]>>();
+  readonly #byName: Map<string, Wish>;
+  /** Whether there is a start other than this computer. */
+  readonly #anchored: boolean;
 
   constructor(
     private readonly context: Context,
     private readonly dcp: DcpClient,
     private readonly stations: Station[],
     private readonly wishes: Wish[],
-  ) {}
+  ) {
+    this.#byName = new Map(wishes.flatMap((wish) => (wish.name ? [[foldedName(wish.name), wish]] : [])));
+    const isOutside = (place: Place): boolean => place !== THIS_COMPUTER && !this.#rowOf(place.station);
+    this.#anchored = wishes.some((wish) => wish.mac ?? wish.places.some(isOutside));
+  }
 
   async match(): Promise<Map<Wish, Match>> {
     const matches = this.#matches;
@@ -44,9 +51,7 @@ export class Matcher {
 
   async #find({ places }: Wish): Promise<Match | undefined> {
     // The computer may be plugged in elsewhere than it was, so any other place comes first.
-    const isKnown = (place: Place): boolean => place !== THIS_COMPUTER && !this.#rowOf(place.station);
-    const anchored = this.wishes.some((wish) => wish.mac ?? wish.places.some(isKnown));
-    for (const place of places.filter((one) => one !== THIS_COMPUTER || places.length === 1 || !anchored)) {
+    for (const place of places.filter((one) => one !== THIS_COMPUTER || places.length === 1 || !this.#anchored)) {
       const [station, ...others] = (await this.#at(place)) ?? [];
       if (station && others.length === 0) return { station, by: placeWords(place) };
     }
@@ -70,7 +75,7 @@ export class Matcher {
   }
 
   #rowOf(name: string): Wish | undefined {
-    return this.wishes.find((wish) => wish.name !== undefined && sameName(wish.name, name));
+    return this.#byName.get(foldedName(name));
   }
 
   /** Undefined while it is not known which station the neighbour is. A row's name counts before a present one. */

@@ -84,8 +84,9 @@ function clashOf(row: AssignedRow, rows: AssignedRow[], stations: Station[]): st
   const twin = rows.find((other) => other !== row && other.mac === mac);
   if (twin) return `row ${twin.row} means ${mac} too`;
   if (!after || !before) return undefined;
+  const byMac = new Map(rows.map((one) => [one.mac, one]));
   for (const station of stations.filter((one) => one.mac !== mac)) {
-    const other = rows.find((one) => one.mac === station.mac);
+    const other = byMac.get(station.mac);
     const [theirs, who] = [other?.after ?? station, other?.after ? `row ${other.row}` : station.mac];
     if (after.name !== "" && sameName(theirs.name, after.name) && (other ?? after.name !== before.name)) return `${who} has the name ${quoted(after.name)} too`;
     if (after.ip !== NO_ADDRESS && theirs.ip === after.ip && (other ?? after.ip !== before.ip)) return `${who} has ${after.ip} too`;

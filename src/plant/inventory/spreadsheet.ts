@@ -45,7 +45,7 @@ function columnOf(heading: string): keyof typeof HEADINGS | undefined {
 
 /** Without the marks that keep a spreadsheet from reinterpreting text. */
 function plainText(cell: string): string {
-  return cell.trim().replace(/^="(.*)"$/s, "$1").replace(/^'(?!.*[^']'$)/s, "").trim();
+  return cell.trim().replace(/^="(.*)"$/s, "$1").replace(/^'|(?<=;)'(?=[\s"]*[=+\-@])/g, "").trim();
 }
 
 function parse(text: string, delimiter: string, options: object): string[][] {
@@ -92,6 +92,9 @@ export function readSheet(bytes: Buffer, file: string): Sheet {
   const rows = records.flatMap((record, at): SheetRow[] => {
     if (at <= found.at || record[0]!.startsWith("# ")) return [];
     const cells = record.map(plainText);
+    const holdsRow = (line: string): boolean => line.split(found.separator).length >= Math.max(headings.length, 2);
+    if (cells.some((cell) => cell.split(/[\r\n]/).slice(1).some(holdsRow)))
+      throw refusal(`a quotation mark in row ${at + 1} seems to be open, and takes in the rows below`);
     // A separator without quotes has shifted the cells.
     if (cells.slice(headings.length).some(Boolean)) throw refusal(`row ${at + 1} has more cells than there are headings`);
     const filled = columns.flatMap((column, index) => (column && cells[index] ? [[column, cells[index]] as const] : []));
