@@ -96,10 +96,23 @@ export type { DiscoveredDevice, DiscoveredPlant, DiscoveryOptions } from "./plan
 export type { DriveToolOptions } from "./plant/drive-tool.js";
 export type { AnalyzeOptions, CaptureAnalysis } from "./plant/explain-capture.js";
 export type { DeviceInfo, InspectOptions } from "./plant/inspection.js";
-export type { PortCounters, Reading, Survey, SurveyedDiagnosis, SurveyedPort, SurveyedStation, SurveyingComputer, Unknown } from "./plant/inventory/api.js";
-export type { Assignment } from "./plant/inventory/assign.js";
-export type { PlanComparison, PlanDifference } from "./plant/inventory/compare.js";
-export type { AssignedRow, StationSettings } from "./plant/inventory/preview.js";
+export type {
+  PortCounters,
+  Reading,
+  Survey,
+  SurveyedDiagnosis,
+  SurveyedPort,
+  SurveyedStation,
+  SurveyingComputer,
+  Unknown,
+} from "./plant/inventory/api.js";
+export type {
+  AssignedRow,
+  Assignment,
+  PlanComparison,
+  PlanDifference,
+  StationSettings,
+} from "./plant/inventory/results.js";
 export type { AssignOptions, Inventory, InventoryOptions } from "./plant/inventory/tool.js";
 export type { IoLinkMasterOptions, IoLinkParameterOptions, IoLinkPortInfo } from "./plant/iolink-tool.js";
 export type {

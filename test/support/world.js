@@ -64,8 +64,8 @@ export class World {
   }
 
   /** A bare station, for the machines of one protocol. */
-  context(options) {
-    const context = createContext(this.host(options), this.logger);
+  context({ host, ...options } = {}) {
+    const context = createContext(host ?? this.host(options), this.logger);
     this.#stations.push({ close: () => context.lifetime.end() });
     return context;
   }

@@ -31,7 +31,9 @@ export function planRoutes({ view: { context }, onNetwork }: RouteTools): Routes
         if (applying) throw new ProfinetError("conflict", "a list is being applied just now");
         if (apply === undefined) return onNetwork(() => assign(context, list));
         applying = true;
-        return onNetwork(() => assign(context, list, { apply, temporary: temporary === "true" })).finally(() => (applying = false));
+        return onNetwork(() => assign(context, list, { apply, temporary: temporary === "true" })).finally(
+          () => (applying = false),
+        );
       },
     ),
   };

@@ -8,20 +8,10 @@ import { quoted } from "../../base/support/text.js";
 import { Commissioner } from "../../protocols/dcp/client.js";
 import { sameName } from "../../protocols/dcp/names.js";
 import { DcpRequester } from "../../protocols/dcp/requester.js";
-import { type AssignedRow, isChange, type MatchedRow, preview, sameSettings, settingsOf, type StationSettings } from "./preview.js";
+import { isChange, type MatchedRow, preview, sameSettings, settingsOf } from "./preview.js";
 import { requireLink } from "./reading.js";
+import type { AssignedRow, Assignment, StationSettings } from "./results.js";
 import type { WishList } from "./wishes.js";
-
-export interface Assignment {
-  /** False if a row has a problem, or has failed. */
-  ok: boolean;
-  /** Whether it went on to change stations. */
-  applied: boolean;
-  rows: AssignedRow[];
-  notes: string[];
-  /** Stands for this preview. Given as `apply`, it lets exactly these changes through. */
-  digest: string;
-}
 
 export interface AssignSettings {
   /** Without it, there is only the preview. */
@@ -51,7 +41,7 @@ class Applier {
 
   /** It stops at the first failure, since later rows may count on what that station was to give up. */
   async apply(): Promise<void> {
-    for (const pending = this.#pending; pending.size > 0; ) {
+    for (const pending = this.#pending; pending.size > 0;) {
       const rows = [...pending.keys()];
       const ready = rows.find((row) => !rows.some((other) => this.#blocks(other, row)));
       // Where stations trade, one lets go first, so that nothing is ever there twice.
@@ -101,7 +91,7 @@ class Applier {
 
   #stop(failed: MatchedRow, { message }: ProfinetError): void {
     for (const [row, now] of this.#pending) {
-      const state = sameSettings(now, row.before) ? "" : `. It was left with ${words(now)}`;
+      const state = sameSettings(now, row.before) ? "" : `. It last confirmed ${words(now)}`;
       if (row === failed) row.status = "failed";
       row.text = (row === failed ? message : `not done, since row ${failed.row} failed`) + state;
     }
@@ -111,16 +101,26 @@ class Applier {
 /** Each listens to the port for as long as its station runs, so a page that asks often keeps one pair. */
 const clients = new WeakMap<Context, [Commissioner, DcpRequester]>();
 
-export async function assign(context: Context, { wishes, notes }: WishList, { apply, temporary }: AssignSettings = {}): Promise<Assignment> {
+export async function assign(
+  context: Context,
+  { wishes, notes }: WishList,
+  { apply, temporary }: AssignSettings = {},
+): Promise<Assignment> {
   requireLink(context);
   if (!clients.has(context)) clients.set(context, [new Commissioner(context), new DcpRequester(context)]);
   const [dcp, requester] = clients.get(context)!;
   const rows = await preview(context, dcp, wishes);
   const changes = rows.filter(isChange);
-  const digest = createHash("sha256").update(JSON.stringify(changes.map(({ mac, before, after }) => [mac, before, after]))).digest("hex").slice(0, 16);
+  const digest = createHash("sha256")
+    .update(JSON.stringify(changes.map(({ mac, before, after }) => [mac, before, after])))
+    .digest("hex")
+    .slice(0, 16);
   const ok = (): boolean => rows.every(({ status }) => status !== "problem" && status !== "failed");
   if (typeof apply === "string" && apply !== digest && ok())
-    throw new ProfinetError("conflict", "the network or the file has changed since the preview, so nothing was changed. Preview it again");
+    throw new ProfinetError(
+      "conflict",
+      "the network or the file has changed since the preview, so nothing was changed. Preview it again",
+    );
   const applied = Boolean(apply) && ok();
   if (applied) await new Applier(context, requester, changes, !temporary).apply();
   return { ok: ok(), applied, rows, notes, digest };

@@ -13,7 +13,10 @@ type Stations = Pick<Survey, "computer" | "stations">;
 const MAX_PORT_OFFSET = 64;
 
 /** A name alone does not do: two stations may share it, and a neighbour remembers the old one for a while. */
-export function idOf({ station: name, mac }: Heard, { computer, stations }: Pick<Survey, "computer"> & { stations: { id: string; name: string; mac: string }[] }): string {
+export function idOf(
+  { station: name, mac }: Heard,
+  { computer, stations }: Pick<Survey, "computer"> & { stations: { id: string; name: string; mac: string }[] },
+): string {
   if (mac === computer.mac || name === computer.id) return computer.id;
   const named = stations.filter(
     (one) => (one.name !== "" && sameName(one.name, name)) || macAsName(one.mac) === name.toUpperCase(),

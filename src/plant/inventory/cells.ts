@@ -24,7 +24,10 @@ export function neighboursIn({ links }: Survey): Map<string, Map<string, LinkEnd
   const result = new Map<string, Map<string, LinkEnd | typeof SEVERAL>>();
   for (const { from, to } of directed.sort((a, b) => a.from.port.localeCompare(b.from.port))) {
     const ports = result.get(from.station) ?? new Map<string, LinkEnd | typeof SEVERAL>();
-    result.set(from.station, ports.set(from.port, [from, to].some((end) => counts.get(keyOf(end))! > 1) ? SEVERAL : to));
+    result.set(
+      from.station,
+      ports.set(from.port, [from, to].some((end) => counts.get(keyOf(end))! > 1) ? SEVERAL : to),
+    );
   }
   return result;
 }
@@ -53,7 +56,9 @@ export function neighboursOf({ neighbours }: SheetRow): Map<string, string> | un
 export function macOf({ mac }: SheetRow): string | undefined {
   const parsed = mac && parseMac(mac);
   if (mac === undefined || parsed) return parsed;
-  const hint = /^[\d.,]+(e\+?\d+)?$/i.test(mac) ? ". A spreadsheet may have made a number of it: write it with colons" : "";
+  const hint = /^[\d.,]+(e\+?\d+)?$/i.test(mac)
+    ? ". A spreadsheet may have made a number of it: write it with colons"
+    : "";
   throw invalidArgument(`${quoted(mac)} is not a MAC address${hint}`);
 }
 
@@ -83,4 +88,5 @@ export function typeOf(row: SheetRow): { vendorId: number | undefined; deviceId:
 }
 
 /** A station that names itself as its gateway has no router. */
-export const routerOf = ({ ip, gateway }: { ip: string; gateway: string }): string => (gateway === ip ? NO_ADDRESS : gateway);
+export const routerOf = ({ ip, gateway }: { ip: string; gateway: string }): string =>
+  gateway === ip ? NO_ADDRESS : gateway;

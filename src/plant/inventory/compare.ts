@@ -7,28 +7,7 @@ import type { LinkEnd } from "../../roles/controller/topology.js";
 import type { Survey, SurveyedStation } from "./api.js";
 import { isUnknown, neighboursIn, routerOf, SEVERAL, THIS_COMPUTER, withoutSeparators } from "./cells.js";
 import type { Plan, PlannedStation } from "./plan.js";
-
-export interface PlanDifference {
-  kind: "missing" | "unplanned" | "swapped" | "recabled" | "firmware" | "name" | "address" | "unchecked";
-  /** Its name in the plan, or else the name or the MAC address that it has. */
-  station: string;
-  /** In the plan, where it has one. */
-  row: number | undefined;
-  /** Of the station that is there. */
-  mac: string | undefined;
-  text: string;
-}
-
-export interface PlanComparison {
-  /** True if there is no difference, and all that the plan says could be checked. */
-  matches: boolean;
-  /** How many stations the plan has, and how many of those are as planned. */
-  planned: number;
-  asPlanned: number;
-  differences: PlanDifference[];
-  /** What the plan itself leaves open. */
-  notes: string[];
-}
+import type { PlanComparison, PlanDifference } from "./results.js";
 
 type Finding = [kind: PlanDifference["kind"], text: string];
 
@@ -43,7 +22,12 @@ const sameName = (a: string, b: string): boolean => foldedName(asWritten(a)) ===
 /** People write V4.2.0 as 4.2, too. */
 function sameFirmware(planned: string, found: string): boolean {
   const plain = (text: string): string =>
-    asWritten(text).toUpperCase().replace(/^V ?/, "").replaceAll(",", ".").replace(/\b0+(?=\d)/g, "").replace(/(\.0)+$/, "");
+    asWritten(text)
+      .toUpperCase()
+      .replace(/^V ?/, "")
+      .replaceAll(",", ".")
+      .replace(/\b0+(?=\d)/g, "")
+      .replace(/(\.0)+$/, "");
   return plain(planned) === plain(found);
 }
 
@@ -60,7 +44,8 @@ class Comparer {
     private readonly survey: Survey,
   ) {
     this.#neighbours = neighboursIn(survey);
-    const named = ({ name }: PlannedStation, station: SurveyedStation): boolean => name !== undefined && sameName(name, station.name);
+    const named = ({ name }: PlannedStation, station: SurveyedStation): boolean =>
+      name !== undefined && sameName(name, station.name);
     const sameUnit = (planned: PlannedStation, { mac }: SurveyedStation): boolean => planned.mac === mac;
     // A controller goes by the name, so that says which row a station plays. A spare part has only its place.
     this.#pair((planned, station) => sameUnit(planned, station) && named(planned, station));
@@ -116,9 +101,14 @@ class Comparer {
   #absence({ id, mac }: PlannedStation): Finding {
     const elsewhere = this.survey.stations.find((station) => station.mac === mac);
     if (elsewhere) return ["missing", `no station has the name, and its unit ${mac} is now ${elsewhere.id}`];
-    const [seenBy] = [...this.#neighbours].flatMap(([heard, ports]) => (sameName(heard, id) ? [...ports.values()] : []));
+    const [seenBy] = [...this.#neighbours].flatMap(([heard, ports]) =>
+      sameName(heard, id) ? [...ports.values()] : [],
+    );
     if (!seenBy || this.#planned.has(id)) return ["missing", "it does not answer"];
-    return ["unchecked", `it does not answer DCP, but is heard by ${seenBy === SEVERAL ? seenBy : this.#aliasOf(seenBy)}`];
+    return [
+      "unchecked",
+      `it does not answer DCP, but is heard by ${seenBy === SEVERAL ? seenBy : this.#aliasOf(seenBy)}`,
+    ];
   }
 
   #unit(planned: PlannedStation, { mac, vendorId, deviceId, identity, damaged }: SurveyedStation): Finding[] {
@@ -138,7 +128,9 @@ class Comparer {
     const what = owner ? `the unit that was planned as ${owner.id}` : otherType ? "another type" : "another unit";
     const findings: Finding[] = changes.length > 0 ? [["swapped", `${what}: ${changes.join("; ")}`]] : [];
     if (identity.unknown) {
-      const unread = Object.entries(READ_FIELDS).flatMap(([key, words]) => (known(planned[key as keyof typeof READ_FIELDS]) ? words : []));
+      const unread = Object.entries(READ_FIELDS).flatMap(([key, words]) =>
+        known(planned[key as keyof typeof READ_FIELDS]) ? words : [],
+      );
       if (unread.length > 0) findings.push(["unchecked", `${unread.join(", ")}: ${identity.unknown.reason}`]);
     } else if (known(planned.firmware) && !sameFirmware(planned.firmware, identity.value.softwareRevision))
       findings.push(["firmware", `${identity.value.softwareRevision}, planned ${planned.firmware}`]);
@@ -162,7 +154,9 @@ class Comparer {
 
   #cables({ neighbours: planned }: PlannedStation, { id, ports }: SurveyedStation): Finding[] {
     if (!planned) return [];
-    const ends = new Map([...(this.#neighbours.get(id) ?? [])].map(([port, end]) => [withoutSeparators(port).toLowerCase(), end]));
+    const ends = new Map(
+      [...(this.#neighbours.get(id) ?? [])].map(([port, end]) => [withoutSeparators(port).toLowerCase(), end]),
+    );
     const findings = [...new Set([...planned.keys(), ...ends.keys()])].sort().flatMap((port): Finding[] => {
       const end = ends.get(port);
       const [meant, found] = [planned.get(port), end === SEVERAL || !end ? end : this.#aliasOf(end)];
@@ -175,7 +169,13 @@ class Comparer {
       if (found === SEVERAL && !free(meant))
         return [["unchecked", `${port} is shared by several stations, so ${meant} cannot be confirmed`]];
       if (!found && ports.unknown) return [];
-      const now = found ? `leads to ${found}` : up ? "has no known neighbour" : up === false ? "is down" : "does not exist";
+      const now = found
+        ? `leads to ${found}`
+        : up
+          ? "has no known neighbour"
+          : up === false
+            ? "is down"
+            : "does not exist";
       return [["recabled", `${port} ${now}, planned ${free(meant) ? "free" : meant}`]];
     });
     return ports.unknown ? [...findings, ["unchecked", `cables: ${ports.unknown.reason}`]] : findings;

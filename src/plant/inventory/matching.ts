@@ -37,9 +37,10 @@ export class Matcher {
     for (const wish of this.wishes) {
       const station = this.stations.find(({ mac }) => mac === wish.mac);
       if (wish.problem) matches.set(wish, { problem: wish.problem });
-      else if (wish.mac) matches.set(wish, station ? { station, by: "MAC" } : { problem: `${wish.mac} does not answer` });
+      else if (wish.mac)
+        matches.set(wish, station ? { station, by: "MAC" } : { problem: `${wish.mac} does not answer` });
     }
-    for (let before = -1; before < matches.size; ) {
+    for (let before = -1; before < matches.size;) {
       before = matches.size;
       const open = this.wishes.filter((wish) => !matches.has(wish));
       const found = await inBatches(open, (wish) => this.#find(wish));
@@ -68,10 +69,16 @@ export class Matcher {
       if (!there) continue;
       const macs = listed(there.map(({ mac }) => mac));
       if (there.length === 0) return { problem: `no station answers at ${words}` };
-      if (there.length > 1) return { problem: `several stations answer at ${words}, as behind an unmanaged switch: ${macs}` };
-      if (match && there[0]!.mac !== match.station.mac) return { problem: `${macs} is at ${words}, not ${match.station.mac}` };
+      if (there.length > 1)
+        return { problem: `several stations answer at ${words}, as behind an unmanaged switch: ${macs}` };
+      if (match && there[0]!.mac !== match.station.mac)
+        return { problem: `${macs} is at ${words}, not ${match.station.mac}` };
     }
-    return match ?? { problem: `its neighbour at ${listed(places.map(placeWords))} was not found. One row of a line needs a MAC address, or the place "${THIS_COMPUTER}"` };
+    return (
+      match ?? {
+        problem: `its neighbour at ${listed(places.map(placeWords))} was not found. One row of a line needs a MAC address, or the place "${THIS_COMPUTER}"`,
+      }
+    );
   }
 
   #rowOf(name: string): Wish | undefined {

@@ -6,7 +6,8 @@ import { addressOf, gatewayOf, macOf, neighboursOf, typeOf } from "./cells.js";
 import { readSheet, type SheetRow } from "./spreadsheet.js";
 
 /** What is undefined is not planned, and is not compared. */
-export interface PlannedStation extends Pick<SheetRow, "row" | "name" | "orderId" | "firmware" | "serialNumber">, ReturnType<typeof typeOf> {
+export interface PlannedStation
+  extends Pick<SheetRow, "row" | "name" | "orderId" | "firmware" | "serialNumber">, ReturnType<typeof typeOf> {
   /** What its neighbours call it. */
   id: string;
   mac: string | undefined;
@@ -27,7 +28,8 @@ function stationIn(cells: SheetRow, all: SheetRow[]): PlannedStation {
   const [name, mac] = [cells.name && tidied(cells.name), macOf(cells)];
   if (!name && !mac) throw invalidArgument("it has neither a name nor a MAC address");
   const rounded = [orderId, serialNumber].find((text) => /^\d([.,]\d+)?E\+\d+$/.test(text ?? ""));
-  if (rounded) throw invalidArgument(`a spreadsheet has rounded a number to ${quoted(rounded)}. Format its column as text`);
+  if (rounded)
+    throw invalidArgument(`a spreadsheet has rounded a number to ${quoted(rounded)}. Format its column as text`);
   const unique = name && !all.some((other) => other !== cells && other.name === cells.name);
   if (!unique && !mac) throw invalidArgument(`another row has the name ${quoted(name!)} too`);
   const id = unique ? name : macAsName(mac!);

@@ -1,7 +1,7 @@
 // What a list of names and addresses would change, and what speaks against it. This changes nothing.
 import { requireStationName } from "../../base/model/station-name.js";
 import type { Context } from "../../base/platform/context.js";
-import { type IpSettings, ipSettingsFault, NO_ADDRESS, sameIpSettings, sameSubnet } from "../../base/support/address.js";
+import { ipSettingsFault, NO_ADDRESS, sameIpSettings, sameSubnet } from "../../base/support/address.js";
 import { ProfinetError } from "../../base/support/errors.js";
 import { Lifetime } from "../../base/support/lifetime.js";
 import { hex, listed, quoted } from "../../base/support/text.js";
@@ -15,43 +15,36 @@ import { THIS_COMPUTER } from "./cells.js";
 import { listenForNeighbours } from "./computer.js";
 import { type Match, Matcher } from "./matching.js";
 import { unknownAfter } from "./reading.js";
+import type { AssignedRow, StationSettings } from "./results.js";
 import type { Wish } from "./wishes.js";
-
-export interface StationSettings extends IpSettings {
-  name: string;
-}
-
-export interface AssignedRow {
-  row: number;
-  /** `change` has not been carried out; `done` has, and was read back. */
-  status: "unchanged" | "change" | "problem" | "done" | "failed";
-  /** Of the station that the row means, like the next four. */
-  mac?: string;
-  stationType?: string;
-  /** `MAC`, or the place. */
-  matchedBy?: string;
-  before?: StationSettings;
-  after?: StationSettings;
-  /** What the problem or the failure is, or what could not be checked. */
-  text?: string;
-}
 
 export type MatchedRow = AssignedRow & Required<Pick<AssignedRow, "mac" | "before" | "after">>;
 
 export const isChange = (row: AssignedRow): row is MatchedRow => row.status === "change";
-export const settingsOf = ({ name, ip, netmask, gateway }: Station): StationSettings => ({ name, ip, netmask, gateway });
-export const sameSettings = (a: StationSettings, b: StationSettings): boolean => a.name === b.name && sameIpSettings(a, b);
+export const settingsOf = ({ name, ip, netmask, gateway }: Station): StationSettings => ({
+  name,
+  ip,
+  netmask,
+  gateway,
+});
+export const sameSettings = (a: StationSettings, b: StationSettings): boolean =>
+  a.name === b.name && sameIpSettings(a, b);
 
 const conflict = (text: string): ProfinetError => new ProfinetError("conflict", text);
 
 function wanted(wish: Wish, station: Station): StationSettings {
   if (station.damaged) throw conflict("its reply is damaged, so what it has now is not known");
-  for (const [key, words] of [["vendorId", "vendor"], ["deviceId", "device"]] as const)
-    if ((wish[key] ?? station[key]) !== station[key]) throw conflict(`it has the ${words} ID ${hex(station[key])}, not ${hex(wish[key]!)}`);
+  for (const [key, words] of [
+    ["vendorId", "vendor"],
+    ["deviceId", "device"],
+  ] as const)
+    if ((wish[key] ?? station[key]) !== station[key])
+      throw conflict(`it has the ${words} ID ${hex(station[key])}, not ${hex(wish[key]!)}`);
   // A name from an older tool may stay, but cannot be given.
   const name = wish.name === undefined || wish.name === station.name ? station.name : requireStationName(wish.name);
   const { ip, netmask = station.netmask } = wish.address ?? station;
-  const keepsRouter = ip !== NO_ADDRESS && ![station.ip, ip].includes(station.gateway) && sameSubnet(ip, station.gateway, netmask);
+  const keepsRouter =
+    ip !== NO_ADDRESS && ![station.ip, ip].includes(station.gateway) && sameSubnet(ip, station.gateway, netmask);
   const after = { name, ip, netmask, gateway: wish.gateway ?? (keepsRouter ? station.gateway : NO_ADDRESS) };
   if (!wish.address && !wish.gateway) return { ...settingsOf(station), name };
   const fault = sameIpSettings(after, station) ? undefined : ipSettingsFault(after);
@@ -88,13 +81,19 @@ function clashOf(row: AssignedRow, rows: AssignedRow[], stations: Station[]): st
   for (const station of stations.filter((one) => one.mac !== mac)) {
     const other = byMac.get(station.mac);
     const [theirs, who] = [other?.after ?? station, other?.after ? `row ${other.row}` : station.mac];
-    if (after.name !== "" && sameName(theirs.name, after.name) && (other ?? after.name !== before.name)) return `${who} has the name ${quoted(after.name)} too`;
-    if (after.ip !== NO_ADDRESS && theirs.ip === after.ip && (other ?? after.ip !== before.ip)) return `${who} has ${after.ip} too`;
+    if (after.name !== "" && sameName(theirs.name, after.name) && (other ?? after.name !== before.name))
+      return `${who} has the name ${quoted(after.name)} too`;
+    if (after.ip !== NO_ADDRESS && theirs.ip === after.ip && (other ?? after.ip !== before.ip))
+      return `${who} has ${after.ip} too`;
   }
   return undefined;
 }
 
-async function requireFreeAddress(context: Context, { before, after: { ip } }: MatchedRow, stations: Station[]): Promise<void> {
+async function requireFreeAddress(
+  context: Context,
+  { before, after: { ip } }: MatchedRow,
+  stations: Station[],
+): Promise<void> {
   if (ip === NO_ADDRESS || ip === before.ip) return;
   if (isOnInterface(context, ip)) throw addressInUse(context, ip, context.port.mac);
   const leaves = (mac: string): boolean => stations.some((station) => station.mac === mac && station.ip === ip);
@@ -114,7 +113,8 @@ async function requireIdle(context: Context, station: Station): Promise<string |
   } finally {
     look.end();
   }
-  if (controllers.length > 0) throw conflict(`it is exchanging data with ${listed(controllers.map((name) => name || "a controller"))}`);
+  if (controllers.length > 0)
+    throw conflict(`it is exchanging data with ${listed(controllers.map((name) => name || "a controller"))}`);
   return undefined;
 }
 
@@ -132,8 +132,11 @@ export async function preview(context: Context, dcp: DcpClient, wishes: Wish[]):
       await requireFreeAddress(context, row, stations);
       const station = matches.get(wishes[rows.indexOf(row)]!)!.station!;
       // Either of two stations may answer for the address that they share.
-      const shared = station.ip !== NO_ADDRESS && stations.some(({ mac, ip }) => mac !== station.mac && ip === station.ip);
-      const doubt = shared ? "whether a controller is using it is not known (its IP address is used twice)" : await requireIdle(context, station);
+      const shared =
+        station.ip !== NO_ADDRESS && stations.some(({ mac, ip }) => mac !== station.mac && ip === station.ip);
+      const doubt = shared
+        ? "whether a controller is using it is not known (its IP address is used twice)"
+        : await requireIdle(context, station);
       if (doubt) row.text = doubt;
     } catch (error) {
       refuse(row, error);

@@ -39,13 +39,20 @@ export interface Sheet {
 }
 
 function columnOf(heading: string): keyof typeof HEADINGS | undefined {
-  const plain = heading.normalize("NFKC").toLowerCase().replace(/[^\p{L}\d]/gu, "");
+  const plain = heading
+    .normalize("NFKC")
+    .toLowerCase()
+    .replace(/[^\p{L}\d]/gu, "");
   return (Object.keys(HEADINGS) as (keyof typeof HEADINGS)[]).find((column) => HEADINGS[column].includes(plain));
 }
 
 /** Without the marks that keep a spreadsheet from reinterpreting text. */
 function plainText(cell: string): string {
-  return cell.trim().replace(/^="(.*)"$/s, "$1").replace(/^'|(?<=;)'(?=[\s"]*[=+\-@])/g, "").trim();
+  return cell
+    .trim()
+    .replace(/^="(.*)"$/s, "$1")
+    .replace(/^'|(?<=;)'(?=[\s"]*[=+\-@])/g, "")
+    .trim();
 }
 
 function parse(text: string, delimiter: string, options: object): string[][] {
@@ -87,24 +94,38 @@ export function readSheet(bytes: Buffer, file: string): Sheet {
   const columns = headings.map(columnOf).map((column) => (column === "remark" ? undefined : column));
   const twice = columns.findIndex((column, at) => column && columns.indexOf(column) < at);
   if (twice >= 0)
-    throw refusal(`the columns ${quoted(headings[columns.indexOf(columns[twice])]!)} and ${quoted(headings[twice]!)} mean the same. Keep one`);
+    throw refusal(
+      `the columns ${quoted(headings[columns.indexOf(columns[twice])]!)} and ${quoted(headings[twice]!)} mean the same. Keep one`,
+    );
 
   const rows = records.flatMap((record, at): SheetRow[] => {
     if (at <= found.at || record[0]!.startsWith("# ")) return [];
     const cells = record.map(plainText);
     const holdsRow = (line: string): boolean => line.split(found.separator).length >= Math.max(headings.length, 2);
-    if (cells.some((cell) => cell.split(/[\r\n]/).slice(1).some(holdsRow)))
+    if (
+      cells.some((cell) =>
+        cell
+          .split(/[\r\n]/)
+          .slice(1)
+          .some(holdsRow),
+      )
+    )
       throw refusal(`a quotation mark in row ${at + 1} seems to be open, and takes in the rows below`);
     // A separator without quotes has shifted the cells.
-    if (cells.slice(headings.length).some(Boolean)) throw refusal(`row ${at + 1} has more cells than there are headings`);
-    const filled = columns.flatMap((column, index) => (column && cells[index] ? [[column, cells[index]] as const] : []));
+    if (cells.slice(headings.length).some(Boolean))
+      throw refusal(`row ${at + 1} has more cells than there are headings`);
+    const filled = columns.flatMap((column, index) =>
+      column && cells[index] ? [[column, cells[index]] as const] : [],
+    );
     const repeatsHeadings = filled.length > 1 && filled.every(([column, cell]) => columnOf(cell) === column);
     return filled.length === 0 || repeatsHeadings ? [] : [{ row: at + 1, ...Object.fromEntries(filled) }];
   });
   if (rows.length === 0) throw refusal("it has no station below its headings");
   if (rows.length > MAX_ROWS) throw refusal(`it has more than ${MAX_ROWS} stations`);
   const ignored = headings.filter((heading) => heading !== "" && !columnOf(heading));
-  const above = records.slice(0, found.at).flatMap((cells, at) => (cells.filter((cell) => cell.trim()).length > 1 ? at + 1 : []));
+  const above = records
+    .slice(0, found.at)
+    .flatMap((cells, at) => (cells.filter((cell) => cell.trim()).length > 1 ? at + 1 : []));
   const notes = [
     ...(ignored.length > 0 ? [`These columns are not used: ${listed(ignored.map(quoted))}`] : []),
     ...(above.length > 0 ? [`These rows above the headings are not used: ${listed(above)}`] : []),

@@ -32,7 +32,10 @@ function allUnknown(why: { unknown: Unknown }): Details {
 }
 
 /** A GSDML is loaded only for a station that has something to report. */
-async function readDiagnoses(inspector: Inspector, load: () => Promise<Catalogue> | Catalogue | undefined): Promise<ReportedDiagnosis[]> {
+async function readDiagnoses(
+  inspector: Inspector,
+  load: () => Promise<Catalogue> | Catalogue | undefined,
+): Promise<ReportedDiagnosis[]> {
   const plain = await inspector.diagnoses();
   const catalogue = plain.length > 0 ? await load() : undefined;
   return catalogue ? plain.map((diagnosis) => report(diagnosis, diagnosis, catalogue)) : plain;

@@ -11,8 +11,7 @@ import type { Station } from "../../protocols/dcp/station.js";
 import { gsdmlSources } from "../../roles/controller/options.js";
 import { type ToolOptions, toolShape, withTool } from "../tool.js";
 import type { Survey } from "./api.js";
-import type { Assignment } from "./assign.js";
-import type { PlanComparison } from "./compare.js";
+import type { Assignment, PlanComparison } from "./results.js";
 
 export interface InventoryOptions extends ToolOptions {
   /** A saved inventory to compare with. */
@@ -57,7 +56,10 @@ async function readWith<T>(path: string, read: (bytes: Buffer, file: string) => 
   return read(await readUserFile(path, MAX_SHEET_BYTES), path);
 }
 
-async function catalogues({ clock, log }: Context, gsdml: InventoryOptions["gsdml"]): Promise<(station: Station) => Promise<Catalogue> | undefined> {
+async function catalogues(
+  { clock, log }: Context,
+  gsdml: InventoryOptions["gsdml"],
+): Promise<(station: Station) => Promise<Catalogue> | undefined> {
   const { entries, skipped } = await paused(clock, openCollection(gsdml));
   for (const reason of skipped) log.warn({}, `skipped ${reason}`);
   return ({ vendorId, deviceId }) => {

@@ -25,7 +25,8 @@ export interface WishList {
   notes: string[];
 }
 
-export const placeWords = (place: Place): string => (place === THIS_COMPUTER ? place : `${place.port}.${place.station}`);
+export const placeWords = (place: Place): string =>
+  place === THIS_COMPUTER ? place : `${place.port}.${place.station}`;
 
 function placeIn(text: string): Place | undefined {
   const typed = tidied(text);
@@ -53,7 +54,8 @@ function wishIn(cells: SheetRow): Wish {
     if (!mac && places.length === 0) throw invalidArgument("it has neither a MAC address nor a place");
     if (address && !address.netmask)
       throw invalidArgument(`${address.ip} needs a prefix, such as ${address.ip}/24, or a column "netmask"`);
-    if (!address && cells.netmask !== undefined && gateway !== undefined) throw invalidArgument("it has a netmask and a gateway, but no address");
+    if (!address && cells.netmask !== undefined && gateway !== undefined)
+      throw invalidArgument("it has a netmask and a gateway, but no address");
     return { row, mac, places, name, address, gateway, ...typeOf(cells) };
   } catch (error) {
     if (!(error instanceof ProfinetError)) throw error;
@@ -67,6 +69,10 @@ export function readWishes(bytes: Buffer, file: string): WishList {
     ["mac", "place", "neighbours"],
     ["name", "ip", "gateway"],
   ].find((wanted) => !columns.some((column) => wanted.includes(column)));
-  if (lacking) throw new ProfinetError("invalid-file", [`${file}: it needs a column "${lacking[0]}" or "${lacking[1]}"`, ...notes].join(". "));
+  if (lacking)
+    throw new ProfinetError(
+      "invalid-file",
+      [`${file}: it needs a column "${lacking[0]}" or "${lacking[1]}"`, ...notes].join(". "),
+    );
   return { wishes: rows.map(wishIn), notes };
 }

@@ -1,8 +1,7 @@
 import type { Command } from "commander";
 import { formatIpSettings, NO_ADDRESS } from "../../../base/support/address.js";
-import type { Assignment } from "../../../plant/inventory/assign.js";
 import { routerOf } from "../../../plant/inventory/cells.js";
-import type { AssignedRow, StationSettings } from "../../../plant/inventory/preview.js";
+import type { AssignedRow, Assignment, StationSettings } from "../../../plant/inventory/results.js";
 import { assignStations } from "../../../plant/inventory/tool.js";
 import { Failed, networkCommand } from "../command.js";
 import { lasting, TEMPORARY_HELP } from "../flags.js";
@@ -24,7 +23,8 @@ function cellsOf({ row, status, mac, matchedBy, before, after = before, text }: 
 
 function verdictOf({ ok, applied, rows }: Assignment, { temporary }: Flags): string {
   const count = (status: AssignedRow["status"]): number => rows.filter((row) => row.status === status).length;
-  if (applied) return `${ok ? "Changed" : "Stopped after changing"} ${count("done")} of ${rows.length}${lasting(temporary)}`;
+  if (applied)
+    return `${ok ? "Changed" : "Stopped after changing"} ${count("done")} of ${rows.length}${lasting(temporary)}`;
   if (!ok) return `Nothing was changed. Rows with a problem: ${count("problem")}`;
   if (count("change") === 0) return "There is nothing to change";
   return `Nothing was changed. Add --apply to change ${count("change")} of ${rows.length}`;
@@ -36,7 +36,12 @@ export function addAssignCommand(program: Command): void {
     .option("--apply", "make the changes, if every row is good")
     .option("--temporary", TEMPORARY_HELP)
     .action(async (file: string, flags: Flags) => {
-      const result = await assignStations({ ...toolOptions(flags), file, apply: flags.apply, temporary: flags.temporary });
+      const result = await assignStations({
+        ...toolOptions(flags),
+        file,
+        apply: flags.apply,
+        temporary: flags.temporary,
+      });
       print(flags.json, result, () => [
         ...table([["ROW", "STATUS", "MAC", "FOUND BY", "NAME", "ADDRESS", "NOTE"], ...result.rows.map(cellsOf)]),
         ...result.notes,

@@ -3,7 +3,7 @@ import { formatIpSettings, NO_ADDRESS } from "../../../base/support/address.js";
 import { ProfinetError } from "../../../base/support/errors.js";
 import { requireOtherFile, writeUserFile } from "../../../base/support/files.js";
 import type { Survey, SurveyedStation } from "../../../plant/inventory/api.js";
-import type { PlanComparison } from "../../../plant/inventory/compare.js";
+import type { PlanComparison } from "../../../plant/inventory/results.js";
 import { diagnosisWords, shown } from "../../../plant/inventory/export.js";
 import { readInventory } from "../../../plant/inventory/tool.js";
 import { collect, Failed, networkCommand, once } from "../command.js";
@@ -59,7 +59,8 @@ async function run(flags: Flags): Promise<void> {
   );
   if (flags.csv !== undefined) {
     // The file may be the only plan that there is.
-    if (stations.length === 0) throw new ProfinetError("not-found", `no station answered, so ${flags.csv} is not written`);
+    if (stations.length === 0)
+      throw new ProfinetError("not-found", `no station answered, so ${flags.csv} is not written`);
     await writeUserFile(flags.csv, csv);
   }
   if (comparison?.matches === false) throw new Failed();

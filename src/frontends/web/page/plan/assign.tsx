@@ -1,7 +1,6 @@
 import type { FunctionComponent } from "preact";
 import { useState } from "preact/hooks";
-import type { Assignment } from "../../../../plant/inventory/assign.js";
-import type { AssignedRow, StationSettings } from "../../../../plant/inventory/preview.js";
+import type { AssignedRow, Assignment, StationSettings } from "../../../../plant/inventory/results.js";
 import { post, upload } from "../api.js";
 import { Failure, useJob } from "../parts.js";
 import { Busy, counted, CsvDrop, Notes, snapshot } from "./pieces.js";
@@ -17,11 +16,18 @@ const STATUSES: Record<AssignedRow["status"], [words: string, tone: string]> = {
 
 function addressWords({ ip, netmask, gateway }: StationSettings): string {
   if (ip === NO_ADDRESS) return "none";
-  const prefix = netmask.split(".").map((part) => Number(part).toString(2)).join("").replaceAll("0", "").length;
+  const prefix = netmask
+    .split(".")
+    .map((part) => Number(part).toString(2))
+    .join("")
+    .replaceAll("0", "").length;
   return `${ip}/${prefix}${[NO_ADDRESS, ip].includes(gateway) ? "" : ` via ${gateway}`}`;
 }
 
-const Change: FunctionComponent<{ row: AssignedRow; show: (settings: StationSettings) => string }> = ({ row: { before, after = before }, show }) => {
+const Change: FunctionComponent<{ row: AssignedRow; show: (settings: StationSettings) => string }> = ({
+  row: { before, after = before },
+  show,
+}) => {
   if (!before || !after) return null;
   if (show(before) === show(after)) return <span class="quiet">{show(before)}</span>;
   return (
@@ -45,7 +51,9 @@ const Row: FunctionComponent<{ row: AssignedRow }> = ({ row }) => (
       {row.mac && (
         <div>
           {row.mac}
-          <small>{[row.stationType, row.matchedBy !== "MAC" && `at ${row.matchedBy}`].filter(Boolean).join(", ")}</small>
+          <small>
+            {[row.stationType, row.matchedBy !== "MAC" && `at ${row.matchedBy}`].filter(Boolean).join(", ")}
+          </small>
         </div>
       )}
     </td>
@@ -59,13 +67,19 @@ const Row: FunctionComponent<{ row: AssignedRow }> = ({ row }) => (
   </tr>
 );
 
-const countOf = ({ rows }: Assignment, status: AssignedRow["status"]): number => rows.filter((row) => row.status === status).length;
+const countOf = ({ rows }: Assignment, status: AssignedRow["status"]): number =>
+  rows.filter((row) => row.status === status).length;
 
 function verdictOf(result: Assignment): [words: string, tone: string] {
   const [done, changes] = [countOf(result, "done"), countOf(result, "change")];
-  if (result.applied) return result.ok ? [`${counted(done, "station")} changed`, "good"] : [`Stopped after ${counted(done, "station")}`, "bad"];
+  if (result.applied)
+    return result.ok
+      ? [`${counted(done, "station")} changed`, "good"]
+      : [`Stopped after ${counted(done, "station")}`, "bad"];
   if (!result.ok) return [`${counted(countOf(result, "problem"), "row")} to correct. Nothing was changed`, "bad"];
-  return changes > 0 ? [`Preview: ${counted(changes, "station")} would change`, "warn"] : ["There is nothing to change", "good"];
+  return changes > 0
+    ? [`Preview: ${counted(changes, "station")} would change`, "warn"]
+    : ["There is nothing to change", "good"];
 }
 
 export const Assign: FunctionComponent = () => {
@@ -128,7 +142,12 @@ export const Assign: FunctionComponent = () => {
             Change {counted(changes, "station")}
           </button>
           <label>
-            <input type="checkbox" checked={temporary} onChange={({ currentTarget }) => setTemporary(currentTarget.checked)} /> Only until they restart
+            <input
+              type="checkbox"
+              checked={temporary}
+              onChange={({ currentTarget }) => setTemporary(currentTarget.checked)}
+            />{" "}
+            Only until they restart
           </label>
         </div>
       )}

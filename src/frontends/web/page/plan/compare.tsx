@@ -1,6 +1,6 @@
 import type { FunctionComponent } from "preact";
 import { useState } from "preact/hooks";
-import type { PlanComparison, PlanDifference } from "../../../../plant/inventory/compare.js";
+import type { PlanComparison, PlanDifference } from "../../../../plant/inventory/results.js";
 import { upload } from "../api.js";
 import { Failure, useJob } from "../parts.js";
 import { Busy, counted, CsvDrop, Notes, snapshot } from "./pieces.js";

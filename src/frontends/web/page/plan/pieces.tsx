@@ -9,7 +9,11 @@ export async function snapshot(file: File): Promise<File> {
 
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
-export const CsvDrop: FunctionComponent<{ label: string; busy: boolean; onFile: (file: File) => void }> = ({ label, busy, onFile }) => (
+export const CsvDrop: FunctionComponent<{ label: string; busy: boolean; onFile: (file: File) => void }> = ({
+  label,
+  busy,
+  onFile,
+}) => (
   <fieldset disabled={busy}>
     <FileDrop label={label} accept=".csv,.tsv,.txt" maxMiB={2} onFile={onFile} />
   </fieldset>
