@@ -58,7 +58,12 @@ class Comparer {
     const planned = this.plan.flatMap((one) => {
       const station = this.#found.get(one);
       const findings = station
-        ? [...this.#unit(one, station), ...this.#settings(one, station), ...this.#cables(one, station)]
+        ? [
+            ...this.#unit(one, station),
+            ...this.#settings(one, station),
+            ...this.#cables(one, station),
+            ...this.#place(one, station),
+          ]
         : [this.#absence(one)];
       return findings.map(([kind, text]) => ({ kind, station: one.id, row: one.row, mac: station?.mac, text }));
     });
@@ -89,12 +94,12 @@ class Comparer {
     return withoutSeparators(aliasOf({ station: this.#planned.get(station)?.id ?? station, port }));
   }
 
-  #isInPlace({ neighbours }: PlannedStation, { id }: SurveyedStation): boolean {
+  #isInPlace({ neighbours, cells: { place = "" } }: PlannedStation, { id }: SurveyedStation): boolean {
     return [...(this.#neighbours.get(id)?.values() ?? [])].some(
       (end) =>
         end !== SEVERAL &&
         end.station !== this.survey.computer.id &&
-        [...(neighbours?.values() ?? [])].some((alias) => sameName(alias, this.#aliasOf(end))),
+        [place, ...(neighbours?.values() ?? [])].some((alias) => sameName(alias, this.#aliasOf(end))),
     );
   }
 
@@ -150,6 +155,14 @@ class Comparer {
     if (meant !== undefined && meant !== router)
       findings.push(["address", `gateway ${words({ ip: router, netmask: undefined })}, planned ${gateway}`]);
     return findings;
+  }
+
+  #place({ cells: { place } }: PlannedStation, { id, ports }: SurveyedStation): Finding[] {
+    if (place === undefined || sameName(place, THIS_COMPUTER)) return [];
+    const ends = [...(this.#neighbours.get(id)?.values() ?? [])];
+    if (ends.some((end) => end !== SEVERAL && sameName(place, this.#aliasOf(end)))) return [];
+    const doubt = ports.unknown?.reason ?? (ends.includes(SEVERAL) && "a port is shared by several stations");
+    return [doubt ? ["unchecked", `place: ${doubt}`] : ["recabled", `it is not at ${place}`]];
   }
 
   #cables({ neighbours: planned }: PlannedStation, { id, ports }: SurveyedStation): Finding[] {

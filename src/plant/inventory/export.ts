@@ -44,7 +44,7 @@ function columnsFor(survey: Survey): Record<string, (station: SurveyedStation) =
     name: ({ name }) => textCell(name),
     mac: ({ mac }) => mac,
     ip: (station) => (station.ip === NO_ADDRESS ? "" : formatIpSettings(station)),
-    gateway: (station) => (routerOf(station) === NO_ADDRESS ? "" : station.gateway),
+    gateway: (station) => (routerOf(station) !== NO_ADDRESS ? station.gateway : station.ip === NO_ADDRESS ? "" : NONE),
     type: ({ stationType }) => textCell(stationType),
     "vendor id": ({ vendorId, damaged }) => (damaged ? "" : hex(vendorId)),
     "device id": ({ deviceId, damaged }) => (damaged ? "" : hex(deviceId)),

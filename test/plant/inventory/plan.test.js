@@ -103,6 +103,14 @@ test("a renamed station does not make its neighbours look recabled", async () =>
   expect(await differences()).toEqual(["name b: it is named x"]);
 });
 
+test("a typed plan is compared in what it says, and no further", async () => {
+  const { differences } = await planned();
+  expect(await differences("name,place,ip\na,this computer,10.0.0.1\nB,port-002.a\nc,port-003.b,10.0.0.3/16")).toEqual([
+    "recabled c: it is not at port-003.b",
+    "address c: 10.0.0.3/24, planned 10.0.0.3/16",
+  ]);
+});
+
 test("a station that cannot be read is neither fine nor missing", async () => {
   const { world, compare, tool, differences } = await planned();
   world.drop(

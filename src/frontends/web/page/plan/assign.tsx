@@ -113,7 +113,7 @@ export const Assign: FunctionComponent = () => {
           {result && (
             <p class={`state ${tone}`} role="status">
               {verdict}
-              <small>{file.name}</small>
+              <small>{file.name}. If you edit it, drop it again.</small>
             </p>
           )}
           <button onClick={() => send(file)}>Preview again</button>
