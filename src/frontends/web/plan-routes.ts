@@ -1,10 +1,11 @@
 // The routes of the Plan tab. The server keeps no file: the page sends it again to apply it.
 import { z } from "zod";
 import { ProfinetError } from "../../base/support/errors.js";
+import type * as Jobs from "../../plant/inventory/jobs.js";
 import { MAX_SHEET_BYTES } from "../../plant/inventory/spreadsheet.js";
 import { action, Download, type Routes, type RouteTools, upload } from "./routes.js";
 
-const loadJobs = () => import("../../plant/inventory/jobs.js");
+const loadJobs = (): Promise<typeof Jobs> => import("../../plant/inventory/jobs.js");
 const name = z.string().max(255).default("the file");
 
 export function planRoutes({ view: { context }, onNetwork }: RouteTools): Routes {

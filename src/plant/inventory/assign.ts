@@ -10,7 +10,7 @@ import { sameName } from "../../protocols/dcp/names.js";
 import { DcpRequester } from "../../protocols/dcp/requester.js";
 import { isChange, type MatchedRow, preview, sameSettings, settingsOf } from "./preview.js";
 import { requireLink } from "./reading.js";
-import type { AssignedRow, Assignment, StationSettings } from "./results.js";
+import type { Assignment, StationSettings } from "./results.js";
 import type { WishList } from "./wishes.js";
 
 export interface AssignSettings {

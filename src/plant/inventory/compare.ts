@@ -103,6 +103,12 @@ class Comparer {
     );
   }
 
+  /** A station that is gone is one finding, and not one more for each of its neighbours. */
+  #leadsToAbsent(alias: string): boolean {
+    const station = alias.slice(alias.indexOf(".") + 1);
+    return this.plan.some((one) => !this.#found.has(one) && sameName(one.id, station));
+  }
+
   #absence({ id, mac }: PlannedStation): Finding {
     const elsewhere = this.survey.stations.find((station) => station.mac === mac);
     if (elsewhere) return ["missing", `no station has the name, and its unit ${mac} is now ${elsewhere.id}`];
@@ -181,7 +187,7 @@ class Comparer {
       if (meant === SEVERAL && (found ?? up !== false)) return [];
       if (found === SEVERAL && !free(meant))
         return [["unchecked", `${port} is shared by several stations, so ${meant} cannot be confirmed`]];
-      if (!found && ports.unknown) return [];
+      if (!found && (ports.unknown ?? this.#leadsToAbsent(meant!))) return [];
       const now = found
         ? `leads to ${found}`
         : up

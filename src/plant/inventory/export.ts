@@ -7,7 +7,8 @@ import { textCell } from "../../tools/analysis/values-csv.js";
 import type { Reading, Survey, SurveyedDiagnosis, SurveyedPort, SurveyedStation } from "./api.js";
 import { neighboursCell, neighboursIn, NONE, routerOf, SEVERAL, THIS_COMPUTER, unknownCell } from "./cells.js";
 
-type Identity = NonNullable<SurveyedStation["identity"]["value"]>;
+type TextKey =
+  "orderId" | "softwareRevision" | "serialNumber" | "function" | "location" | "installationDate" | "descriptor";
 
 export function shown<T>({ value, unknown }: Reading<T>, show: (value: T) => string): string {
   return unknown ? unknownCell(unknown) : show(value);
@@ -35,11 +36,9 @@ function columnsFor(survey: Survey): Record<string, (station: SurveyedStation) =
       end === SEVERAL ? end : end.station === survey.computer.id ? THIS_COMPUTER : aliasOf(end),
     ]);
   const identity =
-    (key: keyof Identity) =>
+    (key: TextKey) =>
     (station: SurveyedStation): string =>
-      key === "hardwareRevision" && station.identity.value
-        ? String(station.identity.value[key])
-        : textCell(shown(station.identity, (value) => String(value[key] ?? "")));
+      textCell(shown(station.identity, (value) => value[key] ?? ""));
   return {
     name: ({ name }) => textCell(name),
     mac: ({ mac }) => mac,
@@ -50,7 +49,7 @@ function columnsFor(survey: Survey): Record<string, (station: SurveyedStation) =
     "device id": ({ deviceId, damaged }) => (damaged ? "" : hex(deviceId)),
     "order number": identity("orderId"),
     firmware: identity("softwareRevision"),
-    hardware: identity("hardwareRevision"),
+    hardware: (station) => shown(station.identity, ({ hardwareRevision }) => String(hardwareRevision)),
     "serial number": identity("serialNumber"),
     function: identity("function"),
     location: identity("location"),

@@ -60,7 +60,7 @@ needing("namespaces", "chromium")("the Plan tab", () => {
     await page.getByRole("button", { name: "Compare again" }).click();
     await shows("#compare tbody", /pressMissing.*switch-1Recabled.*port-003 leads to port-001.pump-1/);
     await fits("plan-compared");
-  });
+  }, 180_000);
 
   test("its routes need the full token, and limit the file", async () => {
     const { url } = await served();

@@ -28,10 +28,14 @@ export function cabinet() {
   const tool = world.context({ host });
   function unplug(station, number) {
     const port = station.host.ports()[number - 1];
-    for (const end of [port, cables.get(port)]) (end?.setUp(false), cables.delete(end));
+    for (const end of [port, cables.get(port)]) {
+      end?.setUp(false);
+      cables.delete(end);
+    }
   }
   function plug(a, aNumber, b, bNumber) {
-    (unplug(a, aNumber), unplug(b, bNumber));
+    unplug(a, aNumber);
+    unplug(b, bNumber);
     const ends = [a.host.ports()[aNumber - 1], b.host.ports()[bNumber - 1]];
     cables.set(ends[0], ends[1]).set(ends[1], ends[0]);
     for (const end of ends) end.setUp(true);

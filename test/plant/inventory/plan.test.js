@@ -75,7 +75,6 @@ test("missing, unplanned, recabled and other firmware", async () => {
     "recabled a: port-002 is down, planned port-001.b",
     "recabled a: port-003 leads to port-001.b, planned free",
     "recabled b: port-001 leads to port-003.a, planned port-002.a",
-    "recabled c: port-002 is down, planned port-001.d",
     `firmware a: ${firmware}, planned V9.1.0`,
     `unplanned new: ${macOf(5)}, Soft device, is not in the plan`,
   ]);
