@@ -6,7 +6,7 @@ import typescript from "typescript-eslint";
 
 // Top to bottom. A folder may import from the rows below its own, and from nowhere else.
 const layers = [
-  ["frontends/cli"],
+  ["frontends/cli", "frontends/node-red"],
   ["frontends/services"],
   ["frontends/web", "frontends/mqtt"],
   ["plant"],
@@ -59,6 +59,7 @@ export default defineConfig(
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node } },
+  { files: ["resources/*.js"], languageOptions: { globals: { ...globals.browser, $: "readonly", RED: "readonly" } } },
   {
     files: ["src/**/*.{ts,tsx}"],
     extends: [typescript.configs.recommendedTypeChecked],

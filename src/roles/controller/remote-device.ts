@@ -43,6 +43,8 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
   readonly submodules: readonly Submodule[];
   /** The outputs have been marked bad, and why. What a listener writes is in the first frame that is good again. */
   readonly outputsLapsed = new Topic<[why: string]>();
+  /** `diagnosisState` has ceased to be "reading". */
+  readonly diagnosisRead = new Topic();
   connected = false;
   diagnoses: readonly ReportedDiagnosis[] = [];
   readonly #arUuid: string;
@@ -57,6 +59,8 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
   #search = new AbortController();
   #relation: Relation | undefined;
   #diagnosisRead: "idle" | "reading" | "read-again" = "idle";
+  /** The connection whose last read of the diagnosis has failed. */
+  #unreadable: Relation | undefined;
 
   constructor(
     private readonly network: Network,
@@ -92,6 +96,12 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
 
   get differences(): ModuleDifference[] {
     return this.connected ? this.#relation!.differences : [];
+  }
+
+  /** Whether `diagnoses` can be believed, while it is connected. */
+  get diagnosisState(): "current" | "reading" | "unreadable" {
+    if (this.#diagnosisRead !== "idle") return "reading";
+    return this.#unreadable === this.#relation ? "unreadable" : "current";
   }
 
   set running(running: boolean) {
@@ -293,12 +303,14 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
   async #refreshDiagnoses(): Promise<void> {
     if (this.#diagnosisRead !== "idle") return void (this.#diagnosisRead = "read-again");
     this.#diagnosisRead = "reading";
+    this.#unreadable = this.#relation;
     try {
       // The call that brought the news is answered first.
       await sleep(this.network.context.clock, 1, this.#attempt.signal);
       const { api, slot, subslot } = this.submodules[0]!;
       const data = await this.#relation!.records.read({ api, slot, subslot, index: indexAt("ar", Index.diagnosis) });
       this.#setDiagnoses(reportedIn(decodeBlocks(data), this.plan.catalogue));
+      this.#unreadable = undefined;
     } catch (error) {
       if (!hasCode(error, "closed", "disconnected"))
         this.network.context.log.warn({ device: this.name }, `cannot read the diagnosis: ${messageOf(error)}`);
@@ -306,5 +318,6 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
     const again = this.#diagnosisRead !== "reading";
     this.#diagnosisRead = "idle";
     if (again && !this.#attempt.ended) await this.#refreshDiagnoses();
+    else this.diagnosisRead.publish();
   }
 }

@@ -1,0 +1,60 @@
+// The GSDML files that the editor names or uploads.
+import { mkdir, readFile, stat, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import type { Readable } from "node:stream";
+import type { Catalogue } from "../../base/model/catalogue.js";
+import { hasCode, invalidArgument, ProfinetError } from "../../base/support/errors.js";
+import { cannotWrite } from "../../base/support/files.js";
+import { quoted } from "../../base/support/text.js";
+import { allGsdmlInArchive, isArchive } from "../../formats/gsdml/archive.js";
+import { catalogueIn, loadGsdml, MAX_GSDML_BYTES, parseGsdml, splitMember } from "../../formats/gsdml/load.js";
+import type { Red } from "./runtime.js";
+import { gsdmlPath, OWN_FOLDER } from "./settings.js";
+
+const FILE_NAME = /^[\p{L}\p{N}][\p{L}\p{N} ()+,._-]{0,200}\.(xml|zip|gsdx)$/iu;
+const KEEP_MS = 60_000;
+
+/** Devices often share a file, and a dialog asks at each change. Parsing a large file holds up the flows. */
+let last: { key: string; catalogue: Promise<Catalogue> } | undefined;
+
+export async function catalogueAt(path: string | undefined): Promise<Catalogue> {
+  if (path === undefined) return loadGsdml();
+  const file = await stat((await splitMember(path))[0]).catch(() => undefined);
+  if (file && !file.isFile()) throw new ProfinetError("invalid-file", `${path} is not a file`);
+  const key = JSON.stringify([path, file?.ctimeMs, file?.size]);
+  if (last?.key !== key) {
+    const entry = (last = { key, catalogue: loadGsdml(path) });
+    setTimeout(() => last === entry && (last = undefined), KEEP_MS).unref();
+  }
+  return last.catalogue;
+}
+
+async function bytesOf(body: Readable): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let length = 0;
+  // The rest is read too, or the browser would not get the reason.
+  for await (const chunk of body as AsyncIterable<Buffer>)
+    if ((length += chunk.length) <= MAX_GSDML_BYTES) chunks.push(chunk);
+  if (length > MAX_GSDML_BYTES) throw invalidArgument(`the file is larger than ${MAX_GSDML_BYTES / 2 ** 20} MiB`);
+  return Buffer.concat(chunks);
+}
+
+/** Resolves to what the field `gsdml` can then be: one path, or one for each GSDML of an archive that has several. */
+export async function storeGsdml(red: Red, name: string, body: Readable): Promise<string[]> {
+  const bytes = await bytesOf(body);
+  if (red.settings.readOnly) throw invalidArgument("this Node-RED is read-only");
+  if (!FILE_NAME.test(name))
+    throw invalidArgument(`${quoted(name)} must be a plain file name that ends in .xml, .zip or .gsdx`);
+  const members = isArchive(bytes) ? allGsdmlInArchive(bytes, name).map((member) => member.name) : [];
+  if (members.length < 2) catalogueIn(parseGsdml(bytes, name));
+  const relative = join(OWN_FOLDER, "gsdml", name);
+  const path = gsdmlPath(red, relative)!;
+  await mkdir(dirname(path), { recursive: true }).catch(cannotWrite(path));
+  await writeFile(path, bytes, { flag: "wx" }).catch(async (error: unknown) => {
+    if (!hasCode(error, "EEXIST")) cannotWrite(path)(error);
+    // Deployed devices may rely on the old one.
+    if (!bytes.equals(await readFile(path)))
+      throw new ProfinetError("conflict", `${path} exists with other content. Rename your file, or remove that one`);
+  });
+  return members.length < 2 ? [relative] : members.map((member) => join(relative, member));
+}
