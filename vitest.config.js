@@ -6,7 +6,7 @@ export default defineConfig({
     include: process.env.PROFINET_TEST_INSTALL
       ? [`test/install/${process.env.PROFINET_TEST_INSTALL === "all" ? "*" : "tarball"}.test.js`]
       : ["test/!(install)/**/*.test.js", "examples/**/*.test.ts"],
-    exclude: process.env.PROFINET_PNET_COMMAND ? [] : ["test/live/peer.test.js"],
+    exclude: ["**/node_modules/**", ...(process.env.PROFINET_PNET_COMMAND ? [] : ["test/live/peer.test.js"])],
     reporters: ["default", "./test/support/skip-reporter.js"],
     globalSetup: "./test/support/browser-server.js",
     testTimeout: 60_000,

@@ -2,6 +2,7 @@
 // Arguments go to vitest.
 import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
+import { installNodeRed } from "./node-red-runtime.js";
 import { env, isRoot, missingPackages, succeeds } from "./test-tools.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -20,6 +21,10 @@ function passes([program = "", ...args], more) {
       .status === 0
   );
 }
+
+const NODE_RED_TESTS = "test/frontends/node-red/nodes.test.js";
+if ((filters.length === 0 || filters.some((word) => NODE_RED_TESTS.includes(word))) && !installNodeRed())
+  process.exit(1);
 
 // Reading certificates would slow the start of each of the tests' many processes.
 const OFFLINE = { NODE_EXTRA_CA_CERTS: undefined };

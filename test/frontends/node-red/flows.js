@@ -1,0 +1,50 @@
+import { once } from "node:events";
+import { onTestFinished } from "vitest";
+import { registerNodes } from "../../../src/frontends/node-red/register.js";
+import { tempFolder } from "../../support/files.js";
+import { events, helper, hooks, log, runtime } from "../../support/node-red/index.js";
+
+export const config = (id, type, fields) => ({ id, type: `profinet-io-${type}`, ...fields });
+export const node = (id, type, fields) => ({ ...config(id, type, fields), z: "tab" });
+
+/** Each of a node's outputs gets a node that collects its messages. Other makers' nodes are left out. */
+function wired(nodes) {
+  const ours = nodes.filter(({ type }) => type.startsWith("profinet-io-"));
+  const withSinks = (one) => {
+    const sinks = [one.id, `${one.id}:2`].map((id) => ({ id: `>${id}`, type: "helper", z: "tab", wires: [] }));
+    return [{ ...one, z: "tab", wires: sinks.map(({ id }) => [id]) }, ...sinks];
+  };
+  return [{ id: "tab", type: "tab" }, ...ours.flatMap((one) => (one.z ? withSinks(one) : one))];
+}
+
+/** Runs the nodes until the end of the test. `allowed` says whether the editor's user has a permission. */
+export async function startFlow(nodes, { userDir = tempFolder(), allowed = () => true } = {}) {
+  const [messages, statuses, errors] = [{}, {}, []];
+  const onStatus = ({ id, status }) => (statuses[id] = status);
+  const handler = { logsAt: 30, on() {}, emit: (_, { level, msg }) => level <= log.WARN && errors.push(String(msg)) };
+  events.on("node-status", onStatus);
+  log.addHandler(handler);
+  const register = (red) => {
+    const needsPermission = (name) => (_, response, next) => (allowed(name) ? next() : response.status(401).end());
+    hooks.add("preDeliver.test", ({ destination, msg }) => void (messages[destination.id.slice(1)] ??= []).push(msg));
+    onTestFinished(() => hooks.remove("preDeliver.test"));
+    registerNodes({ ...red, httpAdmin: red.httpAdmin, auth: { needsPermission }, settings: { userDir } });
+  };
+  onTestFinished(async () => {
+    await helper.unload();
+    events.off("node-status", onStatus);
+    log.removeHandler(handler);
+  });
+  await helper.load(register, wired(nodes));
+  return {
+    errors,
+    userDir,
+    messages: (id) => messages[id] ?? [],
+    last: (id) => messages[id]?.at(-1),
+    status: (id) => statuses[id],
+    send: (id, payload, more) => helper.getNode(id).receive({ payload, ...more }),
+    deploy: (next, type) => Promise.all([once(events, "flows:started"), runtime.setFlows(wired(next), {}, type)]),
+    stop: () => helper.clearFlows(),
+    request: () => helper.request(),
+  };
+}
