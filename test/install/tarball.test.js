@@ -24,6 +24,12 @@ needing("namespaces", "g++-aarch64-linux-gnu", "g++-arm-linux-gnueabihf")(
       expect(page).toEqual(expect.arrayContaining(["icon.svg", "index.html", "style.css", "network/style.css"]));
       expect(page.filter((name) => /\.tsx?$/.test(name))).toEqual([]);
 
+      const { nodes } = JSON.parse(readFileSync(`${home}/package.json`, "utf8"))["node-red"];
+      const dialogs = readFileSync(`${home}/${nodes["profinet-io"].replace(/js$/, "html")}`, "utf8");
+      const script = /src="resources\/profinet-io\/(.*?)"/.exec(dialogs)[1];
+      for (const path of [nodes["profinet-io"], "node-red/package.json", `resources/${script}`])
+        expect(existsSync(`${home}/${path}`), path).toBe(true);
+
       const { folder, command } = await install(tarball, "locally");
       await compileTypes(folder, command);
     });

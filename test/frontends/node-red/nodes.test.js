@@ -7,7 +7,7 @@ import { rackOf } from "../../../src/frontends/node-red/editor/rack.js";
 import { fixForRights } from "../../../src/frontends/node-red/rights.js";
 import { corpusGsdml } from "../../support/files.js";
 import { eventually, Namespace, ROOT } from "../../support/namespace.js";
-import { longTest, needing } from "../../support/needs.js";
+import { LONG, longTest, needing } from "../../support/needs.js";
 import { config, node, startFlow } from "./flows.js";
 
 const example = (name) => JSON.parse(readFileSync(`${ROOT}examples/node-red/${name}.json`, "utf8"));
@@ -17,8 +17,15 @@ const without = (nodes, ...ids) => nodes.filter(({ id }) => !ids.includes(id));
 const SLOTS = { 1: "process", 2: "scaled" };
 const controller = config("plc", "controller", { interface: "simulated", ip: "192.168.0.1/24" });
 const remote = (fields) =>
-  config("remote", "remote-device", { controller: "plc", stationName: "pump", ip: "192.168.0.50/24", slots: SLOTS, ...fields });
-const soft = (fields) => config("soft", "soft-device", { interface: "simulated", stationName: "pump", slots: SLOTS, ...fields });
+  config("remote", "remote-device", {
+    controller: "plc",
+    stationName: "pump",
+    ip: "192.168.0.50/24",
+    slots: SLOTS,
+    ...fields,
+  });
+const soft = (fields) =>
+  config("soft", "soft-device", { interface: "simulated", stationName: "pump", slots: SLOTS, ...fields });
 const onRemote = (id, type, fields) => node(id, type, { remoteDevice: "remote", slot: "1", ...fields });
 const onSoft = (id, type, fields) => node(id, type, { softDevice: "soft", slot: "1", ...fields });
 const pair = (...nodes) => [controller, remote(), soft(), ...nodes];
@@ -28,7 +35,11 @@ describe("the examples", () => {
     const flow = await startFlow(example("Control a device"));
     flow.send("pnio-c-setpoint", 21.5);
     flow.send("pnio-c-lamp", true);
-    await becomes(() => flow.last("pnio-c-temperature"), { topic: "pump-1/1/1/Temperature", payload: 21.5, valid: true });
+    await becomes(() => flow.last("pnio-c-temperature"), {
+      topic: "pump-1/1/1/Temperature",
+      payload: 21.5,
+      valid: true,
+    });
     await becomes(() => flow.last("pnio-c-switch"), { payload: true });
     expect(flow.messages("pnio-c-switch")[0]).toMatchObject({ payload: null, valid: false, reason: "disconnected" });
     await becomes(() => flow.status("pnio-c-temperature"), { fill: "blue", text: "simulated: 21.5" });
@@ -64,7 +75,7 @@ describe("data", () => {
       onRemote("out", "out"),
       onRemote("all", "in"),
       onRemote("level", "in", { item: "Level" }),
-      onRemote("rare", "in", { item: "Counter", interval: "1h" }),
+      onRemote("rare", "in", { item: "Counter", interval: "600s" }),
       onRemote("calm", "in", { item: "Counter", interval: "300ms" }),
     ]);
     await becomes(() => flow.last("all"), { valid: true });
@@ -95,7 +106,12 @@ describe("data", () => {
     const before = flow.messages("seen").length;
     await flow.deploy(without(nodes, "level", "some"), "nodes");
     await becomes(() => flow.last("seen"), { payload: { Level: 7, Setpoint: 0, Enable: false, Start: true } });
-    expect(flow.messages("seen").slice(before).filter(({ valid }) => !valid)).toEqual([]);
+    expect(
+      flow
+        .messages("seen")
+        .slice(before)
+        .filter(({ valid }) => !valid),
+    ).toEqual([]);
     flow.send("start", null);
     await becomes(() => flow.last("seen"), { valid: true, payload: { Start: false } });
   });
@@ -111,7 +127,9 @@ describe("data", () => {
     flow.send("command", 9);
     await becomes(() => flow.last("valve"), { payload: 9 });
     flow.send("sensor", 5);
-    await eventually(() => expect(flow.messages("reading").slice(-2)).toMatchObject([{ payload: 5 }, { reason: "bad" }]));
+    await eventually(() =>
+      expect(flow.messages("reading").slice(-2)).toMatchObject([{ payload: 5 }, { reason: "bad" }]),
+    );
     await flow.deploy(without(nodes, "reading", "command", "remote", "plc"), "nodes");
     await becomes(() => flow.last("valve"), { payload: 0, valid: false, reason: "disconnected" });
   });
@@ -158,9 +176,25 @@ test("a device with a fault or another module never gets an all-clear", async ()
   await becomes(() => flow.last("faults"), { valid: true });
   expect(flow.messages("faults")).toMatchObject([
     { payload: null, valid: false, reason: "disconnected" },
-    { payload: [{ slot: 2, difference: "wrong", severity: "fault" }, { slot: 1, errorType: 1 }] },
+    {
+      payload: [
+        { slot: 2, difference: "wrong", severity: "fault" },
+        { slot: 1, errorType: 1 },
+      ],
+    },
   ]);
   expect(flow.last("in")).toMatchObject({ payload: null, reason: "module-difference" });
+});
+
+test("a deploy that changes only the controller starts its devices anew", async () => {
+  const others = [remote(), onRemote("in", "in"), node("scan", "scan", { interface: "simulated" })];
+  const flow = await startFlow([controller, ...others]);
+  await becomes(() => flow.last("in"), { valid: true });
+  const before = flow.messages("in").length;
+  await flow.deploy([{ ...controller, stationName: "other", ip: "" }, ...others], "nodes");
+  await becomes(() => flow.messages("in").slice(before).at(-1), { valid: true });
+  flow.send("scan");
+  await becomes(() => flow.last("scan"), { payload: [{ name: "other" }, { name: "pump" }] });
 });
 
 test("each mistake in the settings is named once", async () => {
@@ -179,13 +213,18 @@ test("each mistake in the settings is named once", async () => {
     await becomes(() => flow.status(id), { fill: "red", text: expect.stringContaining("wrong setting") });
   await sleep(300);
   for (const text of ['mean "Temperature"', "slot 9 is empty", 'not "warm"', "no device", `${flow.userDir}/absent.xml`])
-    expect(flow.errors.filter((one) => one.includes(text)), text).toHaveLength(1);
+    expect(
+      flow.errors.filter((one) => one.includes(text)),
+      text,
+    ).toHaveLength(1);
   expect(flow.last("file")).toMatchObject({ payload: null, valid: false });
 });
 
 test("the fix for missing rights suits the way that Node-RED was started", () => {
   const launch = { cgroup: "0::/system.slice/ssh.service\n", uid: 1000, gid: 100, command: ["node", "my flows.json"] };
-  expect(fixForRights(launch)).toMatch(/setpriv --reuid=1000 --regid=100 .*ambient-caps=\+net_raw.* node 'my flows.json'$/);
+  expect(fixForRights(launch)).toMatch(
+    /setpriv --reuid=1000 --regid=100 .*ambient-caps=\+net_raw.* node 'my flows.json'$/,
+  );
   expect(fixForRights({ ...launch, cgroup: "0::/system.slice/nodered.service\n" })).toMatch(
     /AmbientCapabilities=CAP_NET_RAW CAP_NET_ADMIN.*tee \/etc\/systemd\/system\/nodered.service.d\/.*restart nodered.service$/,
   );
@@ -194,7 +233,11 @@ test("the fix for missing rights suits the way that Node-RED was started", () =>
 
 describe("the editor's routes", () => {
   const upload = (flow, name, bytes) =>
-    flow.request().put(`/profinet-io/gsdml/${encodeURIComponent(name)}`).type("application/octet-stream").send(bytes);
+    flow
+      .request()
+      .put(`/profinet-io/gsdml/${encodeURIComponent(name)}`)
+      .type("application/octet-stream")
+      .send(bytes);
   const xml = readFileSync(bundledGsdml());
 
   test("each needs the right to deploy", async () => {
@@ -232,13 +275,13 @@ describe("the editor's routes", () => {
 });
 
 needing("shared")("vendors' files", () => {
-  longTest("each access point gives lists", { timeout: 600_000 }, async () => {
-    const names = readdirSync(corpusGsdml("")).filter((name) => /^gsdml.*\.xml$/i.test(name));
-    expect(names.length).toBeGreaterThan(10);
-    for (const name of names) {
+  test("give lists for each access point", { timeout: 600_000 }, async () => {
+    for (const name of LONG ? readdirSync(corpusGsdml("")) : ["gsdml-v2.35-posital-xcd-20220215.xml"]) {
       const catalogue = await loadGsdml(corpusGsdml(name));
-      for (const { id } of catalogue.accessPoints)
-        expect(JSON.parse(JSON.stringify(rackOf(catalogue, id, {}))).slots.length, name).toBeGreaterThan(0);
+      for (const { id, slot } of catalogue.accessPoints) {
+        const { slots } = JSON.parse(JSON.stringify(rackOf(catalogue, id, {})));
+        expect(slots, name).toContainEqual(expect.objectContaining({ slot, fixed: true }));
+      }
     }
   });
 });
@@ -268,7 +311,10 @@ needing("namespaces")("on a real interface", () => {
     }
     await eventually(() => expect(device.events("disconnect")).toHaveLength(2));
     for (const { reason } of device.events("disconnect")) expect(reason).toMatch(/release/i);
-    expect(device.events("output").at(-1)).toMatchObject({ valid: false, values: { Level: 0 } });
+    expect(device.events("output").findLast(({ slot }) => slot === 1)).toMatchObject({
+      valid: false,
+      values: { Level: 0 },
+    });
     expect(here.addresses("nr-plc0")).toEqual([]);
     expect(here.sh("ss -H -0 -u -a -n")).not.toContain("nr-plc0");
   });

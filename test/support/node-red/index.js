@@ -7,7 +7,10 @@ import { dirname, join } from "node:path";
 const require = createRequire(import.meta.url);
 
 /** The helper loads these from Node-RED's tree, but runs them only for flows and calls that our tests do not have. */
-const UNUSED = ["editor-api/lib/editor/comms", ...["25-catch", "25-status", "24-complete"].map((name) => `nodes/core/common/${name}`)];
+const UNUSED = [
+  "editor-api/lib/editor/comms",
+  ...["25-catch", "25-status", "24-complete"].map((name) => `nodes/core/common/${name}`),
+];
 
 const ENTRY = `
 const { log, util, events } = require("./@node-red/util");
