@@ -97,7 +97,7 @@ const deviceName = (node) => RED.nodes.node(node.remoteDevice || node.softDevice
 
 const onData = (use, more) => ({
   defaults: { ...deviceKeys(), slot: required(), subslot: text(), item: text(), ...more },
-  label: (node) => deviceName(node) && `${deviceName(node)} ${node.slot}${node.item ? `: ${node.item}` : ""}`,
+  label: (node) => deviceName(node) && `${deviceName(node)} slot ${node.slot}${node.item ? `: ${node.item}` : ""}`,
   prepare(open, node) {
     fill(open.field("item"), [], node.item ?? "");
     chooseDevice(open, node);

@@ -75,6 +75,7 @@ export class RackEditor {
   #change(edit) {
     for (const { slot, fixed, module } of this.#rack.slots)
       if (module && !fixed && !this.#rack.edited) this.#choice(slot).module ??= module.id;
+    // Until the answer comes, it still lists a module that this edit removes.
     this.#rack.edited = true;
     edit();
     this.#load();
@@ -125,7 +126,7 @@ export class RackEditor {
     remover.disabled = fixed && !(slot in this.#slots);
     const settings = [
       ...subslots.map((one) => this.#subslot(slot, one, submodules)),
-      ...submodules.flatMap((one) => this.#parameters(slot, one, submodules)),
+      ...submodules.flatMap((one) => this.#parameters(slot, one, submodules, problem)),
     ];
     const ontoggle = ({ target }) => this.#opened[target.open ? "add" : "delete"](slot);
     const summary = element("summary", {}, subslots.length > 0 ? "Submodules and parameters" : "Parameters");
@@ -133,7 +134,7 @@ export class RackEditor {
       "div",
       { className: "profinet-io-slot" },
       element("div", { className: "profinet-io-line" }, place, kind, remover),
-      problem && element("div", { className: "profinet-io-fault" }, problem),
+      element("div", { className: "profinet-io-fault", role: "alert" }, problem),
       settings.length > 0 && element("details", { open: this.#opened.has(slot), ontoggle }, summary, settings),
     );
   }
@@ -146,29 +147,29 @@ export class RackEditor {
     return setting(`Subslot ${subslotText(subslot)}`, list([["", "(empty)"], ...choicesOf(options)], value, choose));
   }
 
-  #parameters(slot, { subslot, parameters }, submodules) {
+  #parameters(slot, { subslot, parameters }, submodules, problem) {
     const several = submodules.filter((one) => one.parameters.length > 0).length > 1;
-    return parameters.map(({ name, type, value, allowed, choices }) => {
+    return parameters.map(({ name, type, value: listed, allowed, choices }) => {
+      // With a mistake in the slot, the runtime lists only defaults.
+      const { parameters: ofModule, submodules: own } = (problem && this.#slots[slot]) || {};
+      const value = ofModule?.[name] ?? own?.[subslot]?.parameters?.[name] ?? listed;
       const set = (given) => this.#setParameter(slot, subslot, name, given);
       const offered = choices ?? (["Bit", "Boolean"].includes(type) && [...["off", "on"].entries()]);
       const control = offered
-        ? list(offered, value, (number) => set(Number(number)))
+        ? list(offered, value, (number) => (set(Number(number)), this.#check(slot, control)))
         : element("input", { type: "text", value, title: allowed ?? type });
-      if (!offered) control.onchange = () => this.#type(control, () => set(control.value));
+      if (!offered) control.onchange = () => (set(control.value), this.#check(slot, control));
       return setting(several ? `${subslotText(subslot)}: ${name}` : name, control);
     });
   }
 
-  /** Nothing is drawn anew, so a value that is refused stays in its field, where it can be put right. */
-  #type(control, set) {
-    set();
+  /** Nothing is drawn anew, since the user may be typing in the next field. */
+  #check(slot, control) {
     const { field, complain } = this.#dialog;
-    this.#latest(
-      readRack({ gsdml: field("gsdml").value, dap: field("dap").value, slots: this.#slots }),
+    readRack({ gsdml: field("gsdml").value, dap: field("dap").value, slots: this.#slots }).then(
       ({ slots }) => {
-        const { problem } = slots.find((one) => one.problem) ?? {};
-        control.classList.toggle("input-error", problem !== undefined);
-        complain(problem);
+        const { problem } = slots.find((one) => one.slot === slot) ?? {};
+        control.closest(".profinet-io-slot").querySelector(".profinet-io-fault").textContent = problem ?? "";
       },
       ({ message }) => complain(message),
     );

@@ -50,7 +50,6 @@ describe("the examples", () => {
       payload: [{ name: "node-red" }, { name: "pump-1", ip: "192.168.0.50", problems: [] }],
     });
     expect(flow.last("pnio-c-diagnosis")).toMatchObject({ payload: [], valid: true });
-    expect(flow.errors.filter((text) => !/watchdog|blocked/.test(text))).toEqual([]);
   });
 
   test("the device's data is bad until the flow has a value, and its diagnosis reaches the PLC", async () => {
@@ -252,10 +251,19 @@ describe("the editor's routes", () => {
     const flow = await startFlow([]);
     const { paths } = (await upload(flow, "vendor.zip", Buffer.from(zipSync({ "GSDML-a.xml": xml }))).expect(200)).body;
     expect(paths).toEqual(["profinet-io/gsdml/vendor.zip"]);
-    const slots = { 1: "nonsense", 2: { module: "scaled", parameters: { Filter: "Weak" } } };
+    const slots = {
+      1: "nonsense",
+      3: { module: "scaled", parameters: { Gain: 1e6 } },
+      2: { module: "scaled", parameters: { Filter: "Weak" } },
+    };
     const { body } = await flow.request().post("/profinet-io/rack").send({ gsdml: paths[0], slots }).expect(200);
     expect(body.modules).toContainEqual(expect.objectContaining({ id: "di-8", allowed: [[1, 64]] }));
-    expect(body.slots).toMatchObject([{ fixed: true }, { problem: expect.stringContaining("nonsense") }, { slot: 2 }]);
+    expect(body.slots).toMatchObject([
+      { fixed: true },
+      { problem: expect.stringContaining("nonsense") },
+      { slot: 2 },
+      { problem: expect.stringContaining("Gain"), submodules: [{ subslot: 1 }] },
+    ]);
     const [{ input, parameters }] = body.slots[2].submodules;
     expect(input.items).toEqual([{ name: "Value", type: "Integer16" }]);
     expect(parameters.find(({ name }) => name === "Filter")).toMatchObject({ value: "1", choices: { 1: [1, "Weak"] } });

@@ -70,8 +70,17 @@ function subslotsOf({ submodules }: ModuleType): object[] {
     }));
 }
 
+function withoutParameters({ module, submodules = {} }: ModuleChoice): ModuleChoice {
+  const bare = Object.entries(submodules).map(
+    ([subslot, one]) => [subslot, one && { submodule: one.submodule }] as const,
+  );
+  return { module, submodules: Object.fromEntries(bare) };
+}
+
+type Attempt<T> = { result?: T; problem?: string };
+
 /** One slot's mistake leaves the others, and its own choices, on show. */
-function attempted<T>(step: () => T): { result?: T; problem?: string } {
+function attempted<T>(step: () => T): Attempt<T> {
   try {
     return { result: step() };
   } catch (error) {
@@ -86,10 +95,13 @@ function slotsOf(catalogue: Catalogue, accessPoint: AccessPoint, choices: Record
   const present = new Map([...standing(accessPoint.modules, noneChosen), ...fixed]);
   const slots = [...new Set([...present.keys(), ...Object.keys(choices).map(Number)])]
     .sort((a, b) => a - b)
-    .map((slot) => ({
-      slot,
-      ...attempted(() => configureSlot(accessPoint, slot, choices[slot] ?? {}, present.get(slot))),
-    }));
+    .map((slot) => {
+      const configured = (choice: ModuleChoice): Attempt<ConfiguredModule> =>
+        attempted(() => configureSlot(accessPoint, slot, choice, present.get(slot)));
+      const { result, problem } = configured(choices[slot] ?? {});
+      // A parameter that is refused needs its field, to be put right.
+      return { slot, problem, result: result ?? configured(withoutParameters(choices[slot] ?? {})).result };
+    });
   // They give some parameters another default, which is the one to show.
   const configured = slots.flatMap(({ result }): ConfiguredModule[] => (result ? [result] : []));
   attempted(() => applyStationRules(catalogue, accessPoint, configured, false));
