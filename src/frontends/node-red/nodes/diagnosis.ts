@@ -1,7 +1,8 @@
 // The node profinet-io-diagnosis: what is wrong with a device, and its alarms. A soft device's are set through it.
 import { z } from "zod";
 import { keyOf } from "../../../base/model/address.js";
-import { type Diagnosis, diagnosisInput, identityOf, report, type Severity } from "../../../base/model/diagnosis.js";
+import { type Diagnosis, identityOf, report, type Severity } from "../../../base/model/diagnosis.js";
+import { diagnosisInput } from "../../../base/model/diagnosis-input.js";
 import { checked } from "../../../base/support/validation.js";
 import type { Remote } from "../../../roles/controller/remote-device.js";
 import { SoftDevice } from "../../../roles/device/device.js";

@@ -20,6 +20,12 @@ interface Reading {
   reason: InvalidReason | undefined;
 }
 
+function inShort(value: unknown): string {
+  // A Float32 has no more digits than these.
+  if (typeof value === "number" && !Number.isInteger(value)) return String(Number(value.toPrecision(7)));
+  return ["number", "bigint", "boolean", "string"].includes(typeof value) ? String(value) : "valid";
+}
+
 export function startIn(flow: FlowNode, config: Config, shared: SharedDevice): void {
   const { slot, subslot, item, interval } = fieldsOf(config, { ...placeShape, interval: duration.optional() });
   let place: Position = { slot, subslot: subslot ?? 1 };
@@ -63,9 +69,7 @@ export function startIn(flow: FlowNode, config: Config, shared: SharedDevice): v
       sendIfNew();
     }
     const { payload, reason } = latest?.() ?? {};
-    const value = typeof payload === "number" && !Number.isInteger(payload) ? Number(payload.toPrecision(7)) : payload;
-    const shown = typeof value === "object" ? "valid" : String(value as string);
-    flow.status.show(shared.outage ?? (reason ? doubtful(INVALID[reason]) : good(shown)));
+    flow.status.show(shared.outage ?? (reason ? doubtful(INVALID[reason]) : good(inShort(payload))));
   });
   flow.lifetime.defer(
     shared.received.subscribe((event) => {
