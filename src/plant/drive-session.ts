@@ -18,6 +18,7 @@ import { SoftController } from "../roles/controller/controller.js";
 import { type AutoSettings, controllerSettings, deviceEntry } from "../roles/controller/options.js";
 import { type Plan, planConnection } from "../roles/controller/plan.js";
 import type { Remote } from "../roles/controller/remote-device.js";
+import { type ParameterFlag, withParameters } from "./parameter-flags.js";
 
 /** A drive that hears nothing for this long stops itself. A computer that is not tuned needs more than three cycles. */
 const WATCHDOG_MS = 200;
@@ -27,6 +28,7 @@ const CONNECT_MS = 15_000;
 export interface DriveSessionOptions {
   target: string;
   device: { gsdml?: string; dap?: string; slots?: object; cycle?: string; watchdog?: string };
+  parameters?: readonly ParameterFlag[];
   axis: z.output<typeof axisOptions>;
   /** What the telegram must be able to do. */
   kind?: TelegramKind;
@@ -61,14 +63,20 @@ function ableTo(plan: Plan, { axis, kind, device }: DriveSessionOptions): Plan {
 }
 
 /** A drive that has nothing plugged until it is told gets the simplest telegram for the job. */
-function choosingTelegram({ kind = "speed", ask }: DriveSessionOptions): Ask {
+function choosingTelegram({ kind = "speed", ask, logger }: DriveSessionOptions): Ask {
   let chosen = false;
   return async (question) => {
     if (chosen) return undefined;
     const offers = question.accessPoint ? telegramOffers(question.accessPoint) : [];
     const offer = offers.find(({ telegram }) => telegram.kind === kind);
     chosen = offer !== undefined;
-    return offer ? answerFor(offer) : ask?.(question);
+    if (!offer) return ask?.(question);
+    const answer = answerFor(offer);
+    logger?.warn(
+      {},
+      `the drive shows no telegram, so it is asked for telegram ${offer.telegram.number} (${flagsOf(answer)})`,
+    );
+    return answer;
   };
 }
 
@@ -85,11 +93,12 @@ function connected(remote: Remote, signal: AbortSignal | undefined): Promise<voi
 }
 
 async function planFor(controller: SoftController, options: DriveSessionOptions): Promise<Plan> {
-  const { target, device } = options;
+  const { target, device, parameters = [] } = options;
   const station = await new Commissioner(controller.context).get(target);
   const gsdml = device.gsdml ?? (isVirtualDrive(station) ? virtualDriveGsdml() : undefined);
   const settings = checked(deviceEntry, { ...device, gsdml, name: station.name || target, auto: true });
-  const plan = ableTo(await controller.planAuto(settings as AutoSettings, { ask: choosingTelegram(options) }), options);
+  const found = await controller.planAuto(settings as AutoSettings, { ask: choosingTelegram(options) });
+  const plan = withParameters(ableTo(found, options), parameters);
   const cycleMs = cycleOf(plan);
   return device.watchdog === undefined ? { ...plan, watchdog: Math.max(3, Math.ceil(WATCHDOG_MS / cycleMs)) } : plan;
 }

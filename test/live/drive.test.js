@@ -81,10 +81,14 @@ needing("namespaces")("drives from the command line", () => {
       await axis.switchOn();
       await axis.setSpeed(600);
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1500);
+      console.log(axis.status);
+      await axis.switchOn().catch((error) => console.log(error.message));
       await new Promise((resolve) => setTimeout(resolve, 500));
       await axis.setSpeed(600).catch((error) => console.log(error.message));
       await controller.close();`);
-    expect((await program.ended).stdout).toMatch(/is not switched on/);
+    expect((await program.ended).stdout).toMatch(
+      /^undefined\n.*has hung\n.*is not switched on, since the program has hung/,
+    );
     const words = device.events("output").map(({ valid, values }) => (valid ? values.STW1.toString(16) : "bad"));
     expect(words.join(" ")).toMatch(/47f bad 47e( bad)?$/);
     expect(device.events("drive").map(({ state }) => state)).toContain("quick-stop");
@@ -102,9 +106,10 @@ needing("namespaces")("drives from the command line", () => {
     expect((await drive("move", "--to", "-2500", ...wide)).stdout).toMatch(
       /position -2500 +ready for switching on.*\n$/,
     );
-    expect(await drive("get", "964:0..1", "7")).toMatchObject({
+    expect(await drive("get", "964:0..1", "7", "964:2..9")).toMatchObject({
       status: 1,
-      stdout: "964:0..1 = 65535 58 (Unsigned16)\n7: there is no such parameter (error 0x00)\n",
+      stdout:
+        "964:0..1 = 65535 58 (Unsigned16)\n7: there is no such parameter (error 0x00)\n964:2..9: there is no such subindex (error 0x03)\n",
     });
   });
 });

@@ -5,11 +5,13 @@ import { messageOf, ProfinetError } from "../../base/support/errors.js";
 import type { Logger } from "../../base/support/logger.js";
 import { checked } from "../../base/support/validation.js";
 import { withDriveAxis } from "../../plant/drive-session.js";
+import { parameterFlagsFrom } from "../../plant/parameter-flags.js";
 import type { DriveAxis } from "../../profiles/drive/api.js";
 import type { RemoteAxis } from "../../profiles/drive/remote/axis.js";
 import { axisOptions } from "../../profiles/drive/remote/open.js";
 import type { TelegramKind } from "../../profiles/drive/wire/telegrams.js";
 import { askerFor, listingAnswers } from "./asking.js";
+import { collect } from "./command.js";
 import { addModuleFlags, type ModuleFlags, slotsFrom } from "./flags.js";
 import { createLogger } from "./logging.js";
 import { interfaceOf, type NetworkOptions, openHost } from "./network.js";
@@ -25,6 +27,7 @@ const QUICK_STOP_MS = 2000;
 
 export interface SessionFlags extends NetworkOptions, ModuleFlags {
   axis?: number;
+  parameter?: string[];
   telegram?: string;
   referenceRpm?: string;
   limits?: boolean;
@@ -34,6 +37,7 @@ export interface SessionFlags extends NetworkOptions, ModuleFlags {
 
 export function addSessionFlags(command: Command): Command {
   return addModuleFlags(command)
+    .option("--parameter <n:name=value>", "a start-up parameter in the GSDML, of slot n or of n/subslot", collect)
     .option("--telegram <n>", "the standard telegram that a free one is laid out as")
     .option("--cycle <time>", "such as 8ms (the default)")
     .option("--watchdog <cycles>", "how many cycles may pass without a frame (default: as many as make 200 ms)");
@@ -92,11 +96,20 @@ export function withSession(
   const { axis: slot, telegram, referenceRpm, limits, gsdml, dap, cycle, watchdog } = flags;
   const axis = checked(axisOptions, { slot, telegram, referenceRpm, limits });
   const device = { gsdml, dap, cycle, watchdog, slots: slotsFrom(flags.slot) };
+  const parameters = parameterFlagsFrom(flags.parameter);
   return withStopSignal(async () => {
     const logger = createLogger(flags);
     const stopper = new Stopper(logger);
     const { signal } = stopper;
-    const options = { target, device, axis: { ...axis, signal }, kind, logger, ask: askerFor(flags.json, signal) };
+    const options = {
+      target,
+      device,
+      parameters,
+      axis: { ...axis, signal },
+      kind,
+      logger,
+      ask: askerFor(flags.json, signal),
+    };
     const watching = setInterval(() => stdout.outlet?.failure?.readerGone && stopper.stop("stdout is closed"), 50);
     try {
       await withDriveAxis(

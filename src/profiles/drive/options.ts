@@ -27,7 +27,7 @@ export function chooseSlot(slots: readonly number[], slot: number | undefined, w
   if (slots.length === 0) throw invalidArgument(`no slot has ${what}`);
   throw invalidArgument(
     slot === undefined
-      ? `the slots ${listed(slots)} each have ${what}. Say which is meant`
+      ? `the slots ${listed(slots)} each have ${what}. Say which is meant, as --axis or slot`
       : `slot ${slot} does not have ${what}. These do: ${listed(slots)}`,
   );
 }

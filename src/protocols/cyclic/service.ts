@@ -37,6 +37,10 @@ export class CyclicService {
   /** The application is back after its timeout. */
   readonly recovered = new Topic();
   readonly #frameIds = new Set<number>();
+  readonly #applicationTimeout: number;
+  #lastBeat: number;
+  /** Whether there has been a connection since the last heartbeat, which a stall may have ended. */
+  #hadData = false;
 
   constructor(
     readonly context: Context,
@@ -47,22 +51,33 @@ export class CyclicService {
     lifetime.defer(() => this.engine.close());
     for (const warning of this.engine.warnings ?? []) log.warn({}, warning);
     const interval = applicationTimeout / HEARTBEATS_PER_TIMEOUT;
-    let last = clock.now();
+    this.#applicationTimeout = applicationTimeout;
+    this.#lastBeat = clock.now();
     lifetime.defer(
       every(clock, interval, "heartbeat", () => {
-        const stalledMs = Math.round(clock.now() - last);
-        last = clock.now();
+        const [stalledMs, hadData] = [this.#stalledMs, this.#hadData];
+        [this.#lastBeat, this.#hadData] = [clock.now(), this.#frameIds.size > 0];
         if (stalledMs > applicationTimeout) {
-          log.warn(
-            { stalledMs },
-            "the event loop was blocked past the application timeout, so our data was marked bad",
-          );
+          if (hadData)
+            log.warn(
+              { stalledMs },
+              "the event loop was blocked past the application timeout, so our data was marked bad",
+            );
           this.recovered.publish();
           // Behind the listeners' writes, so that the old data does not turn good first.
           queueMicrotask(() => lifetime.ended || this.engine.showLife());
         } else this.engine.showLife();
       }),
     );
+  }
+
+  /** The application is back from a stall past its timeout, and `recovered` is yet to come. What it last received is old. */
+  get lapsed(): boolean {
+    return this.#stalledMs > this.#applicationTimeout;
+  }
+
+  get #stalledMs(): number {
+    return Math.round(this.context.clock.now() - this.#lastBeat);
   }
 
   /** Reserves the ID of frames that we will receive: the peer's proposal if that is free and legal. */
@@ -74,6 +89,7 @@ export class CyclicService {
         : first;
     while (this.#frameIds.has(id)) id++;
     this.#frameIds.add(id);
+    this.#hadData = true;
     return id;
   }
 

@@ -104,6 +104,11 @@ export class Remote extends Announcer<RemoteEvents> implements RemoteDevice {
     return this.#unreadable === this.#relation ? "unreadable" : "current";
   }
 
+  /** True from the end of a hang until `outputsLapsed` tells of it. */
+  get hung(): boolean {
+    return this.network.cyclic.lapsed;
+  }
+
   set running(running: boolean) {
     this.#running = running;
     if (this.#relation) this.#relation.exchange.running = running;

@@ -49,6 +49,7 @@ interface Watched {
 export class DriveHistories {
   readonly #histories = new Map<string, DriveHistory>();
   readonly #watched = new Map<ProcessImage, Watched[]>();
+  readonly #outputs = new WeakMap<ProcessImage["connection"], ProcessImage>();
 
   get all(): DriveHistory[] {
     const histories = [...this.#histories.values()];
@@ -80,7 +81,10 @@ export class DriveHistories {
       if (!reason) continue;
       const { number: frame, timeMs } = image.connection.end ?? image.last;
       const event = { frame, timeMs: rounded(timeMs), kind: KINDS[image.direction], text: `invalid (${reason})` };
-      for (const watched of all) this.#note(image, watched, event);
+      for (const watched of all) {
+        this.#noteSetpoint(image, watched);
+        this.#note(image, watched, event);
+      }
       this.#watched.delete(image);
     }
   }
@@ -92,10 +96,19 @@ export class DriveHistories {
     const kind = KINDS[direction];
     const event: DriveEvent = { frame: last.number, timeMs: rounded(last.timeMs), kind, word: reading?.word, text };
     const gist = reading ? `${reading.words} ${reading.fault} ${reading.warning}` : text;
-    if (gist !== watched.gist) this.#note(image, watched, event);
-    else if (kind === "control" && text !== watched.unsettled?.text)
+    if (gist !== watched.gist) {
+      this.#noteSetpoint(image, watched);
+      this.#note(image, watched, event);
+    } else if (kind === "control" && text !== watched.unsettled?.text)
       watched.unsettled = text === watched.last?.text ? undefined : event;
     watched.gist = gist;
+  }
+
+  /** However short it was, the setpoint behind a change is told, or the motor would seem to turn unasked. */
+  #noteSetpoint({ connection }: ProcessImage, { field }: Watched): void {
+    const image = this.#outputs.get(connection);
+    const watched = image && this.#watched.get(image)?.find((one) => one.field.slot === field.slot);
+    if (watched?.unsettled) this.#note(image!, watched, watched.unsettled);
   }
 
   #note({ connection }: ProcessImage, watched: Watched, event: DriveEvent): void {
@@ -106,6 +119,7 @@ export class DriveHistories {
   #watch(image: ProcessImage): Watched[] {
     const watched = image.fields.flatMap((field) => (field.telegram ? { field, telegram: field.telegram } : []));
     this.#watched.set(image, watched);
+    if (image.direction === "output" && watched.length > 0) this.#outputs.set(image.connection, image);
     return watched;
   }
 

@@ -1,6 +1,6 @@
 // A scenario's drives: the virtual drive in the device, and a controller that takes it through a speed profile.
 import { z } from "zod";
-import { hasCode } from "../../base/support/errors.js";
+import { hasCode, messageOf } from "../../base/support/errors.js";
 import type { Duration } from "../../base/support/quantities.js";
 import { checked, settings } from "../../base/support/validation.js";
 import { decimalIn, MAX_RPM } from "../../profiles/drive/options.js";
@@ -11,6 +11,7 @@ import { driveSettings, dynamicsShape, SoftDrive } from "../../profiles/drive/vi
 import { type Plan, SettingError } from "../../roles/controller/plan.js";
 import type { Remote } from "../../roles/controller/remote-device.js";
 import type { SoftDevice } from "../../roles/device/device.js";
+import { seconds } from "../analysis/tables.js";
 import type { ScenarioDrive } from "./scenario-input.js";
 
 const MAX_STEPS = 4096;
@@ -50,7 +51,10 @@ const speedSlotsIn = (plan: Plan): number[] =>
 
 export function requireSpeedAxis(plan: Plan, { profile }: DriveSettings): void {
   if (profile.length > 0 && speedSlotsIn(plan).length === 0)
-    throw new SettingError("slots", "a profile needs an axis with one of the telegrams 1, 2, 3, 20 and 352");
+    throw new SettingError(
+      "slots",
+      "a profile needs an axis with one of the telegrams 1, 2, 3, 20 and 352. Choose one under slots",
+    );
 }
 
 export function becomeDrive(device: SoftDevice, drive: DriveSettings): void {
@@ -68,7 +72,12 @@ class Follower {
   #step: Step | undefined;
   #stopping: Promise<void> | undefined;
 
-  constructor(remote: Remote, slot: number, referenceRpm: number) {
+  constructor(
+    remote: Remote,
+    slot: number,
+    referenceRpm: number,
+    private readonly warn: (text: string) => void,
+  ) {
     const open = async (): Promise<void> => {
       this.#axis = await openAxis(remote, { slot, referenceRpm, limits: true });
       if (this.#step) this.take(this.#step);
@@ -80,7 +89,12 @@ class Follower {
     this.#step = step;
     if (!this.#axis) return;
     if (step.stop) this.#stopping = this.#axis.stop(step.stop).catch(unlessOvertaken);
-    else this.#turn(this.#axis, step).catch(unlessOvertaken);
+    else this.#turn(this.#axis, step).catch((error: unknown) => this.#missed(step, error));
+  }
+
+  #missed(step: Step, error: unknown): void {
+    unlessOvertaken(error);
+    if (this.#step === step) this.warn(`the profile's step at ${seconds(step.at)} has no effect: ${messageOf(error)}`);
   }
 
   async #turn(axis: RemoteAxis, step: Step): Promise<void> {
@@ -91,10 +105,15 @@ class Follower {
 }
 
 /** Every speed axis of the device follows it. `zero` is the end of the warm-up, on the controller's clock. */
-export function followProfile(remote: Remote, { profile, referenceRpm }: DriveSettings, zero: number): void {
+export function followProfile(
+  remote: Remote,
+  { profile, referenceRpm }: DriveSettings,
+  zero: number,
+  warn: (text: string) => void,
+): void {
   if (profile.length === 0) return;
   const { clock, lifetime } = remote.context;
-  const followers = speedSlotsIn(remote.plan).map((slot) => new Follower(remote, slot, referenceRpm));
+  const followers = speedSlotsIn(remote.plan).map((slot) => new Follower(remote, slot, referenceRpm, warn));
   const timers = profile.map((step) =>
     clock.after(Math.max(0, zero + step.at - clock.now()), "speed profile", () =>
       followers.forEach((one) => one.take(step)),

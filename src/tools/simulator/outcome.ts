@@ -61,7 +61,7 @@ export class Outcome {
 
   constructor(
     private readonly network: Network,
-    stations: Stations,
+    private readonly stations: Stations,
   ) {
     for (const node of network.nodes.values()) this.#watchNode(node);
     stations.added.subscribe((connection) => this.#watchConnection(connection));
@@ -89,7 +89,8 @@ export class Outcome {
       }),
     );
     const connections = this.#connections.map((result) => result());
-    return { durationMs: duration, delays, ports, connections, warnings: warningsOf(network, { ports, connections }) };
+    const warnings = warningsOf(network, { ports, connections }, this.stations.missedSteps);
+    return { durationMs: duration, delays, ports, connections, warnings };
   }
 
   #watchNode(node: Node): void {

@@ -50,6 +50,8 @@ function withLengths(catalogue: Catalogue, { inputBytes = 0, outputBytes = 0 }: 
 /** Nothing is closed afterwards: a station on virtual time holds nothing but memory. */
 export class Stations {
   readonly added = new Topic<[SimulatedConnection]>();
+  /** Of drives' profiles, in words. */
+  readonly missedSteps: string[] = [];
   readonly #catalogues = new Map<string | undefined, Catalogue>();
   readonly #plans = new Map<Node, Plan>();
   readonly #paces = new Map<Node, Pace>();
@@ -117,7 +119,8 @@ export class Stations {
       const remote = await this.#blaming(device, () => controller.addPlanned(plan));
       this.added.publish({ controller: node, device, remote });
       const { drive } = device.settings;
-      if (drive) followProfile(remote, drive, node.clock.reading(this.network.scenario.warmup));
+      const zero = node.clock.reading(this.network.scenario.warmup);
+      if (drive) followProfile(remote, drive, zero, (text) => this.missedSteps.push(text));
     }
     return controller;
   }

@@ -47,6 +47,7 @@ function idleEvents({ events, links, duration }: Scenario): string[] {
 export function warningsOf(
   { scenario, trafficUsed, nodes }: Network,
   { ports, connections }: Pick<SimulationResult, "ports" | "connections">,
+  missedSteps: string[],
 ): string[] {
   const overflows = ports
     .filter(({ drops }) => drops > 0)
@@ -61,5 +62,7 @@ export function warningsOf(
     .filter(({ settings, clock }) => settings.jitter && !clock.pacing)
     .filter(({ settings }) => settings.type !== "controller" && !isIoDevice(settings))
     .map(({ name }) => `nodes.${name}.jitter has no effect: it is for cyclic frames, and that node sends none`);
-  return [deviceTrouble(connections), overflows, idleEvents(scenario), idleTraffic, idleJitter].flatMap(few);
+  return [deviceTrouble(connections), overflows, idleEvents(scenario), missedSteps, idleTraffic, idleJitter].flatMap(
+    few,
+  );
 }

@@ -1,7 +1,7 @@
 // The controller's side of an axis.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { findDriveAxes, openDriveAxis, virtualDriveGsdml } from "../../../src/index.js";
+import { findDriveAxes, openDriveAxis, openEncoder, virtualDriveGsdml } from "../../../src/index.js";
 import { connectedDrive, openedDrive, turningDrive, withTelegram } from "../../support/drive.js";
 import { hex } from "../../support/files.js";
 import { LONG } from "../../support/needs.js";
@@ -128,6 +128,53 @@ test("a hung program's On is gone before its outputs are good again", async () =
   expect([interruptions, sentAtRecovery[0]]).toEqual([[{ reason: "the program has hung" }], 0x047e]);
 });
 
+/** Calls `use` as the first thing after a hang, before the controller's timers and inputs have had their turn. */
+function afterHang({ clock }, use) {
+  const now = clock.now.bind(clock);
+  clock.now = () => now() + 5000;
+  try {
+    return use();
+  } finally {
+    clock.now = now;
+  }
+}
+
+test("right after a hang, the old status is not shown, and no command is taken for done", async () => {
+  const { world, run, axis, motor } = await turningDrive();
+  const [status, ...commands] = afterHang(world, () => [
+    axis.status,
+    axis.switchOn(),
+    axis.setSpeed(9, { wait: false }),
+  ]);
+  expect(status).toBeUndefined();
+  for (const command of commands) await expect(command).rejects.toThrow("takes no command: the program has hung");
+  await run(afterHang(world, () => axis.close()));
+  expect(motor.state).toBe("ready");
+});
+
+test("a stall is said to have marked data bad only where there was a connection", async () => {
+  const { world, remote } = await connectedDrive();
+  const { clock } = world;
+  const stall = async () => {
+    const after = clock.after.bind(clock);
+    clock.after = (ms, name, beat, more) =>
+      after(ms, name, name === "heartbeat" ? () => ((clock.after = after), afterHang(world, beat)) : beat, more);
+    await world.advance(7000);
+    return world.logs.splice(0).filter(({ message }) => message.includes("marked bad")).length;
+  };
+  expect(await stall()).toBeGreaterThan(0);
+  await world.run(remote.close());
+  await world.advance(1000);
+  expect(await stall()).toBe(0);
+});
+
+test("a call that is refused at once leaves the motor as it is", async () => {
+  const { world, axis, motor } = await turningDrive();
+  await expect(axis.setSpeed(NaN)).rejects.toThrow("must be a number");
+  await world.advance(500);
+  expect(motor.rpm).toBe(1500);
+});
+
 test("a fault ends the command, and acknowledging starts nothing", async () => {
   const { world, run, axis, motor } = await turningDrive(300, { slots: withTelegram(352) });
   const speeding = axis.setSpeed(3000);
@@ -228,7 +275,10 @@ test("two axes of one device are apart, and each is opened once", async () => {
     { slot: 1, subslot: 2, telegram: 9, kind: "position" },
     { slot: 3, subslot: 2, telegram: 1, kind: "speed" },
   ]);
-  await expect(openDriveAxis(remote)).rejects.toThrow("the slots 1, 3 each have a PROFIdrive axis");
+  await expect(openDriveAxis(remote)).rejects.toThrow(
+    "the slots 1, 3 each have a PROFIdrive axis. Say which is meant, as --axis or slot",
+  );
+  await expect(openEncoder(remote)).rejects.toThrow("That is an axis, for openDriveAxis");
   const axes = await run(Promise.all([1, 3].map((slot) => openDriveAxis(remote, { slot }))));
   await expect(openDriveAxis(remote, { slot: 3 })).rejects.toThrow("is open already");
   await run(axes[1].switchOn());

@@ -79,6 +79,25 @@ test("a drive whose cable is pulled stays off until the next step, and the analy
   expect(drives[0].events.findLast(({ kind }) => kind === "control").timeMs).toBeGreaterThan(5000);
 });
 
+test("the analysis tells a short setpoint that has turned the motor", async () => {
+  const profile = [
+    { at: 0, rpm: 0 },
+    { at: "1s", rpm: -300 },
+    { at: "1.3s", rpm: 0 },
+  ];
+  const { drives } = await analyzeCapture(await recorded({ drive: { profile } }, { duration: "2s" }));
+  expect(textsOf(drives[0], "control").slice(-3)).toEqual([0, -10, 0].map((percent) => `on, setpoint ${percent} %`));
+});
+
+test("a step that falls into an outage is warned of", async () => {
+  const profile = [0, 700].map((at) => ({ at, rpm: at }));
+  const events = [{ at: 500, disconnect: "belt" }];
+  const { warnings } = await simulate(scenarioWith({ drive: { profile } }, { events, duration: "1s" }));
+  expect(warnings.filter((text) => text.includes("step"))).toEqual([
+    "the profile's step at 0.700 s has no effect: the axis in slot 1 of belt takes no command: the connection is lost",
+  ]);
+});
+
 test.each([
   [{ drive: { profile: [{ at: 1 }] } }, "needs exactly one of rpm and stop"],
   [{ drive: { profile: [2, 1].map((at) => ({ at, rpm: 5 })) } }, "must be in order of time"],

@@ -5,6 +5,7 @@ import { encodeBlocks } from "../../../src/base/wire/blocks.js";
 import { Operation } from "../../../src/base/wire/rpc.js";
 import { findDriveAxes, imitateDrive, openEncoder, startDevice, virtualDriveGsdml } from "../../../src/index.js";
 import { withDriveAxis } from "../../../src/plant/drive-session.js";
+import { parameterFlagsFrom } from "../../../src/plant/parameter-flags.js";
 import { telegramOffers } from "../../../src/profiles/drive/offers.js";
 import { lengthOf, TELEGRAMS } from "../../../src/profiles/drive/wire/telegrams.js";
 import { createTestNetwork } from "../../../src/testing.js";
@@ -116,11 +117,27 @@ needing("shared")("vendors' drives", () => {
 
   test("the commands take the telegram that is there, or choose one where there is none", async () => {
     expect(await session(G120, { kind: "speed" })).toBe(1);
-    expect(await session(FENA, { kind: "speed" }, () => {})).toBe(1);
+    const warnings = [];
+    const logger = { debug() {}, info() {}, error() {}, warn: (_, text) => warnings.push(text) };
+    expect(await session(FENA, { kind: "speed", logger }, () => {})).toBe(1);
+    expect(warnings).toEqual([
+      "the drive shows no telegram, so it is asked for telegram 1 (--slot 1=ID_MODULE_STD_TGM1)",
+    ]);
+    await expect(session(POSITAL, {})).rejects.toThrow("That is an encoder, which a program reads with openEncoder");
     expect(await session(virtualDriveGsdml(), { kind: "position" })).toBe(9);
     await expect(session(CMMT, { kind: "position" })).rejects.toThrow(
       "has telegram 1, which cannot position. Set the drive to telegram 9, or ask it for that with --slot 1=IDM_SERVO --slot 1/3=IDS_TELEGRAM_9",
     );
+  });
+
+  test("the commands write the start-up parameters that they are given", async () => {
+    const records = [];
+    const parameters = parameterFlagsFrom(["1:Stop Mode Action selection=Use Fail-safe values"]);
+    await session(FENA, { parameters }, (device) => {
+      imitateDrive(device);
+      device.on("connect", () => records.push(device.slot(1).parameters()["Stop Mode Action selection"]));
+    });
+    expect(records).toEqual([2]);
   });
 
   test.each([

@@ -60,8 +60,9 @@ function parseAddress(text: string): DriveParameterAddress {
   return checked(addressList, [{ number: parseWord(number), subindex, count }])[0]!;
 }
 
-function parameterLine({ number, subindex, value, format, error }: DriveParameter): string {
-  const name = addressWords({ number, subindex, elements: Array.isArray(value) ? value.length : 1 });
+/** `asked` is how many elements were asked for, which an error does not say. */
+function parameterLine({ number, subindex, value, format, error }: DriveParameter, asked = 1): string {
+  const name = addressWords({ number, subindex, elements: error ? asked : Array.isArray(value) ? value.length : 1 });
   return error ? `${name}: ${error.text}` : `${name} = ${[value].flat().map(formatValue).join(" ")} (${format})`;
 }
 
@@ -141,11 +142,11 @@ async function faults(target: string, flags: SessionFlags & { acknowledge?: bool
 async function get(target: string, texts: string[], flags: SessionFlags): Promise<void> {
   const addresses = texts.map(parseAddress);
   const results = await withParameters(target, flags, (drive) => drive.readParameters(addresses));
-  const failed = results.filter(({ error }) => error);
-  const [one] = results;
-  if (results.length > 1) print(flags.json, results, () => results.map(parameterLine));
-  else if (failed.length === 0) print(flags.json, one, () => [parameterLine(one!)]);
-  if (failed.length > 0) throw new ProfinetError("refused", `parameter ${failed.map(parameterLine).join("; ")}`);
+  const lines = results.map((result, at) => parameterLine(result, addresses[at]!.count));
+  const failed = lines.filter((_, at) => results[at]!.error);
+  if (results.length > 1) print(flags.json, results, () => lines);
+  else if (failed.length === 0) print(flags.json, results[0], () => lines);
+  if (failed.length > 0) throw new ProfinetError("refused", `parameter ${failed.join("; ")}`);
 }
 
 async function set(

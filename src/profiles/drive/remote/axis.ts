@@ -78,7 +78,11 @@ export class RemoteAxis extends DriveObject implements DriveAxis {
     axes.set(this.slot, () => ({ subslot: this.subslot, layout, referenceRpm: this.referenceRpm }));
     this.lifetime.defer(() => axes.delete(this.slot));
     this.follow((valid) => this.#watch(valid));
-    this.lifetime.defer(remote.outputsLapsed.subscribe((why) => this.#interrupt("disconnected", why)));
+    const lapsed = (why: string): void => {
+      this.#interrupt("disconnected", why);
+      this.announce("status", this.status);
+    };
+    this.lifetime.defer(remote.outputsLapsed.subscribe(lapsed));
   }
 
   get referenceRpm(): number | undefined {
@@ -103,7 +107,7 @@ export class RemoteAxis extends DriveObject implements DriveAxis {
 
   switchOn(options: DriveWait = {}): Promise<void> {
     // It must not take the place of a jog, whose bit nobody would then clear.
-    if (this.#operating) return Promise.resolve();
+    if (this.#operating && this.received) return Promise.resolve();
     return this.#run(
       () => {
         if (this.#stops > 0) throw new ProfinetError("conflict", `${this.name} is still stopping`);
@@ -254,7 +258,7 @@ export class RemoteAxis extends DriveObject implements DriveAxis {
     const stopping = async (): Promise<void> => {
       this.#switchOff();
       this.#supersede("closing");
-      if (wasOn && this.received) await this.stop();
+      if (wasOn && this.valid) await this.stop();
     };
     return (this.#closing ??= stopping().finally(() => this.lifetime.end()));
   }
@@ -352,6 +356,8 @@ export class RemoteAxis extends DriveObject implements DriveAxis {
   }
 
   #watch(valid: boolean): void {
+    // What the drive has done meanwhile is not its own doing, and the cause is about to be told.
+    if (valid && this.remote.hung) return;
     const fields = this.received;
     if (!valid || !fields) {
       this.reference.doubt();

@@ -100,15 +100,19 @@ export class DriveObject extends Announcer<DriveAxisEvents> implements DriveAxis
     return `the ${this.kind === "encoder" ? "encoder" : "axis"} in slot ${this.slot} of ${this.remote.name}`;
   }
 
-  /** Undefined while the input is invalid. */
+  protected get valid(): boolean {
+    return this.submodule.input.valid;
+  }
+
+  /** Undefined while the input is invalid, or from before a hang in which the drive has stopped itself. */
   protected get received(): Fields | undefined {
-    const { input } = this.submodule;
-    return input.valid ? readFields(this.layout.input, input.bytes) : undefined;
+    return this.valid && !this.remote.hung ? readFields(this.layout.input, this.submodule.input.bytes) : undefined;
   }
 
   /** Why the input is invalid. */
   protected get absence(): string {
     const difference = this.remote.differences.find(({ slot }) => slot === this.slot);
+    if (this.remote.hung) return "the program has hung";
     if (!this.remote.connected) return "the connection is lost";
     return difference?.text ?? `its data is invalid (${this.submodule.input.reason})`;
   }
@@ -141,6 +145,7 @@ export class DriveObject extends Announcer<DriveAxisEvents> implements DriveAxis
     const start = clock.now();
     let [least, progressAt] = [Infinity, start];
     const isDone = (): boolean => {
+      if (this.remote.hung) return false;
       const [fields, now] = [this.received, clock.now()];
       if (!fields && this.submodule.input.reason !== "starting")
         throw new ProfinetError("disconnected", `${this.name} cannot be seen, since ${this.absence}`);

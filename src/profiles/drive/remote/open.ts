@@ -12,7 +12,7 @@ import { Remote } from "../../../roles/controller/remote-device.js";
 import type { Submodule } from "../../../roles/controller/submodule.js";
 import type { DriveAxis, DriveAxisInfo, DriveAxisOptions, Encoder } from "../api.js";
 import { chooseSlot, rpmOption, slotOption, telegramOption } from "../options.js";
-import { type Carrier, carriersIn, isDriveApi, type Telegram, TELEGRAMS } from "../wire/telegrams.js";
+import { type Carrier, carriersIn, isDriveApi, type Telegram, telegramIn, TELEGRAMS } from "../wire/telegrams.js";
 import { RemoteAxis } from "./axis.js";
 import { waitShape } from "./drive-object.js";
 import { RemoteEncoder } from "./encoder.js";
@@ -43,21 +43,33 @@ export function findDriveAxes<Rack>(device: RemoteDevice<Rack>): DriveAxisInfo[]
   }));
 }
 
+function lackOfTelegram(submodules: readonly Carrier[], encoder: boolean): ProfinetError {
+  const present = submodules.filter(({ api, input }) => isDriveApi(api) && input.length > 0);
+  if (present.length === 0)
+    return invalidArgument(
+      `no slot has a PROFIdrive ${encoder ? "encoder" : "axis"}. Where the GSDML has one, choose its telegram with --slot or slots`,
+    );
+  const names = listed(present.map((one) => `${quoted(one.name)} in ${formatPosition(one)}`));
+  const known = TELEGRAMS.filter(({ kind }) => (kind === "encoder") === encoder).map(({ number }) => number);
+  const other = encoder
+    ? "That is an axis, for openDriveAxis"
+    : "That is an encoder, which a program reads with openEncoder";
+  const advice = present.every((one) => telegramIn(one))
+    ? other
+    : "If a free telegram is laid out as one of them, name that as --telegram or telegram";
+  return new ProfinetError(
+    "unsupported",
+    `the device has ${names}, and none of the telegrams ${listed(known)}. ${advice}`,
+  );
+}
+
 export function chooseCarrier<One extends Carrier>(
   submodules: readonly One[],
   { slot, telegram: named }: { slot?: number; telegram?: Telegram },
   encoder: boolean,
 ): Found<One> {
   const all = carriersIn(submodules, named).filter(({ telegram }) => (telegram.kind === "encoder") === encoder);
-  const unknown = submodules.filter(({ api, input }) => isDriveApi(api) && input.length > 0);
-  if (all.length === 0 && unknown.length > 0) {
-    const known = TELEGRAMS.filter(({ kind }) => (kind === "encoder") === encoder).map(({ number }) => number);
-    const present = unknown.map((one) => `${quoted(one.name)} in ${formatPosition(one)}`);
-    throw new ProfinetError(
-      "unsupported",
-      `the device has ${listed(present)}, and none of the telegrams ${listed(known)}. If a free telegram is laid out as one of them, name that as telegram`,
-    );
-  }
+  if (all.length === 0) throw lackOfTelegram(submodules, encoder);
   const slots = all.map(({ submodule }) => submodule.slot);
   const found = all[slots.indexOf(chooseSlot(slots, slot, `a PROFIdrive ${encoder ? "encoder" : "axis"}`))]!;
   if (named && named !== found.telegram)
