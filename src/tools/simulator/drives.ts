@@ -3,7 +3,7 @@ import { z } from "zod";
 import { hasCode, messageOf } from "../../base/support/errors.js";
 import type { Duration } from "../../base/support/quantities.js";
 import { checked, settings } from "../../base/support/validation.js";
-import { decimalIn, MAX_RPM } from "../../profiles/drive/options.js";
+import { MAX_RPM, rpmIn } from "../../profiles/drive/options.js";
 import type { RemoteAxis } from "../../profiles/drive/remote/axis.js";
 import { openAxis, plannedCarriers } from "../../profiles/drive/remote/open.js";
 import { carriersIn } from "../../profiles/drive/wire/telegrams.js";
@@ -28,7 +28,7 @@ export type DriveSettings = z.output<z.ZodObject<typeof dynamicsShape>> & { prof
 export function driveOption(time: z.ZodType<number, Duration>): z.ZodType<DriveSettings, ScenarioDrive> {
   const step = settings({
     at: time,
-    rpm: decimalIn(-MAX_RPM, MAX_RPM).optional(),
+    rpm: rpmIn(-MAX_RPM, MAX_RPM).optional(),
     stop: z.enum(["ramp", "quick", "coast"]).optional(),
   }).refine(({ rpm, stop }) => (rpm === undefined) !== (stop === undefined), "needs exactly one of rpm and stop");
   const profile = z

@@ -79,6 +79,14 @@ test("a command that is aborted or times out stops the motor, and one that is re
   await world.until(() => motor.state === "ready");
 });
 
+test("a reference speed like 3.000 is refused as text, and 3.125 is taken as a number", async () => {
+  const { run, remote } = await connectedDrive();
+  await expect(openDriveAxis(remote, { referenceRpm: "3.000" })).rejects.toThrow(
+    'referenceRpm: "3.000" may mean two speeds. Write 3000 or 3.00',
+  );
+  expect((await run(openDriveAxis(remote, { referenceRpm: 3.125 }))).referenceRpm).toBe(3.125);
+});
+
 test("a long ramp is waited for", async () => {
   const { motor } = await turningDrive(3000, { drive: { rampUp: "15s" }, cycle: "64ms" });
   expect(motor.rpm).toBeGreaterThan(2950);

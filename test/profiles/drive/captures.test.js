@@ -103,6 +103,7 @@ test.each([
   [{ drive: { profile: [2, 1].map((at) => ({ at, rpm: 5 })) } }, "must be in order of time"],
   [{ drive: { profile: [{ at: 1, rpm: 6001 }] } }, "above twice referenceRpm"],
   [{ drive: { profile: [{ at: 1, rpm: 5 }] }, slots: withTelegram(9) }, "a profile needs an axis"],
+  [{ drive: { profile: [{ at: 1, rpm: "-1.500" }] } }, "may mean two speeds. Write -1500 or -1.50"],
   [{ drive: {}, inputBytes: 4 }, "A drive has no byte counts"],
 ])("a scenario's drive that makes no sense is refused (%#)", async (device, words) => {
   await expect(simulate(scenarioWith(device))).rejects.toThrow(words);

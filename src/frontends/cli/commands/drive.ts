@@ -11,6 +11,7 @@ import type {
   DriveParameterAddress,
   DriveParameters,
 } from "../../../profiles/drive/api.js";
+import { unambiguousRpm } from "../../../profiles/drive/options.js";
 import { moveShape } from "../../../profiles/drive/remote/axis.js";
 import { addressList } from "../../../profiles/drive/remote/parameter-client.js";
 import { addressWords } from "../../../profiles/drive/wire/parameters.js";
@@ -89,7 +90,7 @@ async function explained({ axis }: Session, error: unknown): Promise<never> {
 }
 
 function run(target: string, flags: RunFlags): Promise<void> {
-  const rpm = parseDecimal(flags.rpm);
+  const rpm = parseDecimal(unambiguousRpm(flags.rpm));
   if (!Number.isFinite(rpm)) throw invalidArgument(`--rpm ${quoted(flags.rpm)} is not a number`);
   return withSession(target, flags, "speed", async (session) => {
     const { axis, stopped } = session;
