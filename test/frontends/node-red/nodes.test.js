@@ -269,6 +269,19 @@ describe("the editor's routes", () => {
     expect(parameters.find(({ name }) => name === "Filter")).toMatchObject({ value: "1", choices: { 1: [1, "Weak"] } });
   });
 
+  longTest("each file of an archive can be chosen, and a device runs with it", async () => {
+    const flow = await startFlow([]);
+    const renamed = Buffer.from(xml.toString("latin1").replaceAll('"Temperature"', '"Heat"'), "latin1");
+    const archive = Buffer.from(zipSync({ "GSDML-a.xml": xml, "new/GSDML-b.xml": renamed }));
+    const { paths } = (await upload(flow, "both.zip", archive).expect(200)).body;
+    expect(paths).toEqual(["a", "b"].map((name) => `profinet-io/gsdml/both.zip/GSDML-${name}.xml`));
+    const gsdml = paths[1];
+    const nodes = [controller, remote({ gsdml }), soft({ gsdml }), onSoft("out", "out"), onRemote("in", "in")];
+    await flow.deploy(nodes, "full");
+    flow.send("out", { Heat: 3 });
+    await becomes(() => flow.last("in"), { payload: { Heat: 3 } });
+  });
+
   test("an upload must be a GSDML with a plain name, and replaces nothing", async () => {
     const flow = await startFlow([]);
     const refusal = async (request) => (await request.expect(400)).body.message;

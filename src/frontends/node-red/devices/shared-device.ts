@@ -105,7 +105,7 @@ export abstract class SharedDevice<Device extends Remote | SoftDevice = Remote |
 
   #fail(error: Error): void {
     if (error.message !== this.problem?.message)
-      this.node.error(printable((error instanceof ProfinetError ? undefined : error.stack) ?? error.message));
+      this.node.error(printable(`${this.topic}: ${error instanceof ProfinetError ? error.message : error.stack}`));
     this.problem = error;
     this.changed.publish();
   }
