@@ -22,7 +22,6 @@ import { planningLayouts } from "./planning.js";
 const reserved = padding(2);
 const wrapper = struct({ reserved, blocks: rest });
 const counted = struct({ count: u16, blocks: rest });
-const name = sized(u8, text);
 const control = struct({ reserved, arUuid: uuid, sessionKey: u16, gap: padding(2), command: u16, properties: u16 });
 const vendorData = struct({ identifier: u16, api: u32, vendorData: rest });
 
