@@ -50,7 +50,7 @@ test("speeds are clamped and never wrapped, and what is no number is refused", a
   expect(world.logs.some(({ message }) => message.includes("is clamped"))).toBe(true);
 });
 
-test("the reference speed is read again before each start, and a given one that differs is warned of", async () => {
+test("the reference speed is read again before each start, and a given one that is too low starts no motor", async () => {
   const { world, run, axis, motor, remote } = await turningDrive(600, { drive: { referenceRpm: 1200 } });
   await expect(axis.writeParameters([{ number: 2000, value: 100 }])).rejects.toThrow("would change its speed");
   await run(axis.stop());
@@ -59,8 +59,12 @@ test("the reference speed is read again before each start, and a given one that 
   await run(axis.setSpeed(600, { toleranceRpm: 0.1 }));
   expect(motor.rpm).toBeCloseTo(600, 0);
   await run(axis.close());
-  await run(openDriveAxis(remote, { referenceRpm: 1200 }));
+  const tooLow = await run(openDriveAxis(remote, { referenceRpm: 1200 }));
   expect(world.logs.at(-1).message).toMatch(/parameter 2000 says 2400.* 2 times as fast/);
+  await expect(run(tooLow.switchOn())).rejects.toThrow(/2 times as fast.*Give the drive's value, or none/);
+  expect(motor.state).toBe("ready");
+  await run(tooLow.close());
+  await run((await run(openDriveAxis(remote, { referenceRpm: 2390 }))).switchOn());
 });
 
 test("a command that is aborted or times out stops the motor, and one that is replaced does not", async () => {

@@ -6,6 +6,9 @@ import { MAX_RPM, MIN_RPM } from "../options.js";
 import { highestDoubtfulReference, referenceParameterOf } from "../vendors.js";
 import { FORMATS } from "../wire/values.js";
 
+/** A given reference may be rounded. */
+const MOST_EXCESS = 1.01;
+
 export class Reference {
   readonly #number: number | undefined;
   #read: number | undefined;
@@ -25,6 +28,9 @@ export class Reference {
   }
 
   require(): number {
+    const [given, read] = [this.given, this.#read];
+    if (given !== undefined && read !== undefined && read > given * MOST_EXCESS)
+      throw new ProfinetError("conflict", `${this.#contradiction(given, read)}. Give the drive's value, or none`);
     if (this.rpm !== undefined) return this.rpm;
     throw invalidArgument(
       `the reference speed of ${this.remote.name} is unknown: ${this.#problem}. Give the speed that 100 % stands for, as --reference-rpm or referenceRpm`,
@@ -48,10 +54,11 @@ export class Reference {
     if (given === undefined || read === undefined || Math.abs(given / read - 1) < 1e-4 || read === this.#warnedOf)
       return;
     this.#warnedOf = read;
-    this.remote.context.log.warn(
-      { device: this.remote.name },
-      `the given reference speed is ${given} rpm, but parameter ${this.#number} says ${read}. If that is in rpm, the motor turns ${Number((read / given).toPrecision(3))} times as fast as it is told and shown`,
-    );
+    this.remote.context.log.warn({ device: this.remote.name }, this.#contradiction(given, read));
+  }
+
+  #contradiction(given: number, read: number): string {
+    return `the given reference speed is ${given} rpm, but parameter ${this.#number} says ${read}. If that is in rpm, the motor turns ${Number((read / given).toPrecision(3))} times as fast as it is told and shown`;
   }
 
   async #ask(number: number, signal: AbortSignal | undefined): Promise<number | undefined> {
