@@ -120,6 +120,8 @@ export interface StationState {
   /** The newest first. */
   events: { time: number; device: string; text: string }[];
   monitor?: MonitorState;
+  /** Present where the page offers the IO test. */
+  ioTest?: true;
 }
 
 /** As HTTP gives it. */

@@ -11,6 +11,7 @@ import { quoted, suggestion } from "../base/support/text.js";
 import type { SoftController } from "../roles/controller/controller.js";
 import type { Remote } from "../roles/controller/remote-device.js";
 import type { SoftDevice } from "../roles/device/device.js";
+import type { IoTester } from "./io-test/tester.js";
 import { ownDriveView } from "./live-drives.js";
 import type { DataState, DeviceState, StationState, SubmoduleState } from "./live-state.js";
 import { itemStates } from "./live-values.js";
@@ -88,6 +89,8 @@ export class LiveView {
   readonly #members: Member[] = [];
   readonly #events: StationState["events"] = [];
   #flashedAt = -Infinity;
+  /** It starts a controller, so it is not for an interface on which a station is running. */
+  ioTester: IoTester | undefined;
 
   /** Without a station, it serves commissioning alone. */
   constructor(
@@ -185,6 +188,7 @@ export class LiveView {
         };
       }),
       events: this.#events,
+      ioTest: this.ioTester && true,
     };
   }
 

@@ -9,7 +9,7 @@ import { exported } from "../../src/plant/io-test/protocol.js";
 import { IoTester } from "../../src/plant/io-test/tester.js";
 import { createTestNetwork } from "../../src/testing.js";
 import { corpusGsdml, tempFile } from "../support/files.js";
-import { longTest, needing } from "../support/needs.js";
+import { LONG, needing } from "../support/needs.js";
 
 const SLOTS = { 1: "dio-8", 2: "scaled", 3: "in-1" };
 const [KEY, LAMP] = ["1/1/input/0.2", "1/1/output/0.5"];
@@ -259,9 +259,20 @@ test("modules in doubt are offered, and the plant file runs what was chosen and 
   writeFileSync(join(dirname(config), "box files.zip"), zip);
   await device.close();
   const fresh = await startDevice({ interface: made.socket, name: "box", gsdml: file.path });
-  const [remote] = (await startPlant({ interface: network.attach(), config })).devices;
+  const [remote] = (await startPlant(config, { interface: network.attach() })).devices;
   await network.until(() => remote.connected);
-  expect([fresh.slot(1).parameters(), fresh.slot(2).output.values()]).toEqual([wanted, { Motor: 0 }]);
+  expect([fresh.slot(1).parameters(), remote.slot(2).output.values()]).toEqual([wanted, { Motor: 0 }]);
+});
+
+test("a test does not go on with a file that has been replaced by one with other data", async () => {
+  const [file, other] = ["Unsigned8", "Unsigned16"].map((Level) => vendorFile([{ id: "level", inputs: { Level } }]));
+  const { tester, start, end, state, settled, channels } = await bench({ gsdml: file.path, slots: { 1: "level" } });
+  await tester.shelf.add(file.fileName, file.bytes);
+  await start();
+  await end();
+  await tester.shelf.add(file.fileName, other.bytes);
+  await tester.resume(state().id);
+  expect([(await settled()).reason, channels()[0].type]).toEqual([expect.stringMatching("other data"), "Unsigned8"]);
 });
 
 test("a test can be ended while it asks", async () => {
@@ -283,8 +294,8 @@ test("the protocol and the CSV have every channel, and text stays text", async (
   const lines = exported(session(), "csv").text.trimEnd().split("\r\n");
   expect(lines).toHaveLength(20);
   expect(lines.filter((line) => line.includes(",yes,")).map((line) => line.replace(/\d{4}-[\d :-]+/, "T"))).toEqual([
-    `box,1,1,'8 digital inputs and outputs,output,'0.5,Output 5,Bit,yes,1,T,,,"'=1+1, ""H3"" <script>"`,
-    "box,2,1,Scaled value,input,'0,Value,Integer16,yes,1,T,-3,0,",
+    `box,1,1,'8 digital inputs and outputs,output,0,5,Output 5,Bit,yes,1,T,,,"'=1+1, ""H3"" <script>"`,
+    "box,2,1,Scaled value,input,0,,Value,Integer16,yes,1,T,-3,0,",
   ]);
   const { text } = exported(session(), "protocol");
   expect(text.match(/<td>not changed/g)).toHaveLength(17);
@@ -314,30 +325,31 @@ test("a bad upload names its fault and replaces nothing, and the files go at the
   expect(existsSync(shelf.folder)).toBe(false);
 });
 
-needing("shared")("with a vendor's file", () => {
-  longTest("an ET 200SP has a row for each terminal, and a parameter set against the usual one is saved", async () => {
-    const name = "GSDML-V2.31-Siemens-ET200SP-20150812.xml";
-    const gsdml = corpusGsdml(name);
-    const slots = { 1: "DI 8x24VDC ST", 2: "DQ 4x24VDC/2A ST V1.1, QI", 3: "Servermodule_without_io" };
-    const made = await bench({ gsdml, dap: "DIM HF V3.1", slots });
-    const { network, device, tester, start, rack, session, channels, end } = made;
-    await tester.shelf.add(name, readFileSync(gsdml));
-    expect(await start()).toMatchObject({ question: undefined, connected: true });
-    const rows = (place) => channels().flatMap(({ id, name }) => (id.startsWith(place) ? name : []));
-    const terminals = (length) => Array.from({ length }, (_, channel) => `Channel ${channel}`);
-    expect([rows("1/1/input"), rows("2/1/output")]).toEqual([terminals(8), terminals(4)]);
-    // The controller changes this one by itself, so the GSDML's default is a choice too.
-    const place = { slot: 1, subslot: 1 };
-    const group = rack()
-      .parameters(place)
-      .find((one) => /potential group/i.test(one.name));
-    expect([group.value, group.choices.length]).toEqual(["1", 2]);
-    await rack().setParameter(rack().arming.arm(), place, group.name, 0);
-    await end();
-    const config = tempFile("plant.yaml", exported(session(), "plant").text);
-    writeFileSync(join(dirname(config), name), readFileSync(gsdml));
-    const [remote] = (await startPlant({ interface: network.attach(), config })).devices;
-    await network.until(() => remote.connected);
-    expect([remote.differences, device.slot(1).parameters()[group.name]]).toEqual([[], false]);
+if (LONG)
+  needing("shared")("with a vendor's file", () => {
+    test("an ET 200SP has a row for each terminal, and a parameter set against the usual one is saved", async () => {
+      const name = "GSDML-V2.31-Siemens-ET200SP-20150812.xml";
+      const gsdml = corpusGsdml(name);
+      const slots = { 1: "DI 8x24VDC ST", 2: "DQ 4x24VDC/2A ST V1.1, QI", 3: "Servermodule_without_io" };
+      const made = await bench({ gsdml, dap: "DIM HF V3.1", slots });
+      const { network, device, tester, start, rack, session, channels, end } = made;
+      await tester.shelf.add(name, readFileSync(gsdml));
+      expect(await start()).toMatchObject({ question: undefined, connected: true });
+      const rows = (place) => channels().flatMap(({ id, name }) => (id.startsWith(place) ? name : []));
+      const terminals = (length) => Array.from({ length }, (_, channel) => `Channel ${channel}`);
+      expect([rows("1/1/input"), rows("2/1/output")]).toEqual([terminals(8), terminals(4)]);
+      // The controller changes this one by itself, so the GSDML's default is a choice too.
+      const place = { slot: 1, subslot: 1 };
+      const group = rack()
+        .parameters(place)
+        .find((one) => /potential group/i.test(one.name));
+      expect([group.value, group.choices.length]).toEqual(["1", 2]);
+      await rack().setParameter(rack().arming.arm(), place, group.name, 0);
+      await end();
+      const config = tempFile("plant.yaml", exported(session(), "plant").text);
+      writeFileSync(join(dirname(config), name), readFileSync(gsdml));
+      const [remote] = (await startPlant(config, { interface: network.attach() })).devices;
+      await network.until(() => remote.connected);
+      expect([remote.differences, device.slot(1).parameters()[group.name]]).toEqual([[], false]);
+    });
   });
-});

@@ -14,9 +14,10 @@ th, td { border: 1px solid #999; padding: 0.2em 0.5em; text-align: left; vertica
 tr { break-inside: avoid }
 td:last-child { width: 35%; overflow-wrap: anywhere }
 .open td:first-child { font-weight: bold }
-.facts th { width: 10em }
+.facts th { width: 12em }
 .facts td { width: auto }
 .sign td { height: 3em }
+@media screen and (max-width: 600px) { body { font-size: 8pt } th, td { padding: 0.2em } }
 @media print { body { margin: 0; max-width: none } }`;
 
 const timeText = (time: number | undefined): string =>
@@ -35,12 +36,13 @@ const numberCell = (text = ""): string => (/^-?[\d.]{1,15}(e[-+]\d+)?$/.test(tex
 
 function csvOf({ device, modules }: TestState): string {
   const heading =
-    "device,slot,subslot,module,direction,address,channel,type,changed,changes,first_change_utc,lowest,highest,comment";
+    "device,slot,subslot,module,direction,byte,bit,channel,type,changed,changes,first_change_utc,lowest,highest,comment";
   const lines = rowsOf(modules).map(([module, { direction }, channel]) => {
     const { address, name, type, changes, firstChange, lowest, highest, comment } = channel;
+    const [byte, bit = ""] = address.split(".");
     return [
       ...[textCell(device), module.slot, module.subslot, textCell(module.name), direction],
-      ...[address, name, type].map(textCell),
+      ...[byte, bit, textCell(name), textCell(type)],
       ...[changes > 0 ? "yes" : "no", changes, timeText(firstChange), numberCell(lowest), numberCell(highest)],
       textCell(comment),
     ].join();
@@ -107,9 +109,9 @@ ${section(
 `.text;
 }
 
-export const EXPORTS = ["protocol", "csv", "plant"] as const;
+export type ExportKind = "protocol" | "csv" | "plant";
 
-export function exported(session: Session, kind: (typeof EXPORTS)[number]): ExportedFile {
+export function exported(session: Session, kind: ExportKind): ExportedFile {
   const stem = session.results.remote.name.replace(/[^\w.-]/g, "_").slice(0, 100);
   if (kind === "plant") return { name: `${stem}.yaml`, type: "application/yaml", text: session.plantFile() };
   return kind === "csv"

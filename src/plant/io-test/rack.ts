@@ -1,4 +1,5 @@
 // A connected device under test: its channels, and what may be done to them.
+import { isDeepStrictEqual } from "node:util";
 import { formatPosition, keyOf, type Position } from "../../base/model/address.js";
 import { type Value, writeItem } from "../../base/model/data-items.js";
 import type { Parameter } from "../../base/model/parameters.js";
@@ -39,15 +40,20 @@ export class Rack {
   readonly #edited: Map<number, Set<string>>;
   readonly #settlingUntil = new Map<Submodule, number>();
 
-  /** It goes on with the checklists of `earlier`, whose modules it must have. */
+  /** It goes on with the checklists of `earlier`. */
   constructor(
     readonly remote: Remote,
     private readonly note: (text: string) => void,
     earlier?: Rack,
   ) {
+    const known = earlier ? earlier.#blocks : [];
+    for (const { submodule, direction } of known) {
+      const now = remote.submodules.find((one) => keyOf(one) === keyOf(submodule));
+      if (!isDeepStrictEqual(now?.type[direction], submodule.type[direction]))
+        throw new ProfinetError("conflict", `slot ${formatPosition(submodule)} has other data now. Start a new test`);
+    }
     this.arming = new Arming(remote, note);
     this.#edited = earlier ? earlier.#edited : new Map<number, Set<string>>();
-    const known = earlier ? earlier.#blocks : [];
     this.#blocks = remote.submodules.flatMap((submodule) =>
       (["input", "output"] as const)
         .filter((direction) => submodule[direction].length > 0)

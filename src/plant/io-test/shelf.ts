@@ -8,7 +8,6 @@ import { cannotWrite } from "../../base/support/files.js";
 import { quoted } from "../../base/support/text.js";
 import { openCollection } from "../../formats/gsdml/collection.js";
 
-export const MAX_FILE_BYTES = 32 * 2 ** 20;
 const [MAX_FILES, MAX_SHELF_BYTES] = [32, 128 * 2 ** 20];
 const MAX_NAME_BYTES = 200;
 /** A collection passes over it, so a file that is being checked is not yet used. */

@@ -6,9 +6,10 @@ import { SerialQueue } from "../../base/support/async.js";
 import { ProfinetError } from "../../base/support/errors.js";
 import type { Logger } from "../../base/support/logger.js";
 import { quoted } from "../../base/support/text.js";
+import { exported, type ExportKind } from "./protocol.js";
 import { Session } from "./session.js";
 import { Shelf } from "./shelf.js";
-import type { TesterState } from "./state.js";
+import type { ExportedFile, TesterState } from "./state.js";
 
 /** Long enough to walk to a sensor with the phone in a pocket. After that, a PLC may want its device. */
 const IDLE_MINUTES = 10;
@@ -49,6 +50,10 @@ export class IoTester {
   session(id: string): Session {
     if (this.#session?.id !== id) throw new ProfinetError("not-found", "that test is over");
     return this.#session;
+  }
+
+  export(id: string, kind: ExportKind): ExportedFile {
+    return exported(this.session(id), kind);
   }
 
   /** Forgets a test and its results. */

@@ -4,6 +4,7 @@ import { createContext } from "../../../base/platform/context.js";
 import { MemoryWire } from "../../../base/platform/memory/wire.js";
 import { checked } from "../../../base/support/validation.js";
 import { listenForNeighbours } from "../../../plant/inventory/computer.js";
+import { IoTester } from "../../../plant/io-test/tester.js";
 import { LiveView } from "../../../plant/live-view.js";
 import { SoftController } from "../../../roles/controller/controller.js";
 import { controllerSettings } from "../../../roles/controller/options.js";
@@ -12,6 +13,7 @@ import { servePage } from "../../services/services.js";
 import type { WebSettings } from "../../web/access.js";
 import { print } from "../output.js";
 import { runUntil } from "../running.js";
+import { startCabinet } from "./cabinet.js";
 import { Cabling } from "./cabling.js";
 import { startSurroundings } from "./plant.js";
 import { CONTROLLER_IP, DEVICE_IP, startOven, WATCHDOG_CYCLES } from "./story.js";
@@ -54,14 +56,16 @@ export async function showPage(
   const stop = enliven(device);
   const others: { close(): unknown }[] = [];
   try {
-    others.push(await startOven(hosts.cabinet, { name: "cabinet", ip: "192.168.0.60/24" }));
+    others.push(await startCabinet(hosts.cabinet, "192.168.0.60/24"));
     await startSurroundings(cabling, hosts, others);
     const { output } = (
       await controller.add({ name: "oven", ip: DEVICE_IP, slots: SLOTS, cycle: "8ms", watchdog: WATCHDOG_CYCLES })
     ).slot(1);
     output.set("Enable", true);
     output.set("Setpoint", 120);
-    const server = await servePage(LiveView.ofController(controller), web);
+    const view = LiveView.ofController(controller);
+    view.ioTester = new IoTester(() => cabling.station(1), context);
+    const server = await servePage(view, web);
     print(json, { step: "page", url: server.url }, () => [
       "A PROFINET controller runs an oven in a small plant, on the in-memory wire.",
       `Open ${server.url} and try a setpoint above ${HOT}. Ctrl-C ends the demo.`,

@@ -25,13 +25,14 @@ export function say(text: string, tone: "bad" | "good" = "bad"): void {
 const authorisation = (): Record<string, string> =>
   sessionStorage.token ? { Authorization: `Bearer ${String(sessionStorage.token).replace(/[^!-~]/g, "?")}` } : {};
 
-async function send(route: string, body?: object): Promise<Response> {
+async function send(route: string, body?: object, keepalive = false): Promise<Response> {
   const isFile = body instanceof Blob;
   const response = await fetch(`api/${route}`, {
     method: body ? "POST" : "GET",
     headers: { ...authorisation(), "Content-Type": isFile ? "application/octet-stream" : "application/json" },
     body: isFile ? body : JSON.stringify(body),
     signal: AbortSignal.timeout(ANSWER_MS),
+    keepalive,
   }).catch(() => Promise.reject(new Error("The station does not answer. It may or may not have done that.")));
   if (response.ok) return response;
   const { error } = (await response.json().catch(() => ({}))) as { error?: string };
@@ -50,6 +51,9 @@ export async function telling<Result>(attempt: Promise<Result>): Promise<Result 
 
 export const post = <Result>(route: string, body: object = {}): Promise<Result | undefined> =>
   telling(ask<Result>(route, body));
+
+/** A POST that outlives the page. Nobody hears whether it has arrived. */
+export const sendOnLeaving = (route: string, body: object): void => void send(route, body, true).catch(() => {});
 
 export const upload = <Result>(route: string, file: Blob, query: Record<string, string> = {}): Promise<Result> =>
   ask(`${route}?${new URLSearchParams(query)}`, file);

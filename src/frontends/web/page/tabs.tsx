@@ -16,7 +16,7 @@ interface TabProps {
 /** What the file `tab.tsx` in a tab's folder exports as `Tab`. */
 export type TabView = FunctionComponent<TabProps>;
 
-type Station = Pick<LiveState, "role" | "readOnly">;
+type Station = Pick<LiveState, "role" | "readOnly" | "ioTest">;
 
 const commissions = ({ role, readOnly }: Station): boolean => role !== "monitor" && !readOnly;
 
@@ -25,7 +25,7 @@ const TABS: { id: string; title: string; offered(station: Station): boolean }[] 
   { id: "live", title: "Live", offered: ({ role }) => role !== "commissioning" },
   { id: "network", title: "Network", offered: commissions },
   { id: "plan", title: "Plan", offered: commissions },
-  { id: "iotest", title: "IO test", offered: commissions },
+  { id: "iotest", title: "IO test", offered: (station) => commissions(station) && station.ioTest === true },
 ];
 
 async function load(id: string): Promise<TabView> {
@@ -75,7 +75,8 @@ function drawTabs(): void {
 
 export function showTabs(state: LiveState | "offline" | "locked"): void {
   const before = JSON.stringify(shown);
-  if (typeof state !== "string") shown = { role: state.role, readOnly: state.readOnly, online: true };
+  if (typeof state !== "string")
+    shown = { role: state.role, readOnly: state.readOnly, ioTest: state.ioTest, online: true };
   else if (shown) shown.online = false;
   if (JSON.stringify(shown) !== before) drawTabs();
 }
