@@ -20,6 +20,12 @@ needing("namespaces", "chromium")("the Network tab in Chromium", () => {
     await shows('.station:has-text("conveyor-3")', /192\.168\.0\.13\/24.*PNIO-STANDARD.*V\d.*Belt 3.*wire break/i);
     await shows(".cable.faulty", /conveyor-2 P1.*100 Mbit\/s.*17 errors/);
     await shows('.cable:has-text("This computer")', /This computer P1 to switch P6/);
+    // A pause of the process opens the ring for a moment, so this looks until it is closed.
+    await eventually(async () => {
+      if (!(await page.locator(".cable.blocked").count())) await button("Scan").click();
+      expect(await page.locator(".cable.blocked").allTextContents()).toEqual([expect.stringMatching(/switch P[12] \(blocked\)/)]);
+    }, 40_000);
+    await shows("#topology", /Ring manager.*Ring client/s);
     await fits("network");
 
     await button("Diagnosis").click();

@@ -1,16 +1,36 @@
-// Cables for the demo's stations. What goes from port to port, as LLDP does, takes them; all else takes the wire.
+// Cables for the demo's stations. What goes from port to port, as LLDP and MRP do, takes them; all else takes the wire.
+import type { Clock } from "../../../base/platform/clock.js";
 import type { MemoryHost } from "../../../base/platform/memory/host.js";
 import { MemoryLink } from "../../../base/platform/memory/link.js";
+import { MemoryRingGate } from "../../../base/platform/memory/ring-gate.js";
 import type { MemoryWire } from "../../../base/platform/memory/wire.js";
+import type { RingSupport } from "../../../base/platform/ring.js";
 import { macToNumber, numberToMac } from "../../../base/support/address.js";
+import { MRP_MACS } from "../../../base/wire/mrp.js";
+import { macAt, SOURCE_AT } from "../../../base/wire/peek.js";
 
 const HOP_MS = 0.01;
+
+const RING_MACS = [MRP_MACS.test, MRP_MACS.control].map(macToNumber);
+
+/** The wire has no loop to guard against, so the gate decides only on MRP's own frames. */
+function ringOn(clock: Clock, ports: [MemoryLink, MemoryLink]): RingSupport {
+  const gate = new MemoryRingGate(clock, ports, () => {});
+  ports.forEach((port, side) =>
+    port.received.subscribe((frame) => {
+      if (RING_MACS.includes(macAt(frame, 0)) && gate.relays(numberToMac(macAt(frame, SOURCE_AT)))) ports[1 - side]!.send(frame);
+    }),
+  );
+  const none = (): undefined => undefined;
+  return { obstacle: none, leftover: none, unguarded: none, overhear: none, open: () => Promise.resolve(gate) };
+}
 
 export class Cabling {
   constructor(private readonly wire: MemoryWire) {}
 
-  /** Its ports have no link until they are joined. */
-  station(count: number): MemoryHost {
+  /** Its ports have no link until they are joined. The first two may be in a ring. */
+  station(count: number, inRing = false): MemoryHost {
+    const { clock } = this.wire;
     return this.wire.attach({
       extras(mac) {
         const ports = Array.from({ length: count }, (_, at) => {
@@ -18,7 +38,7 @@ export class Cabling {
           port.setUp(false);
           return port;
         });
-        return { ports };
+        return { ports, ring: inRing ? ringOn(clock, [ports[0]!, ports[1]!]) : undefined };
       },
     });
   }
