@@ -23,7 +23,9 @@ needing("namespaces", "chromium")("the Network tab in Chromium", () => {
     // A pause of the process opens the ring for a moment, so this looks until it is closed.
     await eventually(async () => {
       if (!(await page.locator(".cable.blocked").count())) await button("Scan").click();
-      expect(await page.locator(".cable.blocked").allTextContents()).toEqual([expect.stringMatching(/switch P[12] \(blocked\)/)]);
+      expect(await page.locator(".cable.blocked").allTextContents()).toEqual([
+        expect.stringMatching(/switch P[12] \(blocked\)/),
+      ]);
     }, 40_000);
     await shows("#topology", /Ring manager.*Ring client/s);
     await fits("network");

@@ -26,9 +26,16 @@ needing("namespaces")("uploads and downloads", () => {
         fetch(`${url}api/echo?${new URLSearchParams({ name })}`, { method: "POST", headers, body }),
       /** It sends a part, and resolves once the server has the request. */
       async begin(route, headers) {
-        const sending = request(`${url}api/${route}`, { method: "POST", agent: false, headers: { ...headers, expect: "100-continue" } });
+        const sending = request(`${url}api/${route}`, {
+          method: "POST",
+          agent: false,
+          headers: { ...headers, expect: "100-continue" },
+        });
         onTestFinished(() => sending.destroy());
-        await once(sending.on("error", () => {}), "continue");
+        await once(
+          sending.on("error", () => {}),
+          "continue",
+        );
         sending.write("{");
         return sending;
       },
@@ -58,7 +65,10 @@ needing("namespaces")("uploads and downloads", () => {
     const { send, begin } = await serve();
     const started = vi.spyOn(globalThis, "setTimeout");
     onTestFinished(() => started.mockRestore());
-    const [file, json] = [await begin("echo?name=a", BYTES), await begin("scan", { "content-type": "application/json" })];
+    const [file, json] = [
+      await begin("echo?name=a", BYTES),
+      await begin("scan", { "content-type": "application/json" }),
+    ];
     await send("a");
     const dropped = new Promise((resolve) => json.once("close", resolve));
     for (const [expire, ms] of started.mock.calls) if (ms === 10_000) expire();

@@ -18,7 +18,8 @@ function ringOn(clock: Clock, ports: [MemoryLink, MemoryLink]): RingSupport {
   const gate = new MemoryRingGate(clock, ports, () => {});
   ports.forEach((port, side) =>
     port.received.subscribe((frame) => {
-      if (RING_MACS.includes(macAt(frame, 0)) && gate.relays(numberToMac(macAt(frame, SOURCE_AT)))) ports[1 - side]!.send(frame);
+      if (RING_MACS.includes(macAt(frame, 0)) && gate.relays(numberToMac(macAt(frame, SOURCE_AT))))
+        ports[1 - side]!.send(frame);
     }),
   );
   const none = (): undefined => undefined;

@@ -56,10 +56,20 @@ export async function startSurroundings(
   const counters = worn.counters.bind(worn);
   worn.counters = () => ({ ...counters(), inErrors: DAMAGED_FRAMES });
 
-  await start(hub, { name: "switch", ip: "192.168.0.2/24", mrp: ringRole("manager") }, "Main cabinet", switchCatalogue());
+  await start(
+    hub,
+    { name: "switch", ip: "192.168.0.2/24", mrp: ringRole("manager") },
+    "Main cabinet",
+    switchCatalogue(),
+  );
   await start(spare, { slots: { 1: "dio-8" } });
   for (const number of CONVEYORS) {
-    const options = { name: `conveyor-${number}`, ip: `192.168.0.${10 + number}/24`, slots: { 1: "dio-8" }, mrp: ringRole("client") };
+    const options = {
+      name: `conveyor-${number}`,
+      ip: `192.168.0.${10 + number}/24`,
+      slots: { 1: "dio-8" },
+      mrp: ringRole("client"),
+    };
     const device = await start(conveyors[number - 1]!, options, `Belt ${number}`);
     if (number === 3) device.slot(1).addDiagnosis(WIRE_BREAK);
   }
