@@ -67,22 +67,23 @@ function gapsIn({ computer, stations }: Stations, links: Survey["links"]): strin
   return findings.flatMap(([text, places]) => (places.length > 0 ? `${text}: ${listed(places)}` : []));
 }
 
-/** `known` are the links as the stations name them. Whatever else they say is kept. */
+/** `known` are the links as the stations name them. Their ends say which ports a ring blocks. */
 export function cablingOf(all: Stations, heard: Heard[][], known: Survey["links"]): Pick<Survey, "links" | "gaps"> {
   const { computer, stations } = all;
   const reports = [
     ...stations.flatMap(({ id, ports }) => (ports.value ?? []).map(({ name, neighbour }) => ({ id, name, neighbour }))),
     ...computer.ports.flatMap(({ name }, at) => heard[at]!.map((neighbour) => ({ id: computer.id, name, neighbour }))),
   ];
-  const details = new Map(known.map((link) => [pairOf(link), link]));
+  const ends = new Map(known.flatMap(({ from, to }) => [from, to]).map((end) => [keyOf(end), end]));
   const links = new Map<string, Survey["links"][number]>();
   for (const { id, name, neighbour } of reports) {
     if (!neighbour) continue;
     const station = idOf(neighbour, all);
     // The system's own LLDP, where it has one, has other names for the ports.
     const port = station === computer.id && computer.ports.length === 1 ? computer.ports[0]!.name : neighbour.port;
-    const link = { from: { station: id, port: name }, to: { station, port } };
-    if (!links.has(pairOf(link))) links.set(pairOf(link), details.get(pairOf(link)) ?? link);
+    const from = { station: id, port: name };
+    const link = { from: ends.get(keyOf(from)) ?? from, to: { ...ends.get(keyOf(neighbour)), station, port } };
+    if (!links.has(pairOf(link))) links.set(pairOf(link), link);
   }
   return { links: [...links.values()], gaps: gapsIn(all, [...links.values()]) };
 }

@@ -83,6 +83,7 @@ function withDetails(station: TopologyStation & Pick<SurveyedStation, "problems"
   const ports = portsUnknown ?? (value.length > 0 ? { value } : unknown("not-offered", "It does not list its ports"));
   const surveyed = { ...station, identity, diagnoses, ports };
   delete surveyed.error;
+  if (shared) delete surveyed.ring;
   return surveyed;
 }
 

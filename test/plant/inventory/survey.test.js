@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { cablingOf } from "../../../src/plant/inventory/cabling.js";
 import { survey } from "../../../src/plant/inventory/survey.js";
 import { newWorld } from "../../support/world.js";
 
@@ -61,4 +62,17 @@ test("two stations with one address are not given each other's data", async () =
   world.drop(() => false);
   const { stations } = await world.run(survey(world.context(TOOL)));
   expect(stations.map(({ identity }) => identity.unknown?.cause)).toEqual(["duplicate-address", "duplicate-address"]);
+});
+
+test("a ring's blocked port stays marked where the link's end is this computer", () => {
+  const [from, to] = [
+    { station: "dev", port: "port-001" },
+    { station: "plc", port: "port-001", blocked: true },
+  ];
+  const computer = { id: "02-00-00-00-00-01", mac: "02:00:00:00:00:01", ports: [{ name: "port-001" }] };
+  const neighbour = { station: "plc", port: "port-001", mac: computer.mac };
+  const stations = [{ id: "dev", ports: { value: [{ name: "port-001", neighbour }] } }];
+  expect(cablingOf({ computer, stations }, [[]], [{ from, to }]).links).toEqual([
+    { from, to: { ...to, station: computer.id } },
+  ]);
 });
