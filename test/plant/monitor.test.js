@@ -218,6 +218,21 @@ test("after a gap that a Connect could have passed in, the layout is only assume
   expect(input()).toMatchObject({ valid: true, layout: "assumed" });
 });
 
+test("one slow survey does not leave the lights standing", async () => {
+  const { world, tap, monitor, controller } = await watched();
+  const { now } = tap;
+  monitor.analysis = () => {
+    delete monitor.analysis;
+    tap.now = () => now() + 1000;
+    world.clock.after(0, "test", () => (tap.now = now));
+    return monitor.analysis();
+  };
+  await world.advance(600);
+  controller.running = false;
+  await world.advance(3500);
+  expect(lights(monitor)).toEqual(["dev red stopped"]);
+});
+
 const recorderFor = async (path, limit, aroundMs) =>
   new IncidentRecorder(await IncidentFolder.open(path, limit), aroundMs, () => START_TIME);
 

@@ -34,6 +34,8 @@ export interface MonitorParts {
 const SURVEY_MS = 500;
 /** A survey of a large plant takes long, so it may have only this share of the time. */
 const SURVEY_SHARE = 0.05;
+/** The lights must not grow old because one survey was held up. */
+const LONGEST_REST_MS = 2000;
 const MAX_DEVICES = 4096;
 
 export class LiveMonitor extends Announcer<MonitorEvents> implements Monitor {
@@ -188,7 +190,9 @@ export class LiveMonitor extends Announcer<MonitorEvents> implements Monitor {
     const startMs = this.tap.now();
     if (startMs < this.#nextSurveyMs) return;
     this.#takeSurvey();
-    this.#nextSurveyMs = startMs + Math.max(SURVEY_MS, (this.tap.now() - startMs) / SURVEY_SHARE);
+    const endMs = this.tap.now();
+    const dueMs = startMs + Math.max(SURVEY_MS, (endMs - startMs) / SURVEY_SHARE);
+    this.#nextSurveyMs = Math.min(dueMs, endMs + LONGEST_REST_MS);
   }
 
   #blind(untilMs: number): void {
