@@ -52,6 +52,8 @@ export interface SurveyingComputer {
   id: string;
   interface: string;
   mac: string;
+  /** On a bridge, these are what its neighbours hear. */
+  portMacs: string[];
   /** Such as `192.168.0.10/24`. */
   addresses: string[];
   /** The neighbour is the one that it has heard by LLDP. Where it hears several, the links have them all. */

@@ -17,7 +17,7 @@ export function idOf(
   { station: name, mac }: Heard,
   { computer, stations }: Pick<Survey, "computer"> & { stations: { id: string; name: string; mac: string }[] },
 ): string {
-  if (mac === computer.mac || name === computer.id) return computer.id;
+  if ([computer.mac, ...computer.portMacs].includes(mac) || name === computer.id) return computer.id;
   const named = stations.filter(
     (one) => (one.name !== "" && sameName(one.name, name)) || macAsName(one.mac) === name.toUpperCase(),
   );

@@ -90,5 +90,15 @@ export async function surveyComputer(context: Context): Promise<{ computer: Surv
     };
   });
   const addresses = host.addresses().map(formatIpSettings);
-  return { computer: { id: macAsName(port.mac), interface: port.link.name, mac: port.mac, addresses, ports }, heard };
+  return {
+    computer: {
+      id: macAsName(port.mac),
+      interface: port.link.name,
+      mac: port.mac,
+      portMacs: all.map(({ link }) => link.mac),
+      addresses,
+      ports,
+    },
+    heard,
+  };
 }

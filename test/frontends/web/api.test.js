@@ -34,11 +34,10 @@ async function demo(...args) {
   return (await urlOf(program)).replace("0.0.0.0", "127.0.0.1");
 }
 
-/** Of a station that has them all. */
-function routesOf() {
-  const world = newWorld();
-  return routesFor({ context: world.context(), openTestHost: () => world.host() }, onTestFinished);
-}
+/** Only `ui` and the demo have the IO test. */
+const routesOf = (ioTester = {}) => routesFor({ context: newWorld().context(), ioTester }, () => {});
+const postsIn = (routes) =>
+  [...routes].flatMap(([path, { kind }]) => (["action", "upload"].includes(kind) ? path : []));
 
 const oven = async (url) => JSON.parse((await ask(url, "/api/state")).text).devices[0];
 
@@ -116,14 +115,15 @@ needing("namespaces")("the HTTP API", () => {
       urlOf(start("device", "--no-snmp", "--config", file)),
     ]);
     const body = { slot: 1, values: { Level: 1 } };
-    const posts = [...routesOf()].flatMap(([path, { kind }]) => (["action", "upload"].includes(kind) ? path : []));
-    expect(posts).toEqual(expect.arrayContaining(["/api/values", "/api/set-name", "/api/scan", "/api/reset"]));
-    for (const [url, sent, words] of [
-      [open, readToken, "this token can only read"],
-      [locked, token, "this server is read-only"],
+    expect(postsIn(routesOf())).toEqual(
+      expect.arrayContaining(["/api/values", "/api/reset", "/api/assign", "/api/io-test/write"]),
+    );
+    for (const [url, sent, words, routes] of [
+      [open, readToken, "this token can only read", routesOf()],
+      [locked, token, "this server is read-only", routesOf(null)],
     ]) {
       const authorization = `Bearer ${sent}`;
-      for (const route of posts)
+      for (const route of postsIn(routes))
         expect(await ask(url, route, { authorization, body })).toEqual({
           status: 403,
           text: expect.stringContaining(words),

@@ -1,8 +1,15 @@
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { createContext } from "../../../src/base/platform/context.js";
+import { checked } from "../../../src/base/support/validation.js";
+import { Cabling } from "../../../src/frontends/cli/demo/cabling.js";
 import { graphOf } from "../../../src/frontends/web/page/network/graph.js";
 import { extentOf, layOut, WIDTH } from "../../../src/frontends/web/page/network/layout.js";
+import { survey } from "../../../src/plant/inventory/survey.js";
+import { SoftController } from "../../../src/roles/controller/controller.js";
+import { controllerSettings } from "../../../src/roles/controller/options.js";
 import { LONG } from "../../support/needs.js";
+import { newWorld } from "../../support/world.js";
 import { PLANTS, surveyOf } from "./plants.js";
 
 const pairsOf = (all) => all.flatMap((one, at) => all.slice(at + 1).map((other) => [one, other]));
@@ -94,4 +101,30 @@ test("what nobody has seen is drawn as unknown, and a blocked port as blocked", 
       ["s-4", "silent", false],
     ].sort(),
   );
+});
+
+test("a controller that manages a ring is drawn once, as this computer, with its blocked port", async () => {
+  const world = newWorld({ record: false });
+  const cabling = new Cabling(world.wire);
+  const [host, ...others] = [0, 1, 2].map(() => cabling.station(2, true));
+  [host, ...others].forEach((one, at, all) => cabling.join(one, 2, all[(at + 1) % 3], 1));
+  const ring = (role) => ({ role, recovery: "500ms" });
+  for (const [at, host] of others.entries())
+    await world.device({ host, name: `dev-${at}`, ip: `10.0.0.${at + 2}/24`, mrp: ring("client") });
+  const controller = await world.run(
+    SoftController.start(
+      createContext(host),
+      checked(controllerSettings, { name: "plc", ip: "10.0.0.1/24", mrp: ring("manager") }),
+    ),
+  );
+  onTestFinished(() => world.run(controller.close()));
+  await world.advance(1000);
+  const found = await world.run(survey(controller.context, { community: false }));
+  const { things, cables } = graphOf(found);
+  expect([things.map(({ kind }) => kind), cables.length, found.gaps]).toEqual([
+    ["computer", "station", "station"],
+    3,
+    [],
+  ]);
+  expect(cables.flat().flatMap(({ thing, blocked }) => (blocked ? thing : []))).toEqual([found.computer.id]);
 });

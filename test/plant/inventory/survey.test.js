@@ -69,7 +69,7 @@ test("a ring's blocked port stays marked where the link's end is this computer",
     { station: "dev", port: "port-001" },
     { station: "plc", port: "port-001", blocked: true },
   ];
-  const computer = { id: "02-00-00-00-00-01", mac: "02:00:00:00:00:01", ports: [{ name: "port-001" }] };
+  const computer = { id: "02-00-00-00-00-01", mac: "02:00:00:00:00:01", portMacs: [], ports: [{ name: "port-001" }] };
   const neighbour = { station: "plc", port: "port-001", mac: computer.mac };
   const stations = [{ id: "dev", ports: { value: [{ name: "port-001", neighbour }] } }];
   expect(cablingOf({ computer, stations }, [[]], [{ from, to }]).links).toEqual([

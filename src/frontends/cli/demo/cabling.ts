@@ -23,7 +23,11 @@ function ringOn(clock: Clock, ports: [MemoryLink, MemoryLink]): RingSupport {
     }),
   );
   const none = (): undefined => undefined;
-  return { obstacle: none, leftover: none, unguarded: none, overhear: none, open: () => Promise.resolve(gate) };
+  function overhear(heard: (frame: Buffer) => void): () => void {
+    const stops = ports.map(({ received }) => received.subscribe(heard));
+    return () => stops.forEach((stop) => stop());
+  }
+  return { obstacle: none, leftover: none, unguarded: none, overhear, open: () => Promise.resolve(gate) };
 }
 
 export class Cabling {
