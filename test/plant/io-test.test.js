@@ -40,11 +40,12 @@ async function bench(options = { slots: SLOTS }) {
   const settled = async () => {
     const running = network.until(() => state().connected || state().phase === "ended");
     let over = false;
-    const done = running.finally(() => (over = true));
+    const note = () => (over = true);
+    running.then(note, note);
     // Virtual time stands still while a question is open.
     do await setImmediate();
     while (!over && !state().question);
-    if (over) await done.then(() => network.advance("50ms"));
+    if (over) await running.then(() => network.advance("50ms"));
     return state();
   };
   const channels = () => state().modules.flatMap(({ blocks }) => blocks.flatMap((block) => block.channels));

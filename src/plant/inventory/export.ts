@@ -3,7 +3,7 @@ import { formatPosition } from "../../base/model/address.js";
 import { formatIpSettings, NO_ADDRESS } from "../../base/support/address.js";
 import { hex } from "../../base/support/text.js";
 import { aliasOf } from "../../protocols/lldp/neighbour.js";
-import { textCell } from "../../tools/analysis/values-csv.js";
+import { csvFile, textCell } from "../../tools/analysis/values-csv.js";
 import type { Reading, Survey, SurveyedDiagnosis, SurveyedPort, SurveyedStation } from "./api.js";
 import { neighboursCell, neighboursIn, NONE, routerOf, SEVERAL, THIS_COMPUTER, unknownCell } from "./cells.js";
 
@@ -62,9 +62,8 @@ function columnsFor(survey: Survey): Record<string, (station: SurveyedStation) =
   };
 }
 
-/** The byte-order mark makes Excel read UTF-8. */
 export function inventoryCsv(survey: Survey): string {
   const columns = columnsFor(survey);
   const rows = survey.stations.map((station) => Object.values(columns).map((cell) => cell(station)));
-  return `\ufeff${[Object.keys(columns), ...rows].map((cells) => `${cells.join()}\r\n`).join("")}`;
+  return csvFile([Object.keys(columns), ...rows]);
 }

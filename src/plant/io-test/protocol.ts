@@ -1,7 +1,7 @@
 // The result of an IO test: a page to print and sign, and the same rows as CSV.
 import { formatPosition } from "../../base/model/address.js";
 import { Markup, markup } from "../../base/support/markup.js";
-import { textCell } from "../../tools/analysis/values-csv.js";
+import { csvFile, textCell } from "../../tools/analysis/values-csv.js";
 import { settingInWords } from "./parameters.js";
 import type { Session } from "./session.js";
 import type { BlockState, ChannelState, ExportedFile, ModuleState, TestState } from "./state.js";
@@ -45,9 +45,9 @@ function csvOf({ device, modules }: TestState): string {
       ...[byte, bit, textCell(name), textCell(type)],
       ...[changes > 0 ? "yes" : "no", changes, timeText(firstChange), numberCell(lowest), numberCell(highest)],
       textCell(comment),
-    ].join();
+    ];
   });
-  return `\ufeff${[heading, ...lines].join("\r\n")}\r\n`;
+  return csvFile([heading.split(","), ...lines]);
 }
 
 const pairs = (rows: readonly (readonly [string, string])[], kind = "facts"): Markup =>

@@ -1,5 +1,5 @@
 // The IO test of a page: the uploaded files, and one test at a time.
-import { type Clock, Countdown } from "../../base/platform/clock.js";
+import { type Clock, Countdown, paused } from "../../base/platform/clock.js";
 import { createContext } from "../../base/platform/context.js";
 import type { Host } from "../../base/platform/host.js";
 import { SerialQueue } from "../../base/support/async.js";
@@ -67,7 +67,7 @@ export class IoTester {
     this.#closed = true;
     this.#idle.stop();
     await this.#session?.end("the program has ended");
-    await this.shelf.close();
+    await paused(this.surroundings.clock, this.shelf.close());
   }
 
   #replace(device: string, earlier?: Session): Promise<string> {

@@ -4,9 +4,14 @@ import { printable } from "../../base/support/text.js";
 import type { Signal, ValueChange } from "./value-changes.js";
 import { valueText } from "./values.js";
 
-/** The byte-order mark makes Excel read UTF-8. */
-export const CSV_HEADING =
-  "\ufeffseconds,frame,device,mac,direction,slot,subslot,module,name,type,value,valid,reason\r\n";
+/** Of cells that are safe already. The byte-order mark makes Excel read UTF-8. */
+export function csvFile(rows: readonly (readonly (string | number | undefined)[])[]): string {
+  return `\ufeff${rows.map((cells) => `${cells.join()}\r\n`).join("")}`;
+}
+
+export const CSV_HEADING = csvFile([
+  "seconds,frame,device,mac,direction,slot,subslot,module,name,type,value,valid,reason".split(","),
+]);
 
 const MONTHS =
   "(?:jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])(?:uary?|ruary?|ch|z|il|[eiy]|ust|t|t?ember|ober)?";
