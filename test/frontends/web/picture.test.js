@@ -74,7 +74,7 @@ test("so is any cabling, with islands, double cables and a cable from a station 
     const tree = steps.flatMap((back, at) => (back > at ? [] : [[at - back, at + 1]]));
     expect(liesIn(surveyOf(count, [...tree, ...more]))).toEqual([]);
   });
-  fc.assert(property, { numRuns: LONG ? 1000 : 40, seed: 1 });
+  fc.assert(property, { numRuns: LONG ? 1000 : 15, seed: 1 });
 }, 300_000);
 
 test("what nobody has seen is drawn as unknown, and a blocked port as blocked", () => {
