@@ -72,9 +72,19 @@ void Engine::remove(size_t id) {
   wakeThreads();
 }
 
+// `taskset -a` and a new cpuset give both threads the same cores, and then one stall would hit both.
+void Engine::keepThreadsApart() {
+  const cpu_set_t first = coresOf(threads_[0].native_handle()), second = coresOf(threads_[1].native_handle());
+  if (!CPU_EQUAL(&first, &second) || CPU_COUNT(&first) < 2) return;
+  const auto cores = divideCores(settings_.core >= 0 && CPU_ISSET(settings_.core, &first) ? settings_.core : -1, first);
+  // This fails only if the cores have just changed again.
+  for (size_t lane = 0; lane < kLanes; lane++) pthread_setaffinity_np(threads_[lane].native_handle(), sizeof(cpu_set_t), &cores[lane]);
+}
+
 void Engine::showLife() {
-  team_.lastLife = monotonicNow();
+  const Nanoseconds now = monotonicNow(), before = team_.lastLife.exchange(now);
   team_.roster.tidy();
+  if (lanes_ > 1 && now / kSecond != before / kSecond) keepThreadsApart();
 }
 
 void Engine::acknowledgeEvents() {

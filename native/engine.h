@@ -38,6 +38,7 @@ class Engine {
 
  private:
   void startThread(size_t lane);
+  void keepThreadsApart();
   void stopThreads();
   void wakeThreads();
 

@@ -1,6 +1,7 @@
 #include "inbox.h"
 
 #include <cstring>
+#include <utility>
 
 namespace profinet {
 
@@ -15,7 +16,8 @@ bool Inbox::equals(const Image& image, const uint8_t* data, uint8_t status) cons
 bool Inbox::deliver(Mark before, size_t lane, const uint8_t* data, uint8_t status) {
   auto& own = entries_[lane];
   const bool asBefore = equals(own.published().image, data, status);
-  if (asBefore && before.lane == lane) return false;
+  const bool followsOwn = !std::exchange(withheld_[lane], false) && before.lane == lane;
+  if (asBefore && followsOwn) return false;
   Entry& entry = own.draft();
   entry.sequence = before.sequence + uint64_t{1};
   memcpy(entry.image.data(), data, length_);

@@ -30,6 +30,8 @@ class Inbox {
   bool admit(Mark& last, size_t lane, uint16_t counter);
   // For the frame that was admitted after `before`. False means that the image is surely as it was.
   bool deliver(Mark before, size_t lane, const uint8_t* data, uint8_t status);
+  // In place of `deliver`, for a frame whose data must not be seen.
+  void withhold(size_t lane) { withheld_[lane] = true; }
 
   // For the JavaScript thread.
   void read(uint8_t* image);
@@ -46,6 +48,7 @@ class Inbox {
   const size_t length_;
   std::atomic<Mark> last_{Mark{}};
   Snapshots<Entry, kReaders> entries_[kLanes];
+  bool withheld_[kLanes]{};
 };
 
 }  // namespace profinet

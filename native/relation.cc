@@ -123,6 +123,12 @@ bool Relation::measure(Inbox::Mark before, uint16_t counter, const Reception& re
   return true;
 }
 
+// A peer that still sends a whole watchdog after our gap has not dropped us for it.
+void Relation::forgetSurvivedGap(Nanoseconds arrival) {
+  Nanoseconds ended = statistic(kOwnNearMissTime);
+  if (ended != 0 && arrival - ended > consumer.hold) statistics_[kOwnNearMissTime].compare_exchange_strong(ended, 0);
+}
+
 bool Relation::receive(const uint8_t* frame, size_t length, const Reception& reception) {
   // As good as none of these pass the kernel's filter, so they are not counted.
   if (length < kReceivedHeaderBytes || sourceOf(frame) < consumer.firstSource || sourceOf(frame) > consumer.lastSource) return false;
@@ -147,8 +153,16 @@ bool Relation::receive(const uint8_t* frame, size_t length, const Reception& rec
 
   // After a long stall of ours the queue holds only the oldest frames, which say nothing of a silence since.
   const Nanoseconds heard = std::max(reception.arrival, reception.now - consumer.period / 2);
-  raiseTo(watchdog_, (heard + consumer.hold) & ~kForgiven);
+  // Data that has waited for longer than it may be held is no news. A run of such frames winds the watchdog only once.
+  const bool outdated = reception.now - reception.arrival > consumer.hold;
+  const bool stillOutdated = outdated_.exchange(outdated, std::memory_order_relaxed) && outdated;
+  if (!stillOutdated) raiseTo(watchdog_, (heard + consumer.hold) & ~kForgiven);
   const bool nearMiss = measure(before, counter, reception);
+  forgetSurvivedGap(reception.arrival);
+  if (outdated) {
+    inbox_.withhold(reception.lane);
+    return nearMiss;
+  }
   if (!inbox_.deliver(before, reception.lane, data, trailer[2])) return nearMiss;
   events_ |= kImageChanged;
   return true;

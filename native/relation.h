@@ -101,6 +101,7 @@ class Relation {
 
   bool wellFormed(const uint8_t* frame, size_t length) const;
   bool measure(Inbox::Mark before, uint16_t counter, const Reception& reception);
+  void forgetSurvivedGap(Nanoseconds arrival);
   void note(int which, int64_t value) { statistics_[which].store(value, std::memory_order_relaxed); }
   void count(int which, int64_t amount = 1) { statistics_[which].fetch_add(amount, std::memory_order_relaxed); }
   int64_t raise(int which, int64_t value) { return raiseTo(statistics_[which], value); }
@@ -109,6 +110,7 @@ class Relation {
   // kNever once it has expired. Its lowest bit says that a stall was forgiven, so that both change in one step.
   std::atomic<Nanoseconds> watchdog_{kUnarmed};
   std::atomic<Nanoseconds> lastArrival_{0};
+  std::atomic<bool> outdated_{false};  // the last frame was
   std::atomic<uint32_t> events_{0};
   std::atomic<int64_t> statistics_[kStatisticCount]{};
 

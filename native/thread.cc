@@ -16,10 +16,15 @@ bool makeRealTime(std::thread& thread, int priority) {
   return priority > 0 && pthread_setschedparam(thread.native_handle(), SCHED_FIFO, &parameters) == 0;
 }
 
-std::array<cpu_set_t, 2> divideCores(int firstCore) {
-  cpu_set_t first, second;
+cpu_set_t coresOf(pthread_t thread) {
+  cpu_set_t cores;
+  if (const int error = pthread_getaffinity_np(thread, sizeof cores, &cores)) fail("affinity", error);
+  return cores;
+}
+
+std::array<cpu_set_t, 2> divideCores(int firstCore, const cpu_set_t& cores) {
+  cpu_set_t first, second = cores;
   CPU_ZERO(&first);
-  check(sched_getaffinity(0, sizeof second, &second), "sched_getaffinity");
   const auto move = [&](int core) {
     CPU_SET(core, &first);
     CPU_CLR(core, &second);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <poll.h>
+#include <pthread.h>
 #include <sched.h>
 
 #include <array>
@@ -14,9 +15,10 @@ namespace profinet {
 // Returns whether the system granted it.
 bool makeRealTime(std::thread& thread, int priority);
 
-// Two sets of this process's cores with none in common. The first is `firstCore`, unless that is -1.
+cpu_set_t coresOf(pthread_t thread);
+// Two sets of cores with none in common. The first is `firstCore`, unless that is -1.
 // The second is empty if no core is left for it.
-std::array<cpu_set_t, 2> divideCores(int firstCore);
+std::array<cpu_set_t, 2> divideCores(int firstCore, const cpu_set_t& cores = coresOf(pthread_self()));
 void pinTo(std::thread& thread, const cpu_set_t& cores);
 
 // These keep memory from being paged out. mlockall would be simpler, but V8 aborts when its own pages are locked.

@@ -110,4 +110,22 @@ needing("namespaces", "root")("the engine's threads", () => {
     expect(await warningsWith("none")).toEqual(["real-time priority was denied", "keepAwake has no effect"]);
     expect(await warningsWith("haltpoll", "--priority", "0")).toBeNull();
   });
+
+  test("one core is a warning, unless one thread was asked for", async () => {
+    const { dev } = await cabledPair();
+    const logWith = async (...flags) => {
+      const device = dev.start(["taskset", "-c", "0", ...deviceCommand("dev0", ...flags)]);
+      await device.event("start");
+      return (await device.stop()).stderr;
+    };
+    expect(await logWith()).toMatch(/only one core/);
+    expect(await logWith("--timing", "economy")).not.toMatch(/only one core/);
+  });
+
+  test("the advice for a denied lockMemory has the capability that it needs", async () => {
+    const { dev } = await cabledPair();
+    const denied = ["prlimit", "--memlock=0", "setpriv", "--bounding-set=-ipc_lock"];
+    const { stderr } = await dev.start([...denied, ...deviceCommand("dev0", "--lock-memory")]).ended;
+    expect(stderr).toMatch(/AmbientCapabilities=[A-Z_ ]*CAP_IPC_LOCK/);
+  });
 });

@@ -145,6 +145,30 @@ static void testFramesOnTwoLanes() {
   EXPECT(inCycle(201, 1, 9) && relation->statistic(kMissed) == 1 && relation->takeEvents() == kPeerWasLate);
 }
 
+static void testFramesThatWaited() {
+  const auto relation = makeRelation(0, 0x8000, 40, kMillisecond, 3 * kMillisecond);
+  const auto readIn = [&](int now, int cycle, size_t lane, uint8_t value) {
+    return feed(*relation, static_cast<uint16_t>(32 * cycle), value, {lane, cycle * kMillisecond, now * kMillisecond, false});
+  };
+  EXPECT(readIn(1, 1, 0, 7) && readIn(2, 2, 1, 8));
+  EXPECT(!readIn(7, 3, 0, 9) && valueOf(*relation) == 8);
+  // The lane's own last image has this value too, and is not the newest.
+  EXPECT(readIn(7, 4, 0, 7) && valueOf(*relation) == 7);
+  // A backlog that never clears must not keep the old image valid.
+  for (int cycle = 5; cycle < 10; cycle++) EXPECT(!readIn(cycle + 4, cycle, 0, 9));
+  EXPECT(valueOf(*relation) == 7 && relation->statistic(kMissed) == 0);
+  EXPECT(!relation->judge(11 * kMillisecond) && relation->judge(12 * kMillisecond));
+}
+
+static void testSurvivedGap() {
+  const auto relation = makeRelation(0, 0x8000, 40, kMillisecond, 3 * kMillisecond);
+  relation->reportOwnGap(10 * kMillisecond, 5 * kMillisecond, Delay::kStall);
+  feed(*relation, 32, 0, {0, 13 * kMillisecond, 15 * kMillisecond, false});
+  EXPECT(relation->statistic(kOwnNearMissTime) == 10 * kMillisecond);
+  feed(*relation, 64, 0, {0, 14 * kMillisecond, 15 * kMillisecond, false});
+  EXPECT(relation->statistic(kOwnNearMissTime) == 0);
+}
+
 static void testWallClockSteps() {
   for (const Nanoseconds step : {3600 * kSecond, -3600 * kSecond, 5 * kMillisecond}) {
     ArrivalClock clock;
@@ -230,6 +254,21 @@ static pid_t threadNamed(const std::string& wanted) {
   return 0;
 }
 
+static void testThreadsStayApart() {
+  const auto engine = listeningEngine(0);
+  const pid_t threads[] = {threadNamed("profinet-cyclic"), threadNamed("profinet-backup")};
+  const cpu_set_t all = coresOf(pthread_self());
+  for (const pid_t thread : threads) EXPECT(sched_setaffinity(thread, sizeof all, &all) == 0);
+  await([&] {
+    usleep(20000);
+    engine->showLife();
+    cpu_set_t first, second, common;
+    EXPECT(sched_getaffinity(threads[0], sizeof first, &first) == 0 && sched_getaffinity(threads[1], sizeof second, &second) == 0);
+    CPU_AND(&common, &first, &second);
+    return CPU_COUNT(&common) == 0;
+  });
+}
+
 static std::atomic<bool> stallWanted{false}, stalled{false};
 
 // A signal stops one thread wherever it happens to be, as a hypervisor does. The other
@@ -278,11 +317,14 @@ int main(int count, char** words) {
   fuzzFrameCheck(200000);
   testScheduleAndWatchdog();
   testFramesOnTwoLanes();
+  testFramesThatWaited();
+  testSurvivedGap();
   testWallClockSteps();
   testDelays();
   if (count == 3) testFrameBuiltLongAgo(words[1]);
   if (count == 3) testTwoEngines(words[1], words[2]);
   if (const auto cores = divideCores(-1); count == 3 && CPU_COUNT(&cores[1]) > 0) {
+    testThreadsStayApart();
     testStalledThread(words[1], words[2], "profinet-cyclic", 0.2);
     testStalledThread(words[1], words[2], "profinet-backup", 0);
   }

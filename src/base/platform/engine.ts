@@ -66,7 +66,10 @@ export interface CyclicStatistics {
 export interface CyclicRelation {
   write(image: Buffer): void;
   statistics(): CyclicStatistics;
-  /** The gap in our own frames that is going on, or the near miss of the last seconds if that was longer. */
+  /**
+   * The gap in our own frames that is going on, or the near miss of the last seconds if that was longer. One after
+   * which the peer went on sending for a whole watchdog does not count.
+   */
   recentOwnGap(): NearMiss;
   close(): void;
 }

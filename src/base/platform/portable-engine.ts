@@ -78,9 +78,11 @@ class Relation implements CyclicRelation {
 
   recentOwnGap(): NearMiss {
     const now = this.engine.clock.now();
+    const { time } = this.#ownNearMiss;
+    const survived = this.#lastArrival - time > this.consumer.holdTicks * TICK_MS;
     const gapMs = Math.max(
       this.#stopped ? 0 : now - this.#lastSend,
-      now - this.#ownNearMiss.time < RECENT_MS ? this.#ownNearMiss.gapMs : 0,
+      now - time < RECENT_MS && !survived ? this.#ownNearMiss.gapMs : 0,
     );
     return { side: "local", gapMs };
   }

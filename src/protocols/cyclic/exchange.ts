@@ -10,6 +10,8 @@ import { describeNearMiss, explainExpiry } from "./watchdog.js";
 
 export interface ExchangeSettings {
   peerMac: string;
+  /** For the log. */
+  peerName: { device: string } | { controller: string };
   portMacs: number;
   submodules: readonly ExpectedSubmodule[];
   /** With the frame IDs that were agreed. */
@@ -54,6 +56,8 @@ export function cycleOf({ sendClock, reductionRatio }: Pick<Iocr, "sendClock" | 
 }
 
 const WARNING_INTERVAL_MS = 5000;
+/** Within that interval, a gap is reported if it is this many times as long as the last one that was. */
+const WORSE = 1.25;
 
 const isGood = (status: number | undefined): boolean => ((status ?? 0) & Ioxs.good) !== 0;
 
@@ -66,7 +70,7 @@ export class Exchange {
   readonly #relation: CyclicRelation;
   #heard = false;
   #flushPending = false;
-  #lastWarning = -Infinity;
+  #lastWarning = { time: -Infinity, gapMs: 0 };
 
   constructor(
     private readonly service: CyclicService,
@@ -196,9 +200,10 @@ export class Exchange {
 
   #warn(nearMiss: NearMiss): void {
     const { clock, log } = this.service.context;
-    if (clock.now() - this.#lastWarning < WARNING_INTERVAL_MS) return;
-    this.#lastWarning = clock.now();
-    log.warn({ peer: this.settings.peerMac }, describeNearMiss(nearMiss, this.watchdogMs));
+    const { time, gapMs } = this.#lastWarning;
+    if (clock.now() - time < WARNING_INTERVAL_MS && nearMiss.gapMs < gapMs * WORSE) return;
+    this.#lastWarning = { time: clock.now(), gapMs: nearMiss.gapMs };
+    log.warn({ ...this.settings.peerName, peer: this.settings.peerMac }, describeNearMiss(nearMiss, this.watchdogMs));
     this.listener.nearMiss(nearMiss);
   }
 

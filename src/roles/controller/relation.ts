@@ -99,6 +99,7 @@ export class Relation implements Callee {
       network.cyclic,
       {
         ...peer,
+        peerName: { device: plan.settings.name },
         submodules: plan.submodules,
         sending,
         receiving,

@@ -8,7 +8,15 @@ import { type Block, type Content, encodeBlocks } from "../../base/wire/blocks.j
 import { ArType } from "../../base/wire/blocks/connect.js";
 import { EtherType } from "../../base/wire/ethernet.js";
 import { RPC_PORT } from "../../base/wire/rpc.js";
-import { AbortReason, CallFault, callStatus, fieldStatus, Refusal, Service } from "../../base/wire/status.js";
+import {
+  AbortReason,
+  abortStatus,
+  CallFault,
+  callStatus,
+  fieldStatus,
+  Refusal,
+  Service,
+} from "../../base/wire/status.js";
 import type { ExpectedSubmodule } from "../../protocols/cyclic/layout.js";
 import type { CyclicService } from "../../protocols/cyclic/service.js";
 import { answerControl, type Session } from "../../protocols/rpc/control.js";
@@ -248,7 +256,8 @@ export class Connections {
   #ended(relation: Relation, status: number, reason: string): void {
     const { context, events, logbook, rack } = this.parts;
     this.relations.delete(relation);
-    context.log.info({ controller: relation.connection.controller.name }, `disconnected: ${reason}`);
+    const level = status === abortStatus(AbortReason.watchdog) ? "warn" : "info";
+    context.log[level]({ controller: relation.connection.controller.name }, `disconnected: ${reason}`);
     logbook.add(relation.arUuid, status);
     events.announce("disconnect", { connection: relation.connection, reason, status });
     const isPlugged = (expected: ExpectedSubmodule): boolean => {

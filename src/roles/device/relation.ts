@@ -91,6 +91,7 @@ export class Relation implements Owner {
       cyclic,
       {
         ...peer,
+        peerName: { controller: ar.stationName },
         submodules,
         sending: input,
         receiving: { ...output, frameId: this.outputFrameId },

@@ -101,9 +101,10 @@ export function errnoOf(error: unknown): string | undefined {
 }
 
 function privilegeAdvice(capability: string): string {
+  const all = new Set(["CAP_NET_RAW", "CAP_NET_ADMIN", "CAP_SYS_NICE", ...(capability.match(/CAP_\w+/g) ?? [])]);
   return (
     `it needs ${capability}. Run as root (sudo), or give a service the capabilities with ` +
-    "AmbientCapabilities=CAP_NET_RAW CAP_NET_ADMIN CAP_SYS_NICE"
+    `AmbientCapabilities=${[...all].join(" ")}`
   );
 }
 

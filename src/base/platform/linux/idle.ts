@@ -27,7 +27,7 @@ export class IdleControl {
       if (!hasIdleDriver())
         this.problem = "keepAwake has no effect, since Linux has no idle driver here. --no-keep-awake turns it off";
     } catch (cause) {
-      this.problem = `cannot keep the cores awake through ${REQUESTS}: ${whyUnusable(cause)}`;
+      this.problem = `cannot keep the cores awake through ${REQUESTS}: ${whyUnusable(cause)}. --no-keep-awake does without it`;
     }
   }
 

@@ -1,4 +1,5 @@
 // The native engine that all stations with the same timing share: a hundred that each woke would need many cores.
+import { readFileSync } from "node:fs";
 import { invalidArgument } from "../../support/errors.js";
 import { MAX_RELATIONS, type Timing } from "../engine.js";
 import { addon, errnoOf, type NativeEngine, systemCall } from "./addon.js";
@@ -17,6 +18,19 @@ const MODES = {
 const NO_PRIORITY =
   "real-time priority was denied, so any busy program can delay cyclic frames. It needs root or CAP_SYS_NICE, " +
   "and in a container a real-time budget; `profinet doctor` says more. --priority 0 does without it";
+
+const ONE_CORE =
+  "this process has only one core, so no second thread sends when that core stalls. --timing economy asks for none";
+
+/** `core` may lie outside the process's own, as an isolated one does. It is then a second. */
+function hasOnlyCore(core: number): boolean {
+  try {
+    const [, only] = /^Cpus_allowed_list:\s*(\d+)$/m.exec(readFileSync("/proc/self/status", "latin1")) ?? [];
+    return only !== undefined && (core < 0 || core === Number(only));
+  } catch {
+    return false;
+  }
+}
 
 export class SharedEngine {
   static readonly #running = new Map<string, SharedEngine>();
@@ -53,6 +67,7 @@ export class SharedEngine {
     });
     this.#idle = settings.keepAwake ? new IdleControl() : undefined;
     if (settings.priority > 0 && !this.native.realTime()) this.warnings.push(NO_PRIORITY);
+    if (settings.secondThread && hasOnlyCore(settings.core)) this.warnings.push(ONE_CORE);
     if (this.#idle?.problem) this.warnings.push(this.#idle.problem);
   }
 
