@@ -183,7 +183,9 @@ function strike(ring) {
   if (kind.endsWith("cut")) {
     const at = random.below(cables.length);
     if (!cables[at].up) return;
-    ring.setCable(at, false, kind === "silent cut");
+    // Without a manager's tests, only a link that comes up can tell that the ring has closed.
+    const managed = stations.some(({ settings }) => settings.role !== "client");
+    ring.setCable(at, false, kind === "silent cut" && managed);
     ring.later(lastingMs, () => ring.setCable(at, true));
   } else if (kind.startsWith("stall")) {
     for (const one of kind === "stall" ? [station] : stations) {
