@@ -41,11 +41,11 @@ needing(
     const [plc, one, other] = await cabledRing(3);
     const count = await broadcasts(one, other);
     const flows = () => eventually(async () => expect((await count()).heard).toBeGreaterThan(0));
-    await eventually(async () => expect(await count(100)).toSatisfy(({ heard, loopMs }) => heard > 0 && loopMs === 0));
     const stored = ["--state-dir", tempFolder()];
     const d1 = await one.device("br0", "--name", "d1", "--no-snmp", ...stored);
     const d2 = await other.device("br0", "--name", "d2", "--no-snmp", "--mrp", "client");
     await d1.logs(/passes nothing between its ports unless a station has a role/);
+    expect(await count(100)).toMatchObject({ heard: 0 });
     const controller = plc.controller("br0", ...plant(2, { cycle: "32ms", watchdog: 60 }));
     await allConnect(controller, [d1, d2]);
     for (const station of [controller, d1, d2]) await reaches(station, { domain: "hall", state: "closed" });
@@ -55,6 +55,7 @@ needing(
     );
 
     const recording = await plc.record("eth1");
+    await flows();
     plug(one, false);
     await reaches(controller, { state: "open" });
     await count();

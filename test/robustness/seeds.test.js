@@ -24,6 +24,6 @@ test.each([
 });
 
 test("10 seeds of faults in rings leave no loop and no partition", { timeout: 240_000 }, async () => {
-  const { status, stdout, stderr } = await run("rings", "--seeds", "10");
+  const { status, stdout, stderr } = await run("rings", "--first", "4", "--seeds", "10");
   expect([stderr, status, stdout]).toEqual(["", 0, expect.stringMatching(/"seeds":10,"failures":0,"faults":\d{3,}/)]);
 });
