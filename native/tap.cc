@@ -77,8 +77,9 @@ class Ring {
   // Whether frames were lost just before those of the present block.
   bool takeGap() { return std::exchange(gapBefore_[at_], false); }
 
-  // Returns how many frames the kernel has dropped. It drops only while it waits for the oldest block,
-  // so they are missing before whatever it puts into that block next.
+  // Returns how many frames the kernel has dropped. It drops while it waits for the oldest block,
+  // so they are missing before whatever it puts into that block next. Once the ring is three quarters full,
+  // it also drops a frame that comes just as a block is being handed over.
   unsigned release() {
     block().hdr.bh1.num_pkts = 0;
     __atomic_store_n(&block().hdr.bh1.block_status, TP_STATUS_KERNEL, __ATOMIC_RELEASE);
@@ -87,6 +88,8 @@ class Ring {
     check(getsockopt(socket_.get(), SOL_PACKET, PACKET_STATISTICS, &statistics, &length), "PACKET_STATISTICS");
     gapBefore_[at_] = statistics.tp_drops > 0 || refilled_;
     refilled_ = statistics.tp_drops > 0 && ready();
+    for (unsigned ahead = kBlocks / 4 * 3; statistics.tp_drops > 0 && ahead < kBlocks; ahead++)
+      gapBefore_[(at_ + ahead) % kBlocks] = true;
     at_ = (at_ + 1) % kBlocks;
     return statistics.tp_drops;
   }

@@ -95,6 +95,8 @@ needing("namespaces")("the tap", () => {
     // The kernel's own frames may be among the lost.
     expect(frames - 1 + tap.state.lostInKernel - 5000).toSatisfy((extra) => extra >= 0 && extra < 10);
     expect(seen.slice(-3)).toEqual([frames - 2, "blind", 9999]);
+    // From three quarters on, the kernel may have dropped single frames as well.
+    expect(seen.indexOf("blind") / frames).toBeCloseTo(0.75, 1);
   });
 
   test("the monitor follows its link down and up, and its interface away and back", async () => {

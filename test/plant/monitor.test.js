@@ -218,16 +218,23 @@ test("after a gap that a Connect could have passed in, the layout is only assume
   expect(input()).toMatchObject({ valid: true, layout: "assumed" });
 });
 
+test("a survey makes no plots of the streams, whose garbage would fill the memory, and an analysis does", async () => {
+  const { world, monitor } = await watched();
+  await world.advance(600);
+  expect(monitor.survey.streams[0]).toMatchObject({ timeline: [], histogram: undefined, maxUs: expect.any(Number) });
+  expect(monitor.analysis().streams[0].timeline.length).toBeGreaterThan(100);
+});
+
 test("one slow survey does not leave the lights standing", async () => {
   const { world, tap, monitor, controller } = await watched();
   const { now } = tap;
-  monitor.analysis = () => {
-    delete monitor.analysis;
+  monitor.findings.review = () => {
+    delete monitor.findings.review;
     tap.now = () => now() + 1000;
     world.clock.after(0, "test", () => (tap.now = now));
-    return monitor.analysis();
   };
   await world.advance(600);
+  expect(Object.hasOwn(monitor.findings, "review")).toBe(false);
   controller.running = false;
   await world.advance(3500);
   expect(lights(monitor)).toEqual(["dev red stopped"]);

@@ -163,7 +163,7 @@ export class LiveMonitor extends Announcer<MonitorEvents> implements Monitor {
     this.tap.close();
     this.#sight.reportLosses();
     this.findings.review();
-    this.survey = this.analysis();
+    this.survey = this.#analyzer.snapshot(this.#sight.reachedMs, { brief: true });
     await this.#recorder?.close();
     await this.afterClose?.();
   }
@@ -205,7 +205,7 @@ export class LiveMonitor extends Announcer<MonitorEvents> implements Monitor {
 
   #takeSurvey(): void {
     this.findings.review();
-    this.survey = this.analysis();
+    this.survey = this.#analyzer.snapshot(this.#sight.reachedMs, { brief: true });
     const before = this.#devices;
     this.#devices = new Map(this.#devicesIn(this.#seeing).map((device) => [device.mac, device]));
     for (const device of this.#devices.values()) {

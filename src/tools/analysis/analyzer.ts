@@ -100,10 +100,10 @@ function intervalsOf({ intervalsUs }: Stream): Intervals | undefined {
   return { meanUs, deviationUs, minUs, p50Us: quantile(0.5), p99Us: quantile(0.99), p999Us: quantile(0.999), maxUs };
 }
 
-function streamReport(stream: Stream, durationMs: number): StreamReport {
+function streamReport(stream: Stream, durationMs: number, brief: boolean): StreamReport {
   const { source, destination, frameId, dataBytes, frames, intervalsUs, agreement } = stream;
   const { stepMs, jumps, lost } = stream.rhythm();
-  const intervals = intervalsOf(stream);
+  const intervals = brief ? { maxUs: intervalsUs.summary()?.max } : intervalsOf(stream);
   return {
     source,
     destination,
@@ -117,13 +117,13 @@ function streamReport(stream: Stream, durationMs: number): StreamReport {
     cycleMs: stepMs,
     ...stream.agreed,
     ...intervals,
-    longestGapFrame: intervals && stream.longestGap.number,
+    longestGapFrame: intervalsUs.count > 0 ? stream.longestGap.number : undefined,
     counterJumps: jumps,
     lostFrames: lost,
     duplicates: stream.copies.copyDelayUs.count,
     switchingDelayUs: stream.copies.tapDelayUs.summary() ?? stream.copies.copyDelayUs.summary(),
-    histogram: intervals && intervalsUs.histogram(HISTOGRAM_BINS),
-    timeline: stream.timeline.counts(durationMs),
+    histogram: intervals && !brief ? intervalsUs.histogram(HISTOGRAM_BINS) : undefined,
+    timeline: brief ? [] : stream.timeline.counts(durationMs),
   };
 }
 
@@ -237,8 +237,8 @@ export class Analyzer {
     return this.snapshot(endMs);
   }
 
-  /** What is known at this time. It ends nothing. */
-  snapshot(endMs = this.#endMs): Analysis {
+  /** What is known at this time. It ends nothing. A `brief` one leaves out the streams' costly plots and percentiles. */
+  snapshot(endMs = this.#endMs, { brief = false } = {}): Analysis {
     const { stations, connections, streams, findings } = this.observer;
     const found = findings.all.map((entry) => published(entry, stations.nameOf, endMs));
     for (const stream of streams.all) stations.note(stream.first, { mac: stream.ends.from });
@@ -251,7 +251,7 @@ export class Analyzer {
         .sort((a, b) => b.frames - a.frames),
       stations: stations.all,
       connections: connections.all.map((connection) => connectionReport(connection, this.catalogues)),
-      streams: streams.all.map((stream) => streamReport(stream, endMs)),
+      streams: streams.all.map((stream) => streamReport(stream, endMs, brief)),
       findings: found,
       incidents: incidentsOf(found),
       devices: lightsOf(this.observer, found, endMs),
