@@ -8,6 +8,7 @@ import { defineDevice, startController, startDevice, startPlant } from "../../sr
 import { exported } from "../../src/plant/io-test/protocol.js";
 import { IoTester } from "../../src/plant/io-test/tester.js";
 import { createTestNetwork } from "../../src/testing.js";
+import { TERMINAL_ADVICE } from "../support/advice.js";
 import { corpusGsdml, tempFile } from "../support/files.js";
 import { LONG, needing } from "../support/needs.js";
 
@@ -35,7 +36,11 @@ async function bench(options = { slots: SLOTS }) {
     await network.close();
     expect(clock.pending.filter((name) => name !== "frame in flight")).toEqual([]);
   });
-  const state = () => tester.state().test;
+  const state = () => {
+    const { test: shown } = tester.state();
+    if (shown) expect(JSON.stringify({ ...shown, modules: [] })).not.toMatch(TERMINAL_ADVICE);
+    return shown;
+  };
   const session = () => tester.session(state().id);
   const settled = async () => {
     const running = network.until(() => state().connected || state().phase === "ended");
@@ -50,7 +55,7 @@ async function bench(options = { slots: SLOTS }) {
   };
   const channels = () => state().modules.flatMap(({ blocks }) => blocks.flatMap((block) => block.channels));
   return {
-    ...{ network, device, socket, tester, hosts, state, session, settled, channels },
+    ...{ network, device, port, socket, tester, hosts, state, session, settled, channels },
     start: async () => (await tester.start("box"), settled()),
     end: () => network.until(session().end("done")),
     rack: () => session().running,
@@ -159,6 +164,44 @@ test("an output does not come on again when the device comes back", async () => 
   network.mend(device);
   await settled();
   expect([lamp(), device.slot(1).output.reason]).toEqual([false, "stopped"]);
+});
+
+test.each([
+  ["while armed", () => {}],
+  ["unnoticed, just before disarming", ({ rack }) => rack().arming.disarm("by hand")],
+])("an output that is held after a cut %s is warned of until the next arming", async (_, meanwhile) => {
+  const made = await lit();
+  const { network, device, tester, rack, state, session, lamp, settled, end } = made;
+  device.slot(1).output.safeValue = "hold";
+  network.cut(device);
+  meanwhile(made);
+  await network.until(() => !state().connected);
+  network.mend(device);
+  expect([await settled(), lamp()]).toMatchObject([{ connected: true, armed: false, mayBeOn: true }, true]);
+  await end();
+  expect(exported(session(), "protocol").text).toContain("may still be on");
+  await tester.resume(state().id);
+  expect([(await settled()).warnings, lamp()]).toEqual([[expect.stringContaining("may still be on")], true]);
+  rack().arming.arm();
+  await network.advance("50ms");
+  await end();
+  expect([state(), lamp()]).toMatchObject([{ mayBeOn: false, warnings: [] }, false]);
+});
+
+test("a cut long after disarming brings no warning, and its advice needs no terminal", async () => {
+  const { network, port, rack, state } = await lit();
+  rack().arming.disarm("by hand");
+  await network.advance("1s");
+  network.cut(port);
+  await network.until(() => /switched on/.test(state().reason));
+  expect(state().mayBeOn).toBe(false);
+});
+
+test("a name that nobody has, or two have, is explained in the page's terms", async () => {
+  const { network, start } = await bench({ name: undefined });
+  expect((await start()).reason).toMatch(/^no station has the name "box" on \w+$/);
+  for (const port of [network.attach(), network.attach()]) await startDevice({ interface: port, name: "box" });
+  expect((await start()).reason).toMatch(/^several stations .*Rename one under Network$/);
 });
 
 test("a pulled module disarms, and takes no value for its return", async () => {
@@ -276,6 +319,15 @@ test("a test does not go on with a file that has been replaced by one with other
   expect([(await settled()).reason, channels()[0].type]).toEqual([expect.stringMatching("other data"), "Unsigned8"]);
 });
 
+test("a question that is left open ends the test without a list of flags", async () => {
+  const file = vendorFile(["a", "b"].map((id) => ({ id: `twin-${id}`, inputs: { [id]: "Unsigned8" } })));
+  const { tester, start, session, settled } = await bench({ gsdml: file.path, slots: { 1: "twin-a" } });
+  await tester.shelf.add(file.fileName, file.bytes);
+  const { question } = await start();
+  session().answer(question.id, undefined);
+  expect(await settled()).toMatchObject({ phase: "ended", reason: question.text });
+});
+
 test("a test can be ended while it asks", async () => {
   const file = vendorFile(["a", "b"].map((id) => ({ id: `twin-${id}`, inputs: { [id]: "Unsigned8" } })));
   const { tester, start, state, end, hosts } = await bench({ gsdml: file.path, slots: { 1: "twin-a" } });
@@ -331,14 +383,21 @@ if (LONG)
     test("an ET 200SP has a row for each terminal, and a parameter set against the usual one is saved", async () => {
       const name = "GSDML-V2.31-Siemens-ET200SP-20150812.xml";
       const gsdml = corpusGsdml(name);
-      const slots = { 1: "DI 8x24VDC ST", 2: "DQ 4x24VDC/2A ST V1.1, QI", 3: "Servermodule_without_io" };
+      const slots = {
+        1: "DI 8x24VDC ST",
+        2: "DQ 4x24VDC/2A ST V1.1, QI",
+        3: "DQ 16x24VDC/0,5A ST",
+        4: "Servermodule_without_io",
+      };
       const made = await bench({ gsdml, dap: "DIM HF V3.1", slots });
       const { network, device, tester, start, rack, session, channels, end } = made;
       await tester.shelf.add(name, readFileSync(gsdml));
       expect(await start()).toMatchObject({ question: undefined, connected: true });
+      expect(made.state().warnings).toEqual([expect.stringContaining("potential group")]);
       const rows = (place) => channels().flatMap(({ id, name }) => (id.startsWith(place) ? name : []));
       const terminals = (length) => Array.from({ length }, (_, channel) => `Channel ${channel}`);
       expect([rows("1/1/input"), rows("2/1/output")]).toEqual([terminals(8), terminals(4)]);
+      expect(rows("2/1/input")).toContain("Value status: Bit 0");
       // The controller changes this one by itself, so the GSDML's default is a choice too.
       const place = { slot: 1, subslot: 1 };
       const group = rack()

@@ -5,6 +5,7 @@ import { Lifetime } from "../../base/support/lifetime.js";
 import { listenForNeighbours } from "../../plant/inventory/computer.js";
 import { survey } from "../../plant/inventory/survey.js";
 import { maintenanceShape, writeMaintenance } from "../../plant/maintenance.js";
+import { forPage } from "../../plant/page-words.js";
 import { Commissioner, RESET_MODES } from "../../protocols/dcp/client.js";
 import { withProblems } from "../../protocols/dcp/station.js";
 import { Inspector } from "../../roles/controller/inspector.js";
@@ -18,6 +19,12 @@ const community = z
   .string()
   .regex(/^[ -~]{1,64}$/, "must be 1 to 64 ASCII characters")
   .optional();
+
+function withoutCommands(network: NetworkView): NetworkView {
+  for (const { identity, diagnoses, ports } of network.stations)
+    for (const { unknown } of [identity, diagnoses, ports]) if (unknown) unknown.detail = forPage(unknown.detail);
+  return network;
+}
 
 export function networkRoutes({ view: { context, role }, onNetwork }: RouteTools): Routes {
   // It saves the first survey its wait.
@@ -38,7 +45,7 @@ export function networkRoutes({ view: { context, role }, onNetwork }: RouteTools
       if (request.borrowIp && role !== "commissioning")
         throw invalidArgument("only profinet ui borrows addresses, since this station has work of its own");
       if (request.borrowIp) allowBorrowing(context);
-      return onNetwork(() => survey(context, request));
+      return onNetwork(() => survey(context, request)).then(withoutCommands);
     }),
     "/api/reset": action({ target, mode: z.enum(RESET_MODES).optional() }, (request) =>
       onStation(() => dcp.reset(request.target, request)),

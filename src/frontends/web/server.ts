@@ -7,6 +7,7 @@ import { toJson } from "../../base/support/json.js";
 import { Pacer } from "../../base/support/pacer.js";
 import type { LiveState } from "../../plant/live-state.js";
 import type { ServedView } from "../../plant/live-view.js";
+import { forPage } from "../../plant/page-words.js";
 import { checkOrigin, checkToken, HttpError, type WebSettings } from "./access.js";
 import { routesFor } from "./actions.js";
 import { readAssets } from "./assets.js";
@@ -66,7 +67,7 @@ export async function serveWeb(
       response,
       status,
       "application/json",
-      toJson({ error: messageOf(error), code: ours ? error.code : undefined }),
+      toJson({ error: forPage(messageOf(error)), code: ours ? error.code : undefined }),
     );
   }
 

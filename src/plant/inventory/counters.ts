@@ -42,7 +42,7 @@ export async function readCounters(
     return (port) => countersOf(port, interfaces, lldpPorts);
   } catch (error) {
     const failure = hasCode(error, "timeout")
-      ? unknown("no-answer", "It has no SNMP, has it switched off, or wants another community", "no SNMP")
+      ? unknown("no-answer", "It has no SNMP, has it switched off, or wants another community", "no SNMP answer")
       : unknownAfter(error, station);
     return () => failure;
   }

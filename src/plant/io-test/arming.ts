@@ -11,8 +11,12 @@ const SILENT = `the page was silent for ${LEASE_MS / 1000} s`;
 export class Arming {
   /** Why the last lease ended. */
   reason: string | undefined;
+  /** The zeros may not have arrived. They are not sent later, since nothing may move just because a cable is back. */
+  mayBeOn = false;
   #lease: string | undefined;
   #heardAt = 0;
+  #disarmedAt = -Infinity;
+  #closed = false;
   readonly #silence: Countdown;
   readonly #zeros: Countdown;
 
@@ -28,6 +32,9 @@ export class Arming {
     remote.outputsLapsed.subscribe((why) => this.disarm(why));
     remote.on("disconnect", () => {
       this.disarm("the connection was lost");
+      // A cut is noticed only when the watchdog expires.
+      const noticeMs = remote.plan.watchdog * remote.cycleMs;
+      if (!this.#closed && clock.now() - this.#disarmedAt <= noticeMs + this.#zeroMs) this.mayBeOn = true;
       remote.running = false;
     });
     remote.on("alarm", ({ type, slot }) => {
@@ -45,7 +52,7 @@ export class Arming {
     if (this.armed) throw new ProfinetError("conflict", "another page has armed the outputs");
     this.#zeros.stop();
     remote.running = true;
-    [this.#lease, this.reason] = [randomUUID(), undefined];
+    [this.#lease, this.reason, this.mayBeOn] = [randomUUID(), undefined, false];
     this.#renew();
     this.note("outputs armed");
     return this.#lease;
@@ -64,7 +71,7 @@ export class Arming {
   /** Valid zeros go first, since a module may be set to hold its last value in STOP. */
   disarm(reason: string): void {
     if (!this.armed) return;
-    [this.#lease, this.reason] = [undefined, reason];
+    [this.#lease, this.reason, this.#disarmedAt] = [undefined, reason, this.remote.context.clock.now()];
     this.#silence.stop();
     for (const { output } of this.remote.submodules) output.write(Buffer.alloc(output.length));
     this.#zeros.start(this.#zeroMs);
@@ -76,6 +83,7 @@ export class Arming {
     this.disarm(reason);
     if (this.#zeros.running) await sleep(this.remote.context.clock, this.#zeroMs);
     this.#zeros.stop();
+    this.#closed = true;
   }
 
   get #zeroMs(): number {

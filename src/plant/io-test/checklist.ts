@@ -69,6 +69,13 @@ export class Channel {
   }
 }
 
+/** A bit that has only a number is named after its item, so that a value status does not pass for a terminal. */
+function withItemName(bit: DataItem, items: readonly DataItem[]): DataItem {
+  const [, numbered] = /^(Bit \d+)( #\d+)?$/.exec(bit.name) ?? [];
+  const whole = numbered && items.find((item) => !isBit(item) && within(bit, item));
+  return whole ? { ...bit, name: `${whole.name}: ${numbered}` } : bit;
+}
+
 /** One row for each terminal: a number gives way to its bits where they say all, and a vendor's bits to channels. */
 function rowsOf({ items }: DataLayout): DataItem[] {
   const channels = items.filter(({ channel }) => channel !== undefined);
@@ -79,7 +86,7 @@ function rowsOf({ items }: DataLayout): DataItem[] {
     bits.filter((bit) => within(bit, item)).length === item.length * 8;
   return [
     ...items.filter((item) => !isBit(item) && !toldByBits(item)),
-    ...bits.filter(({ offset }) => !channelBytes.has(offset)),
+    ...bits.filter(({ offset }) => !channelBytes.has(offset)).map((bit) => withItemName(bit, items)),
     ...channels,
   ].sort(byAddress);
 }

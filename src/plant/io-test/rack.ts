@@ -53,6 +53,7 @@ export class Rack {
         throw new ProfinetError("conflict", `slot ${formatPosition(submodule)} has other data now. Start a new test`);
     }
     this.arming = new Arming(remote, note);
+    this.arming.mayBeOn = earlier?.arming.mayBeOn ?? false;
     this.#edited = earlier ? earlier.#edited : new Map<number, Set<string>>();
     this.#blocks = remote.submodules.flatMap((submodule) =>
       (["input", "output"] as const)

@@ -1,6 +1,7 @@
 // One IO test: a controller of its own reads one device, asks what is in doubt, and runs it until the test ends.
 import { randomUUID } from "node:crypto";
 import { formatPosition } from "../../base/model/address.js";
+import { bitOrderNote } from "../../base/model/bits.js";
 import type { ReportedDiagnosis } from "../../base/model/diagnosis.js";
 import type { Identity } from "../../base/model/identity.js";
 import type { Context } from "../../base/platform/context.js";
@@ -19,6 +20,7 @@ import { localAddressIn } from "../../roles/controller/local-address.js";
 import { type AutoSettings, controllerSettings, deviceEntry } from "../../roles/controller/options.js";
 import type { Plan } from "../../roles/controller/plan.js";
 import type { Remote } from "../../roles/controller/remote-device.js";
+import { forPage } from "../page-words.js";
 import { Rack } from "./rack.js";
 import { plantFileOf, slotsOf } from "./set-up.js";
 import type { Shelf } from "./shelf.js";
@@ -27,6 +29,8 @@ import type { QuestionState, TestState } from "./state.js";
 /** A laptop is no real-time system. In memory, even the frames wait for the event loop. */
 const WATCHDOG_MS = 192;
 const MAX_EVENTS = 200;
+const MAY_BE_ON =
+  "The connection was lost before the outputs were switched off, so a module that holds its last value may still be on. Arming again sets them all to zero";
 
 const diagnosisWords = ({ channel, text, ...position }: ReportedDiagnosis): string =>
   `slot ${formatPosition(position)}${channel === undefined ? "" : ` channel ${channel}`}: ${text}`;
@@ -120,14 +124,9 @@ export class Session {
       connected: remote?.connected ?? false,
       armed: arming?.armed ?? false,
       disarmed: arming?.reason,
+      mayBeOn: arming?.mayBeOn ?? false,
       facts: remote ? this.#facts(remote) : [],
-      warnings: remote
-        ? [
-            ...this.#notes(remote),
-            ...remote.differences.map(({ text }) => text),
-            ...remote.diagnoses.map(diagnosisWords),
-          ]
-        : [],
+      warnings: remote ? this.#warnings(remote) : [],
       modules: rack?.state() ?? [],
       events: this.#leftOut > 0 ? [gap, ...this.#events] : this.#events,
     };
@@ -185,7 +184,8 @@ export class Session {
   }
 
   #follow(remote: Remote): void {
-    const lost = (reason: string): void => {
+    const lost = (message: string): void => {
+      const reason = this.#forPage(message);
       if (this.ended || reason === this.#reason) return;
       this.#reason = reason;
       this.#note(`no connection: ${reason}`);
@@ -198,7 +198,7 @@ export class Session {
       for (const text of ["connected", ...remote.differences.map((one) => one.text)]) this.#note(text);
       remote.readIdentity().then(
         (identity) => this.#identified(identity),
-        (error: unknown) => this.#note(`cannot read the serial number: ${messageOf(error)}`),
+        (error: unknown) => this.#note(`cannot read the serial number: ${this.#forPage(messageOf(error))}`),
       );
     });
     let known = new Set<string>();
@@ -238,14 +238,21 @@ export class Session {
     return [...notes, ...plan.notes.map(({ text }) => text)].map((text) => this.#forPage(text));
   }
 
-  /** The controller's advice is for a command line. */
+  /** The page has a row for each channel, and none for a vendor's other name for it. */
+  #warnings(remote: Remote): string[] {
+    const bitOrders = remote.submodules.flatMap(({ type }) =>
+      [type.input, type.output].flatMap((way) => bitOrderNote(way) ?? []),
+    );
+    return [
+      ...(this.rack!.arming.mayBeOn ? [MAY_BE_ON] : []),
+      ...this.#notes(remote).filter((text) => !bitOrders.some((note) => text.endsWith(note))),
+      ...remote.differences.map(({ text }) => text),
+      ...remote.diagnoses.map(diagnosisWords),
+    ];
+  }
+
   #forPage(text: string): string {
-    return this.shelf
-      .withoutFolder(text)
-      .replace(/\. (Add one of: --|Without a name: |`profinet info`).*/s, "")
-      .replace("Give it with --gsdml", "Add that file")
-      .replace(/\. No given file is for it .*/, ". None of the added files is for it")
-      .replace(/ with: profinet set-(name|ip)$/, " under Network");
+    return forPage(this.shelf.withoutFolder(text)).replace(/\. Choose by MAC: (.*)/, ": $1. Rename one under Network");
   }
 
   #note(text: string): void {

@@ -68,6 +68,8 @@ export interface TestState {
   armed: boolean;
   /** Why the outputs were disarmed last. */
   disarmed?: string;
+  /** Whether the connection was lost before the zeros could reach the device. */
+  mayBeOn: boolean;
   /** Labels and values that say which device it is. */
   facts: [string, string][];
   /** What is left out or in doubt, and what the device reports just now. */

@@ -107,6 +107,7 @@ needing("namespaces", "chromium")("the IO test in Chromium", () => {
       await light();
       await tab("Network");
       await outputIs(OFF);
+      expect(await page.locator(".arming").textContent()).toMatch(/unknown/);
       await tab("IO test");
       await shows(".arming", /not armed/);
       await light();

@@ -51,7 +51,7 @@ test("what cannot be read has a reason, and no value", async () => {
     expect(stations.map((one) => "value" in one[key])).toEqual([false, false, false, true]);
   }
   expect(stations[3].diagnoses).toEqual({ value: [] });
-  expect(stations[3].ports.value[0].counters.unknown.reason).toBe("no SNMP");
+  expect(stations[3].ports.value[0].counters.unknown.reason).toBe("no SNMP answer");
   expect(gaps.join("\n")).toMatch(/no IP address\): bare\n.*another subnet\): far\n.*no answer\): mute\n.*unmanaged/s);
 });
 

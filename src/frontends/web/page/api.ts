@@ -33,7 +33,9 @@ async function send(route: string, body?: object, keepalive = false): Promise<Re
     body: isFile ? body : JSON.stringify(body),
     signal: AbortSignal.timeout(ANSWER_MS),
     keepalive,
-  }).catch(() => Promise.reject(new Error("The station does not answer. It may or may not have done that.")));
+  }).catch(() =>
+    Promise.reject(new Error("The program does not answer. If you asked for a change, check whether it was made.")),
+  );
   if (response.ok) return response;
   const { error } = (await response.json().catch(() => ({}))) as { error?: string };
   throw new Error(error ?? response.statusText);

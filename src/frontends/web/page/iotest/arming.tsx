@@ -40,8 +40,15 @@ export function useLease(test: TestState, watching: boolean): Lease {
   };
 }
 
-export const ArmingBar: FunctionComponent<Lease & { test: TestState }> = ({ test, lease, arm, disarm }) => {
+export const ArmingBar: FunctionComponent<Lease & { test: TestState; watching: boolean }> = (props) => {
+  const { test, watching, lease, arm, disarm } = props;
   const [asking, setAsking] = useState(false);
+  if (!watching)
+    return (
+      <div class="arming" role="status">
+        <strong>The state of the outputs is unknown</strong>
+      </div>
+    );
   if (test.armed)
     return (
       <div class="arming armed" role="status">
@@ -64,9 +71,10 @@ export const ArmingBar: FunctionComponent<Lease & { test: TestState }> = ({ test
       </div>
     );
   return (
-    <div class="arming" role="status">
+    <div class={test.mayBeOn ? "arming asking" : "arming"} role="status">
       <span>
-        <strong>Outputs are not armed</strong> {test.disarmed && <span class="quiet">Disarmed: {test.disarmed}.</span>}
+        <strong>Outputs are not armed{test.mayBeOn && ", but some may still be on"}</strong>{" "}
+        {test.disarmed && <span class="quiet">Disarmed: {test.disarmed}.</span>}
       </span>
       <button disabled={!test.connected} onClick={() => setAsking(true)}>
         Arm outputs…

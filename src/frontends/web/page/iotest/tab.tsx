@@ -31,7 +31,7 @@ export const Tab: TabView = ({ active, online }) => {
     });
     return () => (following.abort(), setFresh(false));
   }, [onShow]);
-  if (!state) return <p class="card quiet">Waiting for the station…</p>;
+  if (!state) return <p class="card quiet">Loading…</p>;
   const { files, test, time } = state;
   const failed = test?.phase === "ended" && test.facts.length === 0 ? test : undefined;
   const started = failed ? undefined : test;

@@ -54,7 +54,7 @@ export const Test: FunctionComponent<{ test: TestState; time: number; watching: 
   const { test, time, watching } = props;
   const { device, phase, reason, question, facts, warnings, modules, events } = test;
   const arming = useLease(test, watching);
-  const [tone, status] = statusOf(test);
+  const [tone, status] = watching ? statusOf(test) : ["unsure", "Unknown"];
   const blocks = modules.flatMap((module) => module.blocks);
   return (
     <>
@@ -93,7 +93,7 @@ export const Test: FunctionComponent<{ test: TestState; time: number; watching: 
         )}
       </section>
       {phase === "running" && blocks.some(({ direction }) => direction === "output") && (
-        <ArmingBar test={test} {...arming} />
+        <ArmingBar {...{ test, watching }} {...arming} />
       )}
       <div class="modules">
         {modules.map((module) => (
