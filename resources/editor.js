@@ -1,25 +1,48 @@
 // The nodes as Node-RED's editor knows them. Their dialogs and help are in node-red/nodes.html.
 import { readInterfaces } from "./api.js";
 import { dialog, fill } from "./dom.js";
+import { hideOtherExamples } from "./examples.js";
 import { chooseDevice, choosePlace, isChosen } from "./place.js";
 import { RackEditor } from "./rack.js";
+
+/** @import { Defaults, Dialog, EditorNode, Looks } from "./types.js" */
+
+/**
+ * @typedef {object} FlowNodeType
+ * @property {Defaults} defaults
+ * @property {(node: EditorNode) => string | undefined} label
+ * @property {(open: Dialog, node: EditorNode) => void} prepare
+ */
 
 const text = (value = "") => ({ value });
 const required = () => ({ value: "", required: true });
 
+/**
+ * @param {Dialog} open
+ * @param {EditorNode} node
+ */
 function chooseInterface({ field, complain }, node) {
   const select = fill(field("interface"), [], node.interface ?? "");
   readInterfaces().then(
     ({ names, problem }) => {
-      const choices = names.map((name) => [name, name]);
-      fill(select, choices, select.value);
+      fill(
+        select,
+        names.map((name) => [name, name]),
+        select.value,
+      );
       if (problem) complain(problem);
     },
     ({ message }) => complain(message),
   );
 }
 
+/**
+ * @param {string} name
+ * @param {Defaults} defaults
+ * @param {(node: EditorNode) => string | undefined} label
+ */
 function registerConfig(name, defaults, label) {
+  /** @type {RackEditor} */
   let rack;
   RED.nodes.registerType(`profinet-io-${name}`, {
     category: "config",
@@ -38,6 +61,10 @@ function registerConfig(name, defaults, label) {
   });
 }
 
+/**
+ * @param {string} name
+ * @param {FlowNodeType & Looks} type
+ */
 function registerFlowNode(name, { defaults, label, prepare, ...rest }) {
   RED.nodes.registerType(`profinet-io-${name}`, {
     category: "PROFINET",
@@ -45,7 +72,7 @@ function registerFlowNode(name, { defaults, label, prepare, ...rest }) {
     paletteLabel: `profinet ${name}`,
     defaults: { name: text(), ...defaults },
     label() {
-      return this.name || label?.(this) || `profinet ${name}`;
+      return this.name || label(this) || `profinet ${name}`;
     },
     labelStyle() {
       return this.name ? "node_label_italic" : "";
@@ -82,6 +109,7 @@ registerConfig(
   (node) => node.stationName || `Device on ${node.interface}`,
 );
 
+/** @returns {Defaults} */
 const deviceKeys = () => ({
   remoteDevice: {
     value: "",
@@ -93,8 +121,10 @@ const deviceKeys = () => ({
   },
   softDevice: { value: "", type: "profinet-io-soft-device", required: false },
 });
+/** @param {EditorNode} node */
 const deviceName = (node) => RED.nodes.node(node.remoteDevice || node.softDevice)?.label();
 
+/** @type {(use: "receives" | "sends", more: Defaults) => FlowNodeType} */
 const onData = (use, more) => ({
   defaults: { ...deviceKeys(), slot: required(), subslot: text(), item: text(), ...more },
   label: (node) => deviceName(node) && `${deviceName(node)} slot ${node.slot}${node.item ? `: ${node.item}` : ""}`,
@@ -102,10 +132,10 @@ const onData = (use, more) => ({
     fill(open.field("item"), [], node.item ?? "");
     chooseDevice(open, node);
     choosePlace(open, use);
+    if (!open.has("safe")) return;
     const safe = open.field("safe");
-    if (!safe) return;
-    open.field("item").onchange = ({ target }) => {
-      safe.disabled = target.value === "";
+    open.field("item").onchange = () => {
+      safe.disabled = open.field("item").value === "";
       if (safe.disabled) safe.value = "";
     };
     safe.disabled = !node.item && !safe.value;
@@ -139,12 +169,13 @@ registerFlowNode("record", {
   prepare(open) {
     choosePlace(open, "records");
     const action = open.field("action");
-    action.onchange = () => {
+    const showIndex = () => {
       const byName = action.value.endsWith("parameters");
-      open.field("index").closest(".form-row").style.display = byName ? "none" : "";
+      open.show("index", !byName);
       if (byName) open.field("index").value = "";
     };
-    action.onchange();
+    action.onchange = showIndex;
+    showIndex();
   },
 });
 registerFlowNode("diagnosis", {
@@ -164,3 +195,4 @@ registerFlowNode("scan", {
   label: (node) => node.interface && `scan ${node.interface}`,
   prepare: chooseInterface,
 });
+hideOtherExamples();

@@ -2,27 +2,51 @@
 import { latestOnly, readBundledGsdml, readRack, uploadGsdml } from "./api.js";
 import { button, choicesOf, element, fill, list, subslotText } from "./dom.js";
 
+/** @import { Choice, Control, Dialog, ListedModule, ListedSlot, ListedSubmodule, ListedSubslot } from "./types.js" */
+/** @import { ModuleChoice, Rack, Slots, SubmoduleChoice } from "./types.js" */
+
+/** @type {Choice[]} */
+const OFF_AND_ON = [
+  [0, "off"],
+  [1, "on"],
+];
+
+/** @type {(given: ModuleChoice | string | undefined) => ModuleChoice} */
+const asModule = (given) => (typeof given === "object" ? given : { module: given });
+
+/** @type {(given: SubmoduleChoice | string | null | undefined) => SubmoduleChoice} */
+const asSubmodule = (given) => (typeof given === "string" ? { submodule: given } : { ...given });
+
+/** @type {(module: ListedModule, slot: number) => boolean} */
 const fits = ({ allowed }, slot) => allowed.some(([first, last]) => slot >= first && slot <= last);
 
 export class RackEditor {
   #dialog;
   #slots;
-  #rack;
+  /** @type {Rack & { edited?: boolean }} */
+  #rack = { accessPoints: [], dap: "", modules: [], slots: [] };
+  /** @type {Set<number>} */
   #opened = new Set();
   #latest = latestOnly();
 
+  /**
+   * @param {Dialog} dialog
+   * @param {Slots | undefined} slots
+   */
   constructor(dialog, slots) {
     this.#dialog = dialog;
     this.#slots = structuredClone(slots ?? {});
-    const { field, part } = dialog;
+    const { field, part, optionalPart } = dialog;
     field("gsdml").onchange = () => this.#load(true);
-    part("dap").onchange = ({ target }) => {
-      field("dap").value = target.value;
+    part("dap").onchange = () => {
+      field("dap").value = part("dap").value;
       this.#load();
     };
     part("upload").onclick = () => part("file").click();
-    part("file").onchange = ({ target }) => this.#upload(target).catch(({ message }) => dialog.complain(message));
-    part("download")?.addEventListener("click", () => download().catch(({ message }) => dialog.complain(message)));
+    part("file").onchange = () => this.#upload(part("file")).catch(({ message }) => dialog.complain(message));
+    optionalPart("download")?.addEventListener("click", () =>
+      download().catch(({ message }) => dialog.complain(message)),
+    );
     this.#load();
   }
 
@@ -31,29 +55,32 @@ export class RackEditor {
     return this.#slots;
   }
 
+  /** @param {Control} input */
   async #upload(input) {
-    const [file] = input.files;
+    const file = input.files?.[0];
     input.value = "";
     if (!file) return;
     const { paths } = await uploadGsdml(file);
+    /** @param {string} path */
     const choose = (path) => {
       this.#dialog.field("gsdml").value = path;
       this.#load(true);
     };
-    const members = paths.map((path) => [path, path.split(/[\\/]/).at(-1)]);
+    /** @type {Choice[]} */
+    const members = paths.map((path) => [path, path.split(/[\\/]/).at(-1) ?? path]);
     const offer = paths.length > 1 ? [list([["", "Choose one of the archive's files"], ...members], "", choose)] : [];
     this.#dialog.part("members").replaceChildren(...offer);
-    if (paths.length === 1) choose(paths[0]);
+    if (paths.length === 1 && paths[0]) choose(paths[0]);
   }
 
   #load(otherFile = false) {
-    const { field, part, complain } = this.#dialog;
+    const { field, part, optionalPart, complain } = this.#dialog;
     const question = { gsdml: field("gsdml").value, dap: field("dap").value, slots: this.#slots };
     const answer = readRack(question).catch((error) => {
       if (otherFile) return readRack({ ...question, dap: "" });
       throw error;
     });
-    if (part("download")) part("download").disabled = question.gsdml !== "";
+    optionalPart("download")?.toggleAttribute("disabled", question.gsdml !== "");
     this.#latest(
       answer,
       (rack) => {
@@ -71,7 +98,10 @@ export class RackEditor {
     );
   }
 
-  /** Once a module is chosen the defaults give way, so those on show become choices first. */
+  /**
+   * Once a module is chosen the defaults give way, so those on show become choices first.
+   * @param {() => unknown} edit
+   */
   #change(edit) {
     for (const { slot, fixed, module } of this.#rack.slots)
       if (module && !fixed && !this.#rack.edited) this.#choice(slot).module ??= module.id;
@@ -81,36 +111,52 @@ export class RackEditor {
     this.#load();
   }
 
+  /** @param {number} slot */
   #choice(slot) {
-    const choice = this.#slots[slot];
-    return (this.#slots[slot] = typeof choice === "object" ? choice : { module: choice });
+    return (this.#slots[slot] = asModule(this.#slots[slot]));
   }
 
   #draw() {
     const { slots, modules } = this.#rack;
     const box = this.#dialog.part("slots");
-    const controls = () => [...box.querySelectorAll("input, select, button, summary")];
-    const focused = controls().indexOf(document.activeElement);
+    const controls = () =>
+      [...box.querySelectorAll("input, select, button, summary")].filter((one) => one instanceof HTMLElement);
+    const focused = controls().findIndex((one) => one === document.activeElement);
+    /** @param {number} slot */
     const isFree = (slot) => !slots.some((one) => one.slot === slot);
     const last = Math.max(-1, ...slots.filter(({ fixed }) => !fixed).map(({ slot }) => slot));
     const free = Array.from({ length: 1024 }, (_, slot) => slot).filter(
       (slot) => isFree(slot) && modules.some((module) => fits(module, slot)),
     );
     const next = free.find((slot) => slot > last) ?? free[0];
-    const add = (module) => this.#change(() => (this.#slots[next] = module));
-    const offers = choicesOf(modules.filter((module) => fits(module, next)));
-    const adder = list([["", `Add a module in slot ${next}…`], ...offers], "", add);
-    adder.className = "profinet-io-add";
-    box.replaceChildren(...slots.map((slot) => this.#row(slot, free)), ...(next === undefined ? [] : [adder]));
+    box.replaceChildren(
+      ...slots.map((slot) => this.#row(slot, free)),
+      ...(next === undefined ? [] : [this.#adder(next)]),
+    );
     controls()[focused]?.focus();
   }
 
+  /** @param {number} next */
+  #adder(next) {
+    /** @param {string} module */
+    const add = (module) => this.#change(() => (this.#slots[next] = module));
+    const offers = choicesOf(this.#rack.modules.filter((module) => fits(module, next)));
+    const adder = list([["", `Add a module in slot ${next}…`], ...offers], "", add);
+    adder.className = "profinet-io-add";
+    return adder;
+  }
+
+  /**
+   * @param {ListedSlot} listed
+   * @param {number[]} free
+   */
   #row({ slot, fixed, module, subslots, submodules, problem }, free) {
     const { modules } = this.#rack;
     const type = modules.find(({ id }) => id === module?.id);
     const places = [slot, ...free.filter((other) => !fixed && type && fits(type, other))].sort((a, b) => a - b);
     const remove = () => delete this.#slots[slot];
-    const move = (to) => this.#change(() => ((this.#slots[to] = this.#slots[slot]), remove()));
+    /** @param {string} to */
+    const move = (to) => this.#change(() => ((this.#slots[Number(to)] = this.#slots[slot] ?? {}), remove()));
     const place = list(
       places.map((one) => [one, `Slot ${one}`]),
       slot,
@@ -118,7 +164,7 @@ export class RackEditor {
     );
     const kind = list(
       choicesOf(fixed && module ? [module] : modules.filter((one) => fits(one, slot))),
-      module?.id ?? this.#slots[slot]?.module ?? this.#slots[slot],
+      module?.id ?? asModule(this.#slots[slot]).module ?? "",
       (id) => this.#change(() => (this.#slots[slot] = id)),
     );
     const remover = button("×", () => this.#change(remove), fixed ? "Back to the defaults" : "Remove the module");
@@ -128,63 +174,91 @@ export class RackEditor {
       ...subslots.map((one) => this.#subslot(slot, one, submodules)),
       ...submodules.flatMap((one) => this.#parameters(slot, one, submodules, problem)),
     ];
-    const ontoggle = ({ target }) => this.#opened[target.open ? "add" : "delete"](slot);
     const summary = element("summary", {}, subslots.length > 0 ? "Submodules and parameters" : "Parameters");
+    const details = element("details", { open: this.#opened.has(slot) }, summary, settings);
+    details.ontoggle = () => this.#opened[details.open ? "add" : "delete"](slot);
     return element(
       "div",
       { className: "profinet-io-slot" },
       element("div", { className: "profinet-io-line" }, place, kind, remover),
       element("div", { className: "profinet-io-fault", role: "alert" }, problem),
-      settings.length > 0 && element("details", { open: this.#opened.has(slot), ontoggle }, summary, settings),
+      settings.length > 0 && details,
     );
   }
 
+  /**
+   * @param {number} slot
+   * @param {ListedSubslot} listed
+   * @param {ListedSubmodule[]} submodules
+   */
   #subslot(slot, { subslot, options }, submodules) {
-    const given = this.#slots[slot]?.submodules?.[subslot];
+    const given = asModule(this.#slots[slot]).submodules?.[subslot];
     const present = submodules.find((one) => one.subslot === subslot)?.id;
-    const value = present ?? (typeof given === "object" ? given?.submodule : given) ?? "";
+    const value = present ?? asSubmodule(given).submodule ?? "";
+    /** @param {string} id */
     const choose = (id) => this.#change(() => ((this.#choice(slot).submodules ??= {})[subslot] = id || null));
     return setting(`Subslot ${subslotText(subslot)}`, list([["", "(empty)"], ...choicesOf(options)], value, choose));
   }
 
+  /**
+   * @param {number} slot
+   * @param {ListedSubmodule} submodule
+   * @param {ListedSubmodule[]} submodules
+   * @param {string | undefined} problem
+   */
   #parameters(slot, { subslot, parameters }, submodules, problem) {
     const several = submodules.filter((one) => one.parameters.length > 0).length > 1;
     return parameters.map(({ name, type, value: listed, allowed, choices }) => {
       // With a mistake in the slot, the runtime lists only defaults.
-      const { parameters: ofModule, submodules: own } = (problem && this.#slots[slot]) || {};
-      const value = ofModule?.[name] ?? own?.[subslot]?.parameters?.[name] ?? listed;
+      const { parameters: ofModule, submodules: own } = asModule(problem ? this.#slots[slot] : undefined);
+      const value = ofModule?.[name] ?? asSubmodule(own?.[subslot]).parameters?.[name] ?? listed;
+      /** @param {string | number} given */
       const set = (given) => this.#setParameter(slot, subslot, name, given);
-      const offered = choices ?? (["Bit", "Boolean"].includes(type) && [...["off", "on"].entries()]);
+      const offered = choices ?? (["Bit", "Boolean"].includes(type) && OFF_AND_ON);
+      /** @type {Control} */
       const control = offered
         ? list(offered, value, (number) => (set(Number(number)), this.#check(slot, control)))
-        : element("input", { type: "text", value, title: allowed ?? type });
+        : element("input", { type: "text", value: String(value), title: allowed ?? type });
       if (!offered) control.onchange = () => (set(control.value), this.#check(slot, control));
       return setting(several ? `${subslotText(subslot)}: ${name}` : name, control);
     });
   }
 
-  /** Nothing is drawn anew, since the user may be typing in the next field. */
+  /**
+   * Nothing is drawn anew, since the user may be typing in the next field.
+   * @param {number} slot
+   * @param {Control} control
+   */
   #check(slot, control) {
     const { field, complain } = this.#dialog;
     readRack({ gsdml: field("gsdml").value, dap: field("dap").value, slots: this.#slots }).then(
       ({ slots }) => {
         const { problem } = slots.find((one) => one.slot === slot) ?? {};
-        control.closest(".profinet-io-slot").querySelector(".profinet-io-fault").textContent = problem ?? "";
+        control
+          .closest(".profinet-io-slot")
+          ?.querySelector(".profinet-io-fault")
+          ?.replaceChildren(problem ?? "");
       },
       ({ message }) => complain(message),
     );
   }
 
+  /**
+   * @param {number} slot
+   * @param {number} subslot
+   * @param {string} name
+   * @param {string | number} value
+   */
   #setParameter(slot, subslot, name, value) {
     const choice = this.#choice(slot);
     const submodules = (choice.submodules ??= {});
-    const given = submodules[subslot];
-    submodules[subslot] = typeof given === "object" ? { ...given } : { submodule: given };
-    (submodules[subslot].parameters ??= {})[name] = value;
+    const submodule = (submodules[subslot] = asSubmodule(submodules[subslot]));
+    (submodule.parameters ??= {})[name] = value;
     delete choice.parameters?.[name];
   }
 }
 
+/** @type {(text: string, control: Control) => HTMLElement} */
 const setting = (text, control) =>
   element("label", { className: "profinet-io-setting" }, element("span", {}, text), control);
 

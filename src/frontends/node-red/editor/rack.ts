@@ -20,17 +20,18 @@ import { formatRanges, inRanges, membersOf } from "../../../base/model/ranges.js
 import { applyStationRules } from "../../../base/model/station-rules.js";
 import { ProfinetError } from "../../../base/support/errors.js";
 import { choicesOf, isSafety } from "../../../formats/gsdml/listing.js";
+import type { Listed, ListedData, ListedSlot, ListedSubmodule, ListedSubslot, Rack } from "./answers.js";
 
 const MAX_LISTED_SUBSLOTS = 64;
 
-const naming = ({ id, name, orderNumber }: Named): object => ({ id, name, orderNumber });
+const naming = ({ id, name, orderNumber }: Named): Listed => ({ id, name, orderNumber });
 
-function dataOf({ items, length }: DataLayout): object {
+function dataOf({ items, length }: DataLayout): ListedData {
   const shown = items.filter((item) => !channelBehind(item, items));
   return { length, items: shown.map(({ name, type }) => ({ name, type })) };
 }
 
-function submoduleOf({ subslot, type, records }: ConfiguredSubmodule): object {
+function submoduleOf({ subslot, type, records }: ConfiguredSubmodule): ListedSubmodule {
   const parameters = type.records.flatMap(({ index, atStartup, parameters }) =>
     parameters
       .filter(({ changeable, visible }) => atStartup && changeable && visible)
@@ -57,7 +58,7 @@ function submoduleOf({ subslot, type, records }: ConfiguredSubmodule): object {
 }
 
 /** The subslots where there is a choice. */
-function subslotsOf({ submodules }: ModuleType): object[] {
+function subslotsOf({ submodules }: ModuleType): ListedSubslot[] {
   const fixed = standing(submodules, false);
   const offered = submodules.filter(({ type }) => !type.profisafe);
   return [...new Set(offered.flatMap(({ allowed }) => membersOf(allowed)))]
@@ -89,7 +90,7 @@ function attempted<T>(step: () => T): Attempt<T> {
   }
 }
 
-function slotsOf(catalogue: Catalogue, accessPoint: AccessPoint, choices: Record<string, ModuleChoice>): object[] {
+function slotsOf(catalogue: Catalogue, accessPoint: AccessPoint, choices: Record<string, ModuleChoice>): ListedSlot[] {
   const fixed = standing(accessPoint.modules, false).set(accessPoint.slot, accessPoint);
   const noneChosen = Object.values(choices).every(({ module }) => module === undefined);
   const present = new Map([...standing(accessPoint.modules, noneChosen), ...fixed]);
@@ -119,7 +120,7 @@ function slotsOf(catalogue: Catalogue, accessPoint: AccessPoint, choices: Record
   });
 }
 
-export function rackOf(catalogue: Catalogue, dap: string | undefined, choices: Record<string, ModuleChoice>): object {
+export function rackOf(catalogue: Catalogue, dap: string | undefined, choices: Record<string, ModuleChoice>): Rack {
   const accessPoint = findAccessPoint(catalogue, dap);
   return {
     accessPoints: catalogue.accessPoints.map(naming),
