@@ -6,7 +6,7 @@ import type { Readable } from "node:stream";
 import { deserialize } from "node:v8";
 import { Worker } from "node:worker_threads";
 import type { Catalogue } from "../../base/model/catalogue.js";
-import { SerialQueue } from "../../base/support/async.js";
+import { SerialQueue, waitFor } from "../../base/support/async.js";
 import { hasCode, invalidArgument, ProfinetError } from "../../base/support/errors.js";
 import { cannotWrite } from "../../base/support/files.js";
 import { quoted } from "../../base/support/text.js";
@@ -42,6 +42,14 @@ export async function catalogueAt(path: string | undefined): Promise<Catalogue> 
     setTimeout(() => recent.delete(key), KEEP_MS).unref();
   }
   return recent.get(key)!;
+}
+
+/** A large file takes seconds, which a deploy must not wait for. */
+export function catalogueUnless(signal: AbortSignal, path: string | undefined): Promise<Catalogue> {
+  return waitFor([signal], (resolve, reject) => {
+    catalogueAt(path).then(resolve, reject);
+    return () => {};
+  });
 }
 
 async function bytesOf(body: Readable): Promise<Buffer> {

@@ -133,6 +133,31 @@ describe("data", () => {
     await becomes(() => flow.last("valve"), { payload: 0, valid: false, reason: "disconnected" });
   });
 
+  test("a node starts from its own safe value, and leaves what a running node has written", async () => {
+    const others = [onRemote("start", "out", { item: "Start" }), onSoft("seen", "in")];
+    const flow = await startFlow(pair(...others, onRemote("enable", "out", { item: "Enable", safe: "true" })));
+    flow.send("start", true);
+    await becomes(() => flow.last("seen"), { payload: { Enable: true, Start: true } });
+    const second = onRemote("second", "out", { item: "Start", safe: "false" });
+    await flow.deploy(pair(...others, second, onRemote("enable", "out", { item: "Enable" })), "nodes");
+    await becomes(() => flow.status("second"), { text: "simulated: no value yet" });
+    await becomes(() => flow.last("seen"), { valid: true, payload: { Enable: false, Start: true } });
+  });
+
+  test("a soft device's data is bad where the out node is disabled", async () => {
+    const flow = await startFlow(
+      pair(onSoft("off", "out", { item: "Level", d: true }), onSoft("runs", "in"), onRemote("reading", "in")),
+    );
+    await becomes(() => flow.last("runs"), { valid: true });
+    await becomes(() => flow.last("reading"), { payload: null, reason: "bad" });
+    expect(flow.messages("reading").filter(({ valid }) => valid)).toEqual([]);
+  });
+
+  test("a start that fails at once reaches the nodes that are created later", async () => {
+    const flow = await startFlow([remote(), onRemote("in", "in")]);
+    await becomes(() => flow.last("in"), { payload: null, valid: false, reason: "disconnected" });
+  });
+
   test("a payload that does not fit changes nothing", async () => {
     const flow = await startFlow([controller, remote(), onRemote("out", "out"), onRemote("in", "in")]);
     for (const payload of [{ Counter: 1, Level: 256 }, { Levle: 1 }, 5, undefined, [1], Buffer.of(1), { Setpoint: 2 }])

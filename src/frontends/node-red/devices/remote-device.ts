@@ -9,7 +9,7 @@ import { localAddressIn } from "../../../roles/controller/local-address.js";
 import { remoteSettings } from "../../../roles/controller/options.js";
 import { type Plan, planConnection } from "../../../roles/controller/plan.js";
 import type { Remote } from "../../../roles/controller/remote-device.js";
-import { catalogueAt } from "../gsdml-files.js";
+import { catalogueUnless } from "../gsdml-files.js";
 import type { Config, Red, RedNode, Status } from "../runtime.js";
 import { fieldsOf, gsdmlPath, passedOn } from "../settings.js";
 import { doubtful, down, failed } from "../status.js";
@@ -53,17 +53,18 @@ export class RemoteDeviceNode extends SharedDevice<Remote> {
     return connected ? undefined : this.#lastOutage;
   }
 
-  protected async open(undo: Undo): Promise<Remote> {
+  protected async open(undo: Undo, signal: AbortSignal): Promise<Remote> {
     const { controller: shared, simulated } = this;
     if (!shared) throw invalidArgument("it has no controller, or that is disabled");
     const { stationName: name, gsdml, ...rest } = fieldsOf(this.config, shape);
     const settings = checked(remoteSettings, { ...rest, name, gsdml: gsdmlPath(this.red, gsdml) });
-    const catalogue = await catalogueAt(settings.gsdml);
+    const catalogue = await catalogueUnless(signal, settings.gsdml);
     // The dialog lists the modules of the first access point, whatever the cycle.
     const plan = planConnection(catalogue, { ...settings, dap: settings.dap ?? catalogue.accessPoints[0]!.id });
     if (simulated) undo.push(await this.simulation.expect(plan));
     const controller = await shared.acquire();
     undo.push(() => shared.release());
+    signal.throwIfAborted();
     const { context } = controller;
     if (!(simulated && context.host.addresses().length === 0) && !localAddressIn(context, plan.settings.ip)) {
       const lack = `${context.port.link.name} has no address in the subnet of ${formatIpSettings(plan.settings.ip)}`;

@@ -41,7 +41,7 @@ export abstract class SharedDevice<Device extends Remote | SoftDevice = Remote |
 
   constructor(protected readonly node: RedNode) {}
 
-  protected abstract open(undo: Undo): Promise<Device>;
+  protected abstract open(undo: Undo, signal: AbortSignal): Promise<Device>;
 
   /** Undefined while it is connected. */
   protected abstract outageOf(device: Device): Status | undefined;
@@ -87,7 +87,7 @@ export abstract class SharedDevice<Device extends Remote | SoftDevice = Remote |
     while (!run.ended) {
       const undo: Undo = [];
       try {
-        const device = await this.open(undo);
+        const device = await this.open(undo, run.signal);
         run.signal.throwIfAborted();
         [this.device, this.problem] = [device, undefined];
         run.defer(every(systemClock, POLL_MS, "node status", () => this.changed.publish()));

@@ -8,7 +8,8 @@ import { checked } from "../../../base/support/validation.js";
 import type { SoftDevice } from "../../../roles/device/device.js";
 import { deviceSettings } from "../../../roles/device/options.js";
 import { startDeviceOn } from "../../../roles/device/start.js";
-import { catalogueAt } from "../gsdml-files.js";
+import { catalogueUnless } from "../gsdml-files.js";
+import { withholdUnwritten } from "../nodes/writer.js";
 import { type Config, loggerOf, type Red, type RedNode, type Status } from "../runtime.js";
 import { fieldsOf, gsdmlPath, interfaceName, ownName, passedOn, stateFolder } from "../settings.js";
 import { down } from "../status.js";
@@ -46,16 +47,20 @@ export class SoftDeviceNode extends SharedDevice<SoftDevice> {
     return down(name === "" ? "has no name yet" : "waiting for PLC");
   }
 
-  protected async open(undo: Undo): Promise<SoftDevice> {
+  protected async open(undo: Undo, signal: AbortSignal): Promise<SoftDevice> {
     const { red, node, simulated, simulation } = this;
     const { interface: port, stationName: name, gsdml, ...rest } = fieldsOf(this.config, shape);
     const settings = checked(deviceSettings, { ...rest, name, gsdml: gsdmlPath(red, gsdml), snmp: !simulated });
-    const catalogue = await catalogueAt(settings.gsdml);
+    const catalogue = await catalogueUnless(signal, settings.gsdml);
     if (simulated) undo.push(await simulation.reserve(name ?? ""));
     const host = (): Host => (simulated ? simulation.attach(node.id) : openInterface(port));
     const store = (mac: string): Store => (simulated ? memoryStore() : fileStore(stateFolder(red, mac)));
     const device = await startDeviceOn(host, settings, { logger: loggerOf(node), store, catalogue });
     undo.push(() => device.close());
+    // Also where the out node is disabled, or has a wrong setting.
+    const withhold = (): void => device.submodules.forEach(({ provided }) => withholdUnwritten(provided));
+    withhold();
+    device.on("plug", withhold);
     if (name !== undefined && device.name !== name) {
       const stored = `the device has the stored name ${quoted(device.name)}, not ${quoted(name)}`;
       node.warn(`${stored}. To forget it, remove ${stateFolder(red, device.mac)} and restart the flows`);

@@ -50,9 +50,11 @@ export class FlowNode {
     const guarded = (): void => this.guarded(refresh);
     this.status.simulated = shared.simulated;
     shared.use(this.lifetime);
-    this.lifetime.defer(shared.changed.subscribe(guarded));
-    // The nodes that it is wired to may not exist yet.
-    const first = setImmediate(guarded);
+    // The nodes that it is wired to may not exist yet, and a start can fail before they do.
+    const first = setImmediate(() => {
+      this.lifetime.defer(shared.changed.subscribe(guarded));
+      guarded();
+    });
     this.lifetime.defer(() => clearImmediate(first));
   }
 }

@@ -42,16 +42,21 @@ export function startOut(flow: FlowNode, config: Config, shared: SharedDevice): 
     idle = why;
   }
 
-  const silence = new Countdown(systemClock, "silence", () => makeSafe("safe: timed out"));
+  const timedOut = (): void => makeSafe("safe: timed out");
+  const silence = new Countdown(systemClock, "silence", timedOut);
   flow.lifetime.defer(() => makeSafe("stopped"));
   flow.follow(shared, refresh);
   flow.onInput(async ({ payload }) => {
+    const arrived = systemClock.now();
     await shared.started(flow.lifetime.signal);
     flow.lifetime.signal.throwIfAborted();
     if (payload === null) makeSafe("safe");
     else {
       presentWriter()?.write(payload);
-      if (timeout) silence.start(timeout);
+      // A value that has waited for a slow start is no fresher for that.
+      const left = timeout && timeout - (systemClock.now() - arrived);
+      if (left !== undefined && left <= 0) timedOut();
+      else if (left) silence.start(left);
     }
     refresh();
   });

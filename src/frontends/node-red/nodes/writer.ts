@@ -5,14 +5,23 @@ import type { Provided } from "../../../base/model/process-data.js";
 import { invalidArgument } from "../../../base/support/errors.js";
 import { applyValues } from "../../../plant/outside-writes.js";
 
-/** For each submodule of a soft device, those whose values are in it now. */
+/** For each submodule, those whose values are in it now. */
 const sources = new WeakMap<Provided, Set<Writer>>();
+
+/** Marks data bad that no node stands behind, so that a PLC does not take its zero for a reading. */
+export function withholdUnwritten(target: Provided): void {
+  if (target.length > 0) target.withhold(sources, !sources.get(target)?.size);
+}
 
 export interface WriterSettings {
   item?: string | undefined;
   safe?: unknown;
-  /** Whether data that no node stands behind is marked bad, so that a PLC does not take its zero for a reading. */
   marksBad: boolean;
+}
+
+function zero(item: DataItem, bytes: Buffer): void {
+  if (item.bitOffset === undefined) bytes.fill(0, item.offset, item.offset + item.length);
+  else writeItem(item, bytes, 0);
 }
 
 export class Writer {
@@ -23,12 +32,26 @@ export class Writer {
     readonly target: Provided,
     private readonly settings: WriterSettings,
   ) {
-    const { item, safe, marksBad } = settings;
-    if (marksBad && !sources.has(target)) sources.set(target, new Set());
+    const { item, safe } = settings;
+    if (!sources.has(target)) sources.set(target, new Set());
     this.makeSafe();
     if (item === undefined && safe !== undefined) throw invalidArgument("a safe value needs an item");
-    if (item !== undefined) findData(target, item);
-    if (safe !== undefined) target.set(item!, safe);
+    if (item !== undefined) this.#startSafe(findData(target, item));
+  }
+
+  /** What an earlier node left there goes, such as its safe value. What a running node has written stays. */
+  #startSafe(item: DataItem): void {
+    const { target } = this;
+    const [before, bytes, idle] = [target.read(), target.read(), Buffer.alloc(target.length, 0xff)];
+    for (const other of sources.get(target)!) for (const one of other.#written.values()) zero(one, idle);
+    this.#writeSafe(item, bytes);
+    target.write(bytes.map((byte, at) => (byte & idle[at]!) | (before[at]! & ~idle[at]!)));
+  }
+
+  #writeSafe(item: DataItem, bytes: Buffer): void {
+    const { safe } = this.settings;
+    if (safe === undefined) zero(item, bytes);
+    else writeItem(item, bytes, safe);
   }
 
   get active(): boolean {
@@ -55,21 +78,15 @@ export class Writer {
   }
 
   makeSafe(): void {
-    const { item, safe } = this.settings;
     const bytes = this.target.read();
-    for (const one of this.#written.values()) {
-      if (safe !== undefined && item !== undefined) writeItem(one, bytes, safe);
-      else if (one.bitOffset === undefined) bytes.fill(0, one.offset, one.offset + one.length);
-      else writeItem(one, bytes, 0);
-    }
+    for (const one of this.#written.values()) this.#writeSafe(one, bytes);
     this.target.write(bytes);
     this.#written.clear();
     this.#vouch();
   }
 
   #vouch(): void {
-    const writers = sources.get(this.target);
-    writers?.[this.active ? "add" : "delete"](this);
-    if (writers) this.target.withhold(writers, writers.size === 0);
+    sources.get(this.target)![this.active ? "add" : "delete"](this);
+    if (this.settings.marksBad) withholdUnwritten(this.target);
   }
 }
