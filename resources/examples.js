@@ -1,5 +1,5 @@
 // Node-RED's import menu lists every folder of a package's examples/, but only one of ours has flows.
-const OUR_LIST = /^library\/_examples_\/flows\/profinet-io\/?(\?|$)/;
+const OUR_LIST = /^library\/examples\/flows\/profinet-io\/?(\?|$)/;
 
 export function hideOtherExamples() {
   $.ajaxPrefilter((options) => {
