@@ -89,7 +89,7 @@
               <ApplicationRelations StartupMode="Legacy;Advanced" NumberOfAR="4">
                 <TimingProperties SendClock="32 64 128" ReductionRatio="1 2 4 8 16 32 64 128 256 512"/>
               </ApplicationRelations>
-              <MediaRedundancy SupportedRole="Client;Manager"/>
+              <MediaRedundancy SupportedRole="Manager (Auto);Manager;Client"/>
             </InterfaceSubmoduleItem>
             <PortSubmoduleItem ID="drive two-port port-1" SubmoduleIdentNumber="0x00008001" SubslotNumber="32769" TextId="T4" LinkStateDiagnosisCapability="Up+Down" PortDeactivationSupported="true" IsDefaultRingport="true">
               <MAUTypeList>

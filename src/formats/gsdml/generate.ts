@@ -94,7 +94,7 @@ function networkInterface(
       node("TimingProperties", { SendClock: sendClocks.join(" "), ReductionRatio: POWERS_OF_TWO }),
     ),
     // A tool refuses the whole file for a word that it does not know, and we have seen none for the automatic manager.
-    ...(ports > 1 ? [node("MediaRedundancy", { SupportedRole: "Client;Manager" })] : []),
+    ...(ports > 1 ? [node("MediaRedundancy", { SupportedRole: "Manager (Auto);Manager;Client" })] : []),
   );
 }
 

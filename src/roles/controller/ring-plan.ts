@@ -29,7 +29,7 @@ export function hasSecondManager({ mrp }: RingWishes, others: readonly (RingChoi
   return mrp?.role === "manager" && others.some((other) => other?.role === "manager" && ringOf(other) === ringOf(mrp));
 }
 
-/** Files have no agreed word for the automatic manager, so a device that can manage is asked, and may refuse. */
+/** Older files do not list the automatic manager, so a device that can manage is asked, and may refuse. */
 export function offersRole({ ring }: AccessPoint, { mrp }: RingWishes): boolean {
   const wanted = mrp?.role === "client" ? /client/i : /manager/i;
   return !mrp || (ring?.roles.some((role) => wanted.test(role)) ?? false);

@@ -64,7 +64,7 @@ test("it claims class B's features, and nothing that we lack", () => {
     'DeviceAccessSupported="true"',
     'Writeable_IM_Records="1 2 3 4"',
     'DCP_BoundarySupported="true"',
-    '<MediaRedundancy SupportedRole="Client;Manager"/>',
+    '<MediaRedundancy SupportedRole="Manager (Auto);Manager;Client"/>',
   ])
     expect(xml).toContain(claim);
   expect(xml).not.toMatch(/MRPD|PROFIsafe|RT_CLASS_3|Isochrone|MAUTypes=|AdjustSupported|CheckMAUTypeSupported/);

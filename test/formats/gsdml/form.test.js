@@ -10,6 +10,9 @@ import { needing } from "../../support/needs.js";
 const FREE =
   /^(ID|TextId|Value|\w+Target|\w+ID|\w+IdentNumber|\w+In(Sub)?[sS]lots|Physical\w+|DNS_\w+|ProductFamily|Length|PowerOnToCommReady|\w+Values?)$/;
 
+/** The corpus has no switch. This is from Siemens' GSDML-V2.33-Siemens-002A-SCALANCE_XC200-20181017.xml. */
+const OF_A_SWITCH = ['MediaRedundancy SupportedRole="Manager (Auto);Manager;Client"'];
+
 function habitsOf({ root }) {
   return [...root.descendants()].flatMap(({ name, attributes, children }) => [
     ...(attributes.ID?.match(/[^\w.-]/g) ?? []).map((mark) => `${name} has "${mark}" in its ID`),
@@ -21,7 +24,7 @@ function habitsOf({ root }) {
 
 needing("shared")("beside vendors' files", () => {
   test("ours have no element, attribute or setting that all of those lack, and those pass the rules on ports", async () => {
-    const [known, findings] = [new Set(), []];
+    const [known, findings] = [new Set(OF_A_SWITCH), []];
     for (const name of readdirSync(corpusGsdml(""))) {
       const document = await openGsdml(corpusGsdml(name));
       for (const habit of habitsOf(document)) known.add(habit);
