@@ -34,6 +34,15 @@ export function ringLinksOf(scenario: Scenario): Map<string, number[]> {
   );
 }
 
+/** The managers of each ring that has several. */
+export function rivalManagersIn(scenario: Scenario): string[][] {
+  const { nodes, links } = scenario;
+  return loopsIn(scenario)
+    .map((loop) => [...new Set(loop.flatMap((at) => links[at]!.between))])
+    .map((names) => names.filter((name) => nodes[name]!.mrp?.role === "manager").sort())
+    .filter((managers) => managers.length > 1);
+}
+
 export function checkLoops(scenario: Scenario, fail: Fail): void {
   const { nodes, links } = scenario;
   const inRings = new Set<string>();

@@ -89,7 +89,7 @@ export class Outcome {
       }),
     );
     const connections = this.#connections.map((result) => result());
-    const warnings = warningsOf(network, { ports, connections }, this.stations.missedSteps);
+    const warnings = warningsOf(network, { ports, connections }, this.stations);
     return { durationMs: duration, delays, ports, connections, warnings };
   }
 

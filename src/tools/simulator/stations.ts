@@ -61,6 +61,13 @@ export class Stations {
 
   constructor(private readonly network: Network) {}
 
+  /** What a live controller would log about its plans. */
+  get planWarnings(): string[] {
+    return [...this.#plans].flatMap(([{ name }, { notes }]) =>
+      notes.flatMap(({ level, text }) => (level === "warn" ? `${name}: ${text}` : [])),
+    );
+  }
+
   /** Starts all but those of the nodes in which programs run. */
   async start(programmed: readonly string[]): Promise<void> {
     const { scenario, nodes } = this.network;

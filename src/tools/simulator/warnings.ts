@@ -1,6 +1,7 @@
 // What a simulation's tables would let a reader overlook.
 import { listed } from "../../base/support/text.js";
 import { seconds } from "../analysis/tables.js";
+import { rivalManagersIn } from "./loops.js";
 import type { Network } from "./network.js";
 import type { SimulationResult } from "./outcome.js";
 import { isIoDevice, joins, type Scenario } from "./scenario.js";
@@ -47,7 +48,7 @@ function idleEvents({ events, links, duration }: Scenario): string[] {
 export function warningsOf(
   { scenario, trafficUsed, nodes }: Network,
   { ports, connections }: Pick<SimulationResult, "ports" | "connections">,
-  missedSteps: string[],
+  { missedSteps, planWarnings }: { missedSteps: string[]; planWarnings: string[] },
 ): string[] {
   const overflows = ports
     .filter(({ drops }) => drops > 0)
@@ -62,7 +63,7 @@ export function warningsOf(
     .filter(({ settings, clock }) => settings.jitter && !clock.pacing)
     .filter(({ settings }) => settings.type !== "controller" && !isIoDevice(settings))
     .map(({ name }) => `nodes.${name}.jitter has no effect: it is for cyclic frames, and that node sends none`);
-  return [deviceTrouble(connections), overflows, idleEvents(scenario), missedSteps, idleTraffic, idleJitter].flatMap(
-    few,
-  );
+  const rivals = rivalManagersIn(scenario).map((names) => `one ring has several managers: ${listed(names)}`);
+  const idle = [idleEvents(scenario), missedSteps, idleTraffic, idleJitter];
+  return [deviceTrouble(connections), overflows, rivals, planWarnings, ...idle].flatMap(few);
 }

@@ -57,10 +57,16 @@ test("a short watchdog loses the devices behind a cut", async () => {
   expect(connections.map(({ aborts }) => aborts.length)).toEqual([0, 1, 1]);
 });
 
+test("a watchdog that a change of the ring would outlast gets a warning, also without a cut", async () => {
+  const { warnings } = await simulate(ring({}, { duration: "100ms" }, { watchdog: 3 }));
+  expect(warnings).toEqual(["d1", "d2", "d3"].map((name) => expect.stringMatching(`^${name}: .*48 ms.*14 cycles`)));
+});
+
 test("an election is no finding, and two managers are one", async () => {
   const whole = { warmup: "0s", duration: "2s" };
   expect((await analysed(ring({ plc: "auto", d1: "auto", d3: "auto" }, whole))).ofRing).toEqual([]);
-  const { ofRing, connections } = await analysed(ring({ sw: "manager" }, whole));
+  const { ofRing, connections, warnings } = await analysed(ring({ sw: "manager" }, whole));
+  expect(warnings).toEqual(["one ring has several managers: plc, sw"]);
   expect(ofRing).toMatchObject([{ kind: "ring-managers", severity: "error", active: true, stations: { length: 2 } }]);
   expect(connections.map(({ connected }) => connected)).toEqual([true, true, true]);
 });
