@@ -46,7 +46,11 @@ export function unofferedOption(
   const planned = new Map(submodules.map(({ subslot, type }) => [portNumberOf(subslot) ?? 0, type.port]));
   planned.delete(0);
   for (const [port, setting] of Object.entries(ports)) {
-    if (!planned.has(Number(port))) return ["ports", `port ${port} is not configured`];
+    if (!planned.has(Number(port)))
+      return [
+        "ports",
+        `port ${port} is not configured on ${quoted(accessPoint.name)}. Choose an access point with dap`,
+      ];
     const offers = planned.get(Number(port));
     if (setting === "off" && !offers?.canTurnOff) return ["ports", lacks(`turning port ${port} off`)];
     if (setting !== "off" && !offers?.fixedMauTypes.includes(fullDuplexAt(setting)))
