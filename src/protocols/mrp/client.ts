@@ -5,10 +5,12 @@ import { type Candidate, outranks, PRIMARY, type RingPorts } from "./ring-ports.
 
 /** Twice what a manager waits for its own tests, so that a slow one is not deposed. */
 const PATIENCE = 2;
+/** A test may arrive this long after a later one that took the other way round. */
+const OVERTAKEN_MS = 200;
 
 export class RingClient {
   /** The best one whose tests arrive. */
-  manager: (Candidate & { closed: boolean; transitions: number }) | undefined;
+  manager: (Candidate & { closed: boolean; transitions: number; timeMs: number }) | undefined;
   #report: "linkUp" | "linkDown" = "linkUp";
   #repeatsLeft = 0;
   #changeAnnounced = false;
@@ -53,12 +55,14 @@ export class RingClient {
       // No manager passes it on, so it has been all round a ring of clients.
       if (tlv.value.station === ports.self.station && !ports.secondaryOpen) this.unmanaged(true);
     } else if (tlv.kind === "test") {
-      const { priority, station, closed, transitions } = tlv.value;
+      const { priority, station, closed, transitions, timeMs } = tlv.value;
       const rank = manager ?? (ports.settings.role === "client" ? undefined : ports.self);
       if (station === ports.self.station) return;
       if (rank && station !== rank.station && !outranks(tlv.value, rank)) return;
-      this.manager = { priority, station, closed: closed === 1, transitions };
       this.#silentTests = 0;
+      const age = station === manager?.station ? (manager.timeMs - timeMs) | 0 : 0;
+      if (age > 0 && age < OVERTAKEN_MS) return;
+      this.manager = { priority, station, closed: closed === 1, transitions, timeMs };
     }
   }
 

@@ -14,6 +14,8 @@ const FAULT_WORDS = {
   "no-manager": "the ring is closed and has no manager, so this client blocks a port. Give the ring a manager",
 };
 
+const LAPSE_LOG_MS = 5000;
+
 export function ringObstacle({ host }: Context): string | undefined {
   return host.ring ? host.ring.obstacle() : `${host.link.name} is not a Linux bridge of two ports`;
 }
@@ -29,6 +31,8 @@ export class RingMember {
   #joined: { gate: RingGate; node: RingNode } | undefined;
   #work = Promise.resolve();
   #waiting = false;
+  #lapses = 0;
+  #lapseLogged = -Infinity;
 
   private constructor(private readonly context: Context) {
     context.lifetime.defer(() => {
@@ -117,12 +121,21 @@ export class RingMember {
     this.#joined = { gate, node };
     log.info({ domain: settings.domain.name }, `the station is ${ROLE_WORDS[settings.role]}`);
     if (unguarded) log.warn({}, unguarded);
-    node.lapsed.subscribe(() => log.warn({}, "the lease of the ring's ports ran out, so nothing passed between them"));
+    node.lapsed.subscribe(() => this.#logLapse());
     node.changed.subscribe((before) => {
       this.#log(node.status, before);
       this.changed.publish();
       if (!this.#wanted) this.#followSoon();
     });
+  }
+
+  /** An overloaded computer has several in each second. */
+  #logLapse(): void {
+    const { clock, log } = this.context;
+    this.#lapses++;
+    if (clock.now() < this.#lapseLogged + LAPSE_LOG_MS) return;
+    this.#lapseLogged = clock.now();
+    log.warn({ total: this.#lapses }, "the lease of the ring's ports ran out, so nothing passed between them");
   }
 
   #log({ role, state, managing, manager, fault }: RingStatus, before: RingStatus): void {

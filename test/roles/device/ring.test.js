@@ -4,6 +4,8 @@ import { MemoryLink } from "../../../src/base/platform/memory/link.js";
 import { MemoryRingGate } from "../../../src/base/platform/memory/ring-gate.js";
 import { memoryStore } from "../../../src/base/platform/store.js";
 import { readPlantConfig } from "../../../src/plant/plant-file.js";
+import { RingNode } from "../../../src/protocols/mrp/node.js";
+import { ringSettingsOf } from "../../../src/protocols/mrp/settings.js";
 import { hex, tempFile } from "../../support/files.js";
 import { ScriptedPlc } from "../../support/scripted-plc.js";
 import { DEVICE, newWorld } from "../../support/world.js";
@@ -73,6 +75,33 @@ test("timers that would undercut the lease, and an unknown role, are refused", a
   const { device, write } = await looped(newWorld());
   expect(await write(adjust(2, managerTimers(3)), adjust(7))).toEqual([0xdf80a900, 0xdf80a900]);
   expect(device.ring).toBeUndefined();
+});
+
+test("a lease that runs out again and again is logged every 5 s, with a count", async () => {
+  const world = newWorld();
+  const { gate } = await looped(world, { mrp: "manager" });
+  for (let lapse = 0; lapse < 60; lapse++) {
+    gate.disturbed.publish();
+    await world.advance(100);
+  }
+  expect(world.logs.filter(({ message }) => /lease/.test(message))).toMatchObject([{ total: 1 }, { total: 51 }]);
+});
+
+test("a client does not take a test that a later one has overtaken for news", async () => {
+  const world = newWorld();
+  const links = [1, 2].map((port) => new MemoryLink(`p${port}`, `02:00:00:00:99:0${port}`));
+  const gate = new MemoryRingGate(world.clock, links, () => {});
+  const node = new RingNode(world.clock, gate, "02:00:00:00:99:00", ringSettingsOf({ role: "client" }));
+  const hear = (port, closed, timeMs) => {
+    const tlv = `0212 8000 020000007700 0000 000${closed} 0000 0000${word(timeMs)}`;
+    links[port].deliver(hex(`01154e000001 020000007701 88e3 0001 ${tlv} 0112 0001 ${"ff".repeat(16)} 0000`), 0);
+    return node.status.state;
+  };
+  const states = [hear(0, 0, 1000), hear(0, 1, 1002), hear(1, 0, 1000), hear(1, 1, 1002), hear(1, 0, 1060)];
+  expect(states).toEqual(["open", "closed", "closed", "closed", "open"]);
+  // Its manager has restarted.
+  expect(hear(0, 1, 5)).toBe("closed");
+  node.stop();
 });
 
 test("a plant's watchdog outlasts the ring's recovery, or gets a warning", async () => {
