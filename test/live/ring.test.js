@@ -10,6 +10,8 @@ const SLOW = { timeout: 240_000 };
 const ringOf = (station) => station.events("ring").at(-1)?.status;
 const reaches = (station, status) => eventually(() => expect(ringOf(station), station.stderr).toMatchObject(status));
 const plug = (node, up) => node.sh(`ip link set eth1 ${up ? "up" : "down"}`);
+const doctorOf = async (node) => (await node.profinet("doctor", "-i", "br0", "--json", "--seconds", "0.1")).json.checks;
+const NO_MRP = `table bridge own { chain known { type filter hook forward priority 0; policy drop; ether type { ip, arp, 0x8892 } accept; }; }`;
 
 function plant(count, settings) {
   const device = (_, at) => ({ name: `d${at + 1}`, ip: `192.168.7.${at + 11}/24`, mrp: "client" });
@@ -94,6 +96,52 @@ needing(
     node.bridge("br0", "p1", "p2");
     node.paste(/Fix: (.*address \S+)/.exec((await refusal("br0")).stderr)[1]);
     expect(await refusal("br0")).toMatchObject({ status: 0, stderr: expect.stringMatching(/until a station starts/) });
+  });
+
+  test("doctor sees what would stop a role, or a ring's frames, behind the manual's rules too", async () => {
+    const node = await Namespace.create();
+    node.sh("ip link add name eth0 type veth peer name p0", "ip link add name eth1 type veth peer name p1");
+    node.bridge("br0", "eth0", "eth1");
+    node.sh(`nft '${BOOT_RULES}'`, `nft '${NO_MRP}'`);
+    const verdict = async () => (await doctorOf(node)).find(({ check }) => check === "ring");
+    const lender = await verdict();
+    expect(lender).toMatchObject({ status: "problem", text: expect.stringMatching(/MAC address of its port/) });
+    node.paste(lender.fix);
+    const firewall = await verdict();
+    expect(firewall).toMatchObject({ status: "problem", text: expect.stringMatching(/drops a ring's MRP frames/) });
+    node.paste(firewall.fix);
+    expect(await verdict()).toMatchObject({ status: "warning", fix: expect.stringMatching(/delete table/) });
+  });
+
+  longTest("no loop lasts where a firewall swallows the tests, or our rules are partly undone", SLOW, async () => {
+    const nodes = await cabledRing(3);
+    const start = (node, at) => node.device("br0", "--no-snmp", "--mrp", at === 0 ? "manager" : "client");
+    const [manager, client] = await Promise.all(nodes.map(start));
+    const count = await broadcasts(nodes[0], nodes[2]);
+    async function settles() {
+      await count(1000);
+      const { heard, loopMs } = await count(1000);
+      expect([heard > 0, loopMs]).toEqual([true, 0]);
+    }
+    await reaches(manager, { state: "closed" });
+    await reaches(client, { state: "closed", blockedPort: undefined });
+    await count(200);
+    nodes[1].sh(`nft '${NO_MRP}'`);
+    await reaches(manager, { state: "open" });
+    console.log(`after a firewall began to drop MRP frames: ${(await count(1000)).loopMs} ms`);
+    await settles();
+    await client.logs(/the firewall drops a ring's MRP frames/);
+    nodes[1].sh("nft delete table bridge own");
+    const table = "bridge profinet_ring_br0";
+    const flush = (chain) => `nft flush chain ${table} ${chain}`;
+    for (const commands of [
+      [`nft 'add table ${table} { flags dormant; }'`],
+      Array(10).fill(["prerouting", "postrouting"].map(flush)).flat(),
+    ]) {
+      await reaches(manager, { state: "closed" });
+      nodes[0].sh(...commands);
+      await settles();
+    }
   });
 
   // These print the figures of docs/rings.md.

@@ -1,6 +1,7 @@
 // What breaks soft devices, each with its fix: the checks that running stations make, and those that only `doctor` does.
 import type { Verdict } from "../../base/platform/host.js";
 import { judgeNetwork, rpcPortTaken, secondDevice } from "../../base/platform/linux/checks/checks.js";
+import { judgePassage } from "../../base/platform/linux/checks/firewall/passage.js";
 import { judge, type Judgement, ok, problem, warning } from "../../base/platform/linux/checks/verdict.js";
 import { formatIpSettings, NO_ADDRESS, sameSubnet } from "../../base/support/address.js";
 import { listed, shellWord } from "../../base/support/text.js";
@@ -143,16 +144,24 @@ const CHECKS: Record<string, (facts: Facts) => Judgement | undefined> = {
         )
       : ok("off, or not supported");
   },
-  ring({ ring }) {
-    if (ring?.leftover)
-      return warning(
-        "a ring's rules keep the ports apart, and no station has a role. If this is no ring",
-        ring.leftover,
-      );
+  ring({ ring, firewall }) {
+    if (!ring) return undefined;
+    const { ports, obstacle, inUse, leftover } = ring;
+    const fault: Judgement | undefined = obstacle ? { status: "problem", ...obstacle } : judgePassage(firewall, ports);
+    if (inUse) return fault ?? ok("a station has a role in a ring (MRP)");
+    if (leftover) {
+      const rules = "a ring's rules keep the ports apart until a station has a role";
+      if (!fault) return warning(`${rules}, as they should in a ring. Only if this is no ring`, leftover);
+      return {
+        ...fault,
+        text: `${rules}, but ${fault.text}`,
+        fix: fault.fix ?? `only if this is no ring: ${leftover}`,
+      };
+    }
     // Most bridges are in a line, and need none of this.
-    if (ring?.obstacle)
-      return { status: "unknown", ...ring.obstacle, text: `if it is to be in a ring (MRP): ${ring.obstacle.text}` };
-    return ring && ok("nft is there, and the bridge can be in a ring (MRP)");
+    return fault
+      ? { ...fault, status: "unknown", text: `if it is to be in a ring (MRP): ${fault.text}` }
+      : ok("the bridge passes everything, as in a line. For a ring (MRP), first add the manual's rules");
   },
   coalescing,
   governor({ governors }) {

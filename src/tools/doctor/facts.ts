@@ -35,7 +35,7 @@ export interface Facts extends NetworkFacts {
   /** Undefined for a tool that is not there. */
   eee?: string;
   coalescing?: string;
-  /** Only for a bridge of two ports. */
+  /** Only for a bridge of two ports, or one with a ring's rules. */
   ring?: RingFacts;
   governors: string[];
   realTimeKernel: boolean;

@@ -5,6 +5,8 @@ import { Lifetime } from "../../../support/lifetime.js";
 import { MRP_ETHER_TYPE } from "../../../wire/mrp.js";
 import { Countdown, systemClock } from "../../clock.js";
 import type { Passage, RingGate } from "../../ring.js";
+import { judgePassage } from "../checks/firewall/passage.js";
+import { readFirewall } from "../checks/firewall/read.js";
 import { deafFilter, memberFilter } from "../filters.js";
 import { LinuxLink } from "../link.js";
 import { Lock, ringLockName } from "../locks.js";
@@ -23,6 +25,8 @@ export class LinuxRingGate implements RingGate {
   readonly #check = new Countdown(systemClock, "ring rules", () => void this.#keepRules());
   #installed = { ports: "", rules: 0, generation: 0 };
   #installing: Promise<void> | undefined;
+  #judged: { generation: number; time: number; complaint?: string } = { generation: NaN, time: -Infinity };
+  #judging = false;
   #passage: Passage;
 
   private constructor(
@@ -95,14 +99,14 @@ export class LinuxRingGate implements RingGate {
     const ports = this.#ports;
     const odd = this.links.find(({ name }) => !PLAIN_NAME.test(name));
     if (odd) throw new ProfinetError("interface", `a ring's rules cannot name the port ${JSON.stringify(odd.name)}`);
+    const { script, count } = rulesFor(this.name, this.links, this.#passage.primary);
     try {
-      await (this.#installing = runNft(rulesFor(this.name, this.links, this.#passage.primary)));
+      await (this.#installing = runNft(script));
     } finally {
       this.#installing = undefined;
     }
-    const [generation, rules] = [rulesGeneration(), countRules(this.name)];
-    if (rules === 0) throw new ProfinetError("interface", "something has removed the ring's rules at once");
-    this.#installed = { ports, generation, rules };
+    // They may have been changed again meanwhile, so the next check counts them.
+    this.#installed = { ports, generation: NaN, rules: count };
   }
 
   #intact(): boolean {
@@ -120,13 +124,32 @@ export class LinuxRingGate implements RingGate {
     try {
       if (!this.#intact()) {
         await this.#install();
-        this.notice(`the ring's rules on ${this.name} were gone or out of date, and have been set again`);
         this.disturbed.publish();
+        this.notice(`the ring's rules on ${this.name} were gone or out of date, and have been set again`);
       }
+      if (!this.#judging) void this.#judgeFirewall();
     } catch (error) {
       this.notice(`${messageOf(error)}. The ring may loop`);
       nextMs = RETRY_MS;
     }
     if (!this.#lifetime.ended) this.#check.start(nextMs);
+  }
+
+  /** Reading the rules starts a tool, so it waits for a long lease. A manager's bridge passes no MRP frames anyway. */
+  async #judgeFirewall(): Promise<void> {
+    const { generation } = this.#installed;
+    const last = this.#judged;
+    const due = generation !== last.generation && systemClock.now() >= last.time + RETRY_MS;
+    if (!due || Number.isNaN(generation) || this.#passage.lease !== "long") return;
+    this.#judging = true;
+    const ports = this.links.map(({ name }) => name);
+    const verdict = await readFirewall().then(
+      (firewall) => judgePassage(firewall, ports),
+      () => undefined,
+    );
+    const complaint = verdict && `${verdict.text}. Fix: ${verdict.fix}`;
+    if (complaint && complaint !== last.complaint && !this.#lifetime.ended) this.notice(complaint);
+    this.#judged = { generation, time: systemClock.now(), complaint };
+    this.#judging = false;
   }
 }

@@ -18,6 +18,10 @@ const Grant = { none: 0, short: 1, long: 2, lasting: 3 } as const;
 const [MARK_BIT, GRANTS_BIT, RELAY] = [14 * 8, 18 * 8, 2];
 /** Before any other table has a say. */
 const PRIORITY = -400;
+/** After every other table. */
+const LAST_PRIORITY = 2 ** 31 - 1;
+/** Over one interval of the slower tests, and short of the bound on a loop once the manager has waited for its own. */
+const TESTS_REMEMBERED_MS = 100;
 
 export const tableOf = (bridge: string): string => `${TABLE_PREFIX}${bridge}`;
 
@@ -32,8 +36,12 @@ export function orderFor(bridgeMac: string, { primary, secondary, relay, lease }
   return encodeEthernet({ destination: ORDER_MAC, source: bridgeMac, etherType: ORDER_TYPE, payload });
 }
 
-/** One transaction that replaces any earlier rules. Only the port `open` passes data at first. */
-export function rulesFor(bridge: string, ports: readonly { name: string; mac: string }[], open: number): string {
+/** One transaction that replaces any earlier rules, and their number. Only the port `open` passes data at first. */
+export function rulesFor(
+  bridge: string,
+  ports: readonly { name: string; mac: string }[],
+  open: number,
+): { script: string; count: number } {
   const names = ports.map(({ name }) => `"${name}"`);
   const grant = (field: number): string => `@ll,${GRANTS_BIT + 8 * field},8`;
   const leases = (set: string, field: number, name: string): string[] =>
@@ -53,30 +61,48 @@ export function rulesFor(bridge: string, ports: readonly { name: string; mac: st
   const set = (name: string, more = ""): string =>
     `set ${name} { type ifname; size 4096; flags dynamic, timeout; ${more} }`;
   const [ring, mrp] = [`{ ${names.join(", ")} }`, `ether daddr { ${MRP_MACS.test}, ${MRP_MACS.control} }`];
-  const chain = (hook: string, ...rules: string[]): string =>
-    [`chain ${hook} {`, `type filter hook ${hook} priority ${PRIORITY}`, ...rules, "}"].join("\n");
+  const relayed = `ether saddr != { ${ports.map(({ mac }) => mac).join(", ")} } iifname @relaying`;
+  const test = `ether daddr ${MRP_MACS.test}`;
+  const remember = (name: string): string =>
+    names.map((port) => `update @${name} { ${port} timeout ${TESTS_REMEMBERED_MS}ms }`).join(" ");
+  let count = 0;
+  const chain = (name: string, head: string, ...rules: string[]): string => {
+    count += rules.length;
+    return [`chain ${name} {`, head, ...rules, "}"].join("\n");
+  };
+  const hooked = (hook: string, ...rules: string[]): string =>
+    chain(hook, `type filter hook ${hook} priority ${PRIORITY}`, ...rules);
   const dataOnlyIfOpen = (port: string): string[] => [`${port} @primary accept`, `${port} @leased accept`, "drop"];
-  return [
+  const script = [
     `${removal(bridge)}table bridge ${tableOf(bridge)} {`,
     set("primary", `elements = { ${names[open]} };`),
-    set("leased"),
-    set("relaying"),
-    ["chain order {", ...withdrawals, ...grants, "drop", "}"].join("\n"),
+    ...["leased", "relaying", "tests_came", "tests_left"].map((name) => set(name)),
+    chain("order", "", ...withdrawals, ...grants, "drop"),
     // Before the bridge learns from the frame.
-    chain(
+    hooked(
       "prerouting",
       `iifname != ${ring} accept`,
-      `${mrp} ether saddr != { ${ports.map(({ mac }) => mac).join(", ")} } iifname @relaying accept`,
+      `${test} ${relayed} ${remember("tests_came")}`,
+      `${mrp} ${relayed} accept`,
       `${mrp} drop`,
       ...dataOnlyIfOpen("iifname"),
     ),
-    chain(
+    hooked(
       "forward",
       `${mrp} iifname ${ring} oifname != ${ring} drop`,
       `${mrp} iifname != ${ring} oifname ${ring} drop`,
+      `${mrp} accept`,
+      // Where another table swallows the tests, the manager opens its port. So data must stop here too.
+      `iifname @tests_came iifname != @tests_left oifname ${ring} drop`,
     ),
-    chain("output", `oifname ${ring} ether type ${ORDER_TYPE} @ll,${MARK_BIT},32 ${ORDER_MARK} goto order`),
-    chain("postrouting", `oifname != ${ring} accept`, `${mrp} accept`, ...dataOnlyIfOpen("oifname")),
+    hooked("output", `oifname ${ring} ether type ${ORDER_TYPE} @ll,${MARK_BIT},32 ${ORDER_MARK} goto order`),
+    hooked("postrouting", `oifname != ${ring} accept`, `${mrp} accept`, ...dataOnlyIfOpen("oifname")),
+    chain(
+      "leaving",
+      `type filter hook postrouting priority ${LAST_PRIORITY}`,
+      `${test} oifname ${ring} ${remember("tests_left")}`,
+    ),
     "}\n",
   ].join("\n");
+  return { script, count };
 }

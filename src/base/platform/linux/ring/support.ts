@@ -36,16 +36,22 @@ function ringObstacleOn(name: string): RingObstacle | undefined {
 }
 
 export interface RingFacts {
+  ports: string[];
   obstacle: RingObstacle | undefined;
+  /** A station has a role there. */
+  inUse: boolean;
   /** The command that removes rules which no station is using. */
   leftover: string | undefined;
 }
 
+/** Undefined for what has neither two ports nor a ring's rules. */
 export function ringFactsOf({ name, index }: { name: string; index: number }): RingFacts | undefined {
-  if (!isTwoPortBridge(name)) return undefined;
+  const ports = addon().bridgeMembers(name);
+  const hasRules = ports.length > 0 && countRules(name) > 0;
+  if (!hasRules && ports.length !== 2) return undefined;
   const inUse = holderOf(ringLockName(index)) !== undefined;
-  const leftover = !inUse && countRules(name) > 0 ? `sudo nft delete table bridge ${tableOf(name)}` : undefined;
-  return { obstacle: ringObstacleOn(name), leftover };
+  const leftover = hasRules && !inUse ? `sudo nft delete table bridge ${tableOf(name)}` : undefined;
+  return { ports, obstacle: ringObstacleOn(name), inUse, leftover };
 }
 
 export function linuxRing(link: { name: string; index: number }, notice: (text: string) => void): RingSupport {

@@ -8,8 +8,9 @@ import { errnoOf } from "../addon.js";
 import { askNftables, textIn, wordIn } from "../netlink.js";
 import { tableOf } from "./rules.js";
 
-const [GET_RULES, GET_GENERATION] = [7, 16];
-const [RULE_TABLE, GENERATION] = [1, 1];
+const [GET_TABLES, GET_RULES, GET_GENERATION] = [1, 7, 16];
+const [TABLE_NAME, TABLE_FLAGS, RULE_TABLE, GENERATION] = [1, 2, 1, 1];
+const DORMANT = 1;
 const PATIENCE_MS = 20_000;
 
 export const hasNft = (): boolean =>
@@ -36,10 +37,12 @@ export function runNft(script: string): Promise<void> {
 /** It changes with any rule of the computer's. */
 export const rulesGeneration = (): number => wordIn(askNftables(GET_GENERATION, false)[0]?.[GENERATION]);
 
-/** 0 too where the kernel will not say. */
+/** Those in force. 0 too where the kernel will not say. */
 export function countRules(bridge: string): number {
   const table = tableOf(bridge);
   try {
+    const own = askNftables(GET_TABLES, true).find((one) => textIn(one[TABLE_NAME]) === table);
+    if (!own || (own[TABLE_FLAGS]?.readUInt32BE() ?? 0) & DORMANT) return 0;
     const rules = askNftables(GET_RULES, true, { [RULE_TABLE]: Buffer.from(`${table}\0`) });
     return rules.filter((rule) => textIn(rule[RULE_TABLE]) === table).length;
   } catch (error) {
