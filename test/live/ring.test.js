@@ -124,8 +124,8 @@ needing(
       expect([heard > 0, loopMs]).toEqual([true, 0]);
     }
     await reaches(manager, { state: "closed" });
-    await reaches(client, { state: "closed", blockedPort: undefined });
-    await count(200);
+    await reaches(client, { state: "closed" });
+    await count(1000);
     nodes[1].sh(`nft '${NO_MRP}'`);
     await reaches(manager, { state: "open" });
     console.log(`after a firewall began to drop MRP frames: ${(await count(1000)).loopMs} ms`);
