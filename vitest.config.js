@@ -2,7 +2,10 @@ import { defineConfig } from "vitest/config";
 
 const exclude = ["**/node_modules/**", ...(process.env.PROFINET_PNET_COMMAND ? [] : ["test/live/peer.test.js"])];
 // Loading the stack takes longer than most of these files' tests, so they share their processes.
-const LOGIC = ["test/{formats,plant,profiles,protocols,robustness,roles,tools}/**/*.test.js", "test/base/{model,wire}/**/*.test.js"];
+const LOGIC = [
+  "test/{formats,plant,profiles,protocols,robustness,roles,tools}/**/*.test.js",
+  "test/base/{model,wire}/**/*.test.js",
+];
 const project = (name, test) => ({ extends: true, test: { name, ...test } });
 
 // scripts/test.js runs the install tests after the others.

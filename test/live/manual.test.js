@@ -52,6 +52,7 @@ async function workFolder(page) {
   cpSync(bundledGsdml(), `${folder}/pump.xml`);
   cpSync(bundledGsdml(), `${folder}/vendor-files/pump.xml`);
   writeFileSync(`${folder}/vendor.zip`, zipSync({ [basename(bundledGsdml())]: readFileSync(bundledGsdml()) }));
+  writeFileSync(`${folder}/names.csv`, `mac,name,ip\n${PUMP.mac},${PUMP.name},${PUMP.ip}\n`);
   for (const code of blocksOf(page, "yaml")) writeFileSync(`${folder}/${/^# (\S+)/.exec(code)[1]}`, code);
   const world = newWorld();
   await world.device(PUMP);

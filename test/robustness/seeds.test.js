@@ -1,18 +1,22 @@
 import { expect, test } from "vitest";
 import { Program } from "../support/namespace.js";
+import { LONG } from "../support/needs.js";
+
+const [FAULTS, MUTATIONS] = LONG ? [500, 100] : [200, 40];
 
 const run = (...args) => new Program([process.execPath, "test/robustness/run.js", ...args]).ended;
 
-test("500 seeds of network faults and restarts keep every invariant", { timeout: 240_000 }, async () => {
-  const { status, stdout, stderr } = await run("faults", "--seeds", "500");
+test(`${FAULTS} seeds of network faults and restarts keep every invariant`, { timeout: 240_000 }, async () => {
+  const { status, stdout, stderr } = await run("faults", "--seeds", String(FAULTS));
   expect([stderr, status]).toEqual(["", 0]);
   // The runs did restart stations, and did get alarms through.
-  expect(stdout).toMatch(/"seeds":500,"failures":0,"acknowledged":\d{3,},"restarts":\d{3,}/);
+  expect(stdout).toMatch(new RegExp(`"seeds":${FAULTS},"failures":0,"acknowledged":\\d{3,},"restarts":\\d{3,}`));
 });
 
-test("100 seeds of mutated frames, captures and GSDML files break nothing", { timeout: 240_000 }, async () => {
-  const { status, stdout, stderr } = await run("fuzz", "--seeds", "100");
-  expect([stderr, status, stdout]).toEqual(["", 0, expect.stringMatching(/"seeds":100,"failures":0,"frames":\d{4,}/)]);
+test(`${MUTATIONS} seeds of mutated frames, captures and GSDML files break nothing`, { timeout: 240_000 }, async () => {
+  const { status, stdout, stderr } = await run("fuzz", "--seeds", String(MUTATIONS));
+  expect([stderr, status]).toEqual(["", 0]);
+  expect(stdout).toMatch(new RegExp(`"seeds":${MUTATIONS},"failures":0,"frames":\\d{4,}`));
 });
 
 test.each([

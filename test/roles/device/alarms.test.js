@@ -3,7 +3,7 @@ import { decodeBlocks } from "../../../src/base/wire/blocks.js";
 import { AlarmChannel } from "../../../src/protocols/alarm/channel.js";
 import { hex } from "../../support/files.js";
 import { lldpFrom } from "../../support/lldp.js";
-import { needing } from "../../support/needs.js";
+import { longTest, needing } from "../../support/needs.js";
 import { ScriptedPlc } from "../../support/scripted-plc.js";
 import { complaints, tshark } from "../../support/tshark.js";
 import { DEVICE, heard, newWorld } from "../../support/world.js";
@@ -59,7 +59,7 @@ test.each(
   expect([types(), remote.connected]).toEqual([[type, type], true]);
 });
 
-test("transport numbers wrap from 0x7fff to 0 in both priorities, with every frame doubled", async () => {
+longTest("transport numbers wrap from 0x7fff to 0 in both priorities, with every frame doubled", async () => {
   const world = newWorld({ record: false });
   const contexts = [world.context(), world.context()];
   const got = { high: 0, low: 0 };
