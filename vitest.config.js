@@ -13,7 +13,8 @@ const install = process.env.PROFINET_TEST_INSTALL;
 const projects = install
   ? [project("install", { include: [`test/install/${install === "all" ? "*" : "tarball"}.test.js`] })]
   : [
-      project("system", {
+      // Projects start in the order of their names. The logic tests are short, so they fill the end.
+      project("isolated", {
         include: ["test/!(install)/**/*.test.js", "examples/**/*.test.ts"],
         exclude: LOGIC,
         globalSetup: "./test/support/browser-server.js",
@@ -29,7 +30,7 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 60_000,
     // Live tests mostly wait, so more files than cores may run at once.
-    maxWorkers: 3,
+    maxWorkers: 4,
     env: { PATH: `${process.env.PATH}:/usr/sbin:/sbin` },
   },
 });

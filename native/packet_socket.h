@@ -1,5 +1,6 @@
 #pragma once
 
+#include <linux/if_ether.h>
 #include <linux/if_packet.h>
 #include <sys/socket.h>
 
@@ -7,6 +8,8 @@
 
 namespace profinet {
 
+constexpr size_t kMacPairBytes = 2 * ETH_ALEN;
+constexpr size_t kTagBytes = 4;
 constexpr size_t kMaxFrameBytes = 1522;
 constexpr int kRealTimePriority = 6;
 

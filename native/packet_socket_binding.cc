@@ -11,9 +11,6 @@
 namespace profinet {
 namespace {
 
-constexpr size_t kMacPairBytes = 2 * ETH_ALEN;
-constexpr size_t kTagBytes = 4;
-
 class JsPacketSocket : public Napi::ObjectWrap<JsPacketSocket> {
  public:
   explicit JsPacketSocket(const Napi::CallbackInfo& info)

@@ -11,6 +11,7 @@
 #include <optional>
 
 #include "binding.h"
+#include "packet_socket.h"
 
 namespace profinet {
 namespace {
@@ -20,8 +21,6 @@ constexpr unsigned kBlocks = 256;
 constexpr size_t kRingBytes = size_t{kBlockBytes} * kBlocks;
 constexpr unsigned kBlockMs = 20;  // after this long, the kernel hands over a block that is not full
 constexpr uint32_t kSnapBytes = 16384;
-constexpr size_t kMacPairBytes = 2 * ETH_ALEN;
-constexpr size_t kTagBytes = 4;
 
 // Comes before each frame of a batch. It is shorter than the kernel's header, so a batch never outgrows its block.
 struct Record {
@@ -29,12 +28,6 @@ struct Record {
   uint32_t length;
   uint32_t wireLength;
 };
-
-Nanoseconds wallNow() {
-  timespec now;
-  clock_gettime(CLOCK_REALTIME, &now);
-  return toNanoseconds(now);
-}
 
 double toMs(Nanoseconds time) { return static_cast<double>(time) / 1e6; }
 

@@ -12,7 +12,8 @@ async function run(line) {
 const tools = installMissingPackages();
 const compiled = await run("node scripts/setup.js --without-addon");
 const results = await Promise.all([
-  compiled && run("npm run --silent check"),
+  compiled && run("npm run --silent check:lint"),
+  compiled && run("npm run --silent check:rest"),
   // The package `cap` is built with the addon, and needs Debian's libpcap.
   tools.then(() => compiled && run("node scripts/setup.js --strict")),
 ]);
