@@ -212,6 +212,6 @@ export type {
   ScenarioNode,
   ScenarioTraffic,
 } from "./tools/simulator/scenario-input.js";
-export type { NodeProgram, SimulatedNode } from "./tools/simulator/programs.js";
+export type { NodeProgram, SimulatedNode } from "./tools/simulator/program-api.js";
 export type { FlowProtocol } from "./tools/simulator/protocols.js";
 export type { SimulationOptions, SimulationResult } from "./tools/simulator/simulate.js";

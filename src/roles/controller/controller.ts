@@ -220,7 +220,7 @@ export class SoftController implements Controller {
     signal,
     timeout = "10s",
     ...options
-  }: (RemoteOptions | AutoOptions) & Abortable & { timeout?: Duration }): Promise<Remote> {
+  }: (RemoteOptions | AutoOptions) & Abortable & { timeout?: Duration | undefined }): Promise<Remote> {
     const timeoutMs = parseDuration(timeout);
     signal?.throwIfAborted();
     const device = await this.add(options);

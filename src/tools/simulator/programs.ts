@@ -1,42 +1,15 @@
 // A user's own program in a simulated node.
 import { every, sleep } from "../../base/platform/clock.js";
-import { type Closable, type Loopback, loopbackFor } from "../../base/platform/open.js";
+import { type Closable, loopbackFor } from "../../base/platform/open.js";
 import { asError, invalidArgument } from "../../base/support/errors.js";
 import { Lifetime } from "../../base/support/lifetime.js";
-import { type Duration, parseDelay, parseDuration } from "../../base/support/quantities.js";
+import { parseDelay, parseDuration } from "../../base/support/quantities.js";
 import { quoted, suggestion } from "../../base/support/text.js";
-import type { Controller } from "../../roles/controller/api.js";
-import type { Device } from "../../roles/device/api.js";
 import type { SimulationClock } from "./clocks.js";
 import type { Network } from "./network.js";
+import type { NodeProgram, SimulatedNode } from "./program-api.js";
 import type { Node } from "./node.js";
 import { addressOf, type Stations } from "./stations.js";
-
-export interface SimulatedNode {
-  readonly name: string;
-  /** With its prefix, like `10.0.0.2/16`. */
-  readonly ip: string;
-  /** For the option `interface` of `startDevice`, `startController` and the tools. */
-  readonly interface: Loopback;
-  /** In ms since the end of the warm-up, on the node's own clock. */
-  readonly now: number;
-  /** Aborts when the simulation ends. */
-  readonly signal: AbortSignal;
-  /** The `ip` of another node. */
-  ipOf(node: string): string;
-  /** Starts the device that the scenario describes for this node. */
-  startDevice(): Promise<Device>;
-  /** Starts the controller that the scenario describes, with its `devices`. */
-  startController(): Promise<Controller>;
-  sleep(time: Duration): Promise<void>;
-  /** Returns the function that stops it. */
-  every(period: Duration, callback: () => void): () => void;
-  /** Virtual time stands still until this work in real time, such as reading a file, is done. */
-  outsideTime<T>(work: Promise<T>): Promise<T>;
-}
-
-/** Takes the place of a node's station. It may return early: what it has started runs on to the end. */
-export type NodeProgram = (node: SimulatedNode) => unknown;
 
 /** Real time that a program has for loading, before virtual time begins without it. */
 const LOADING_MS = 10_000;
