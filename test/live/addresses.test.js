@@ -266,7 +266,9 @@ needing("namespaces")("the router that DCP sets", () => {
     const ask = () => office.start(["snmpget", "-v2c", "-c", "public", "192.168.7.2", ".1.3.6.1.2.1.1.5.0"]).ended;
     expect((await ask()).stdout).toContain('"dev"');
     expect(dev.sh("ip route get 10.3.0.2")).toContain("via 10.5.0.1 dev wifi");
-    dev.sh("ip link set dev0 down", "ip link set dev0 up");
+    dev.sh("ip link set dev0 down");
+    await device.event("link", ({ up }) => !up);
+    dev.sh("ip link set dev0 up");
     await device.event("link", ({ up }) => up);
     expect((await ask()).stdout).toContain('"dev"');
     await device.stop();
