@@ -30,7 +30,7 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 60_000,
     // Live tests mostly wait, so more files than cores may run at once.
-    maxWorkers: 4,
+    maxWorkers: 3,
     env: { PATH: `${process.env.PATH}:/usr/sbin:/sbin` },
   },
 });

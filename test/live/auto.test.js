@@ -38,6 +38,7 @@ needing("namespaces", "shared")("--auto", () => {
     await controller.says(/More can be plugged[^]*Type a number/);
     controller.send("\r");
     await device.event("output", ({ slot, valid }) => slot === 1 && valid);
+    await device.event("connect");
     expect(device.events("connect")).toHaveLength(1);
   });
 });
